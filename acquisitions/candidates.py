@@ -1,8 +1,8 @@
 """What a rule chooses among.
 
-A *tile* is a part of space and a *slice* a part of time. A *cell* is one tile during one slice,
-and a candidate is one tile during a run of slices. With no space there is one tile, and with no
-time one slice. A *bin* is a cell, or an equal part of its time.
+A *tract* is a part of space, such as a square tile, and a *slice* a part of time. A *cell* is one
+tract during one slice, and a candidate is one tract during a run of slices. With no space there is
+one tract, and with no time one slice. A *bin* is a cell, or an equal part of its time.
 """
 
 from dataclasses import dataclass
@@ -19,10 +19,10 @@ DRAWS = 200
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Lattice:
-    """The cells of a domain, in the surrogate's coordinates, tile by tile.
+    """The cells of a domain, in the surrogate's coordinates, tract by tract.
 
     Attributes:
-        shape: (tiles, slices).
+        shape: (tracts, slices).
         window: The slices in a candidate of full length.
         probes: (points, d) spread over the cells, cell by cell, to find each one's highest rate.
         first_probes: (cells,) where each cell's probes begin.
@@ -46,15 +46,15 @@ class Lattice:
 
 @dataclass(frozen=True, eq=False)
 class Runs:
-    """r regions: `tile[i]` from slice `first[i]` up to, but not including, `last[i]`."""
+    """r regions: `tract[i]` from slice `first[i]` up to, but not including, `last[i]`."""
 
     lattice: Lattice
-    tile: Indices
+    tract: Indices
     first: Indices
     last: Indices
 
     def __len__(self) -> int:
-        return len(self.tile)
+        return len(self.tract)
 
     @cached_property
     def volumes(self) -> Floats:
@@ -62,7 +62,7 @@ class Runs:
 
     def over_cells(self, combine: np.ufunc, values: Floats) -> Floats:
         """(..., cells) -> (..., r): each region's values, combined by np.add or np.maximum."""
-        start, lengths = self.tile * self.lattice.shape[1] + self.first, self.last - self.first
+        start, lengths = self.tract * self.lattice.shape[1] + self.first, self.last - self.first
         result = values[..., start]
         for offset in range(1, lengths.max(initial=1)):
             longer = lengths > offset
@@ -83,7 +83,7 @@ class Candidates(Runs):
     Attributes:
         revealed: The regions seen so far.
         found: The number of events in each of those.
-        bin_counts: (tiles, bins in a tile) the events in each bin; NaN where it is hidden.
+        bin_counts: (tracts, bins in a tract) the events in each bin; NaN where it is hidden.
     """
 
     revealed: Runs

@@ -9,7 +9,16 @@ from acquisitions.candidates import Candidates
 from acquisitions.poisson import log_odds_at_least
 from acquisitions.rule import OMEGA, Rule
 from surrogate.arrays import Floats
+from surrogate.parameters import Parameter
 from surrogate.posterior import Posterior
+
+_XI = Parameter(
+    label="Large count, ξ",
+    help="The rule looks for regions with this many events or more.",
+    kind=int,
+    low=1,
+    high=10**9,
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,8 +29,8 @@ class CumulativeArrivals(Rule):
     set, ξ is the largest count seen.
     """
 
-    omega: float = OMEGA
-    xi: int | None = None
+    omega: float = OMEGA.as_field()
+    xi: int | None = _XI.as_field()
 
     goal = "Catch the most events"
     reason = "it had the best chance of a large count"

@@ -9,7 +9,17 @@ from acquisitions.candidates import Candidates
 from acquisitions.poisson import log_odds_at_least
 from acquisitions.rule import OMEGA, Rule
 from surrogate.arrays import Floats
+from surrogate.parameters import Parameter
 from surrogate.posterior import Posterior
+
+_EPSILON = Parameter(
+    label="Quiet is at most, ε",
+    help="A region with no more events than this counts as quiet.",
+    kind=int,
+    default=0,
+    low=0,
+    high=10**9,
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,8 +31,8 @@ class IdleTime(Rule):
     one also teaches little, so below half that volume Λ is scaled up further, in proportion.
     """
 
-    omega: float = OMEGA
-    epsilon: int = 0
+    omega: float = OMEGA.as_field()
+    epsilon: int = _EPSILON.as_field()
 
     goal = "Find quiet periods"
     reason = "it had the best chance of being quiet"

@@ -24,3 +24,6 @@ RULES: dict[str, type[Rule]] = {
     "threshold": Threshold,
     "random": RandomChoice,
 }
+
+# Rules that share a name for a parameter share its declaration, and its value in a run.
+PARAMETERS = {name: each for rule in RULES.values() for name, each in rule.parameters().items()}

@@ -1,19 +1,28 @@
 """What every acquisition rule provides."""
 
 from abc import ABC, abstractmethod
-from typing import ClassVar
+from dataclasses import fields
+from typing import Any, ClassVar
 
 import numpy as np
 
 from acquisitions.candidates import Candidates
 from surrogate.arrays import Floats
+from surrogate.parameters import Parameter
 from surrogate.posterior import Posterior
 
-OMEGA = 0.8
+OMEGA = Parameter(
+    label="Exploration, ω",
+    help="At 0 the search trusts its estimate. Higher values favour what is uncertain.",
+    kind=float,
+    default=0.8,
+    low=0,
+    high=5,
+)
 
 
 class Rule(ABC):
-    """A frozen dataclass whose fields are the rule's parameters.
+    """A frozen dataclass whose fields are the rule's parameters, from `Parameter.as_field`.
 
     Attributes:
         goal: What the rule is for, as a menu would put it.
@@ -27,6 +36,11 @@ class Rule(ABC):
     measure: ClassVar[str]
     finding: ClassVar[str]
     needs_time: ClassVar[bool] = False
+
+    @classmethod
+    def parameters(cls) -> dict[str, Parameter]:
+        declared: Any = cls
+        return {each.name: each.metadata["parameter"] for each in fields(declared)}
 
     @abstractmethod
     def score(

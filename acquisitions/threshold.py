@@ -8,7 +8,17 @@ from scipy.special import log_ndtr
 from acquisitions.candidates import Candidates, cell_draws, log_moments
 from acquisitions.rule import Rule
 from surrogate.arrays import Floats
+from surrogate.parameters import Parameter
 from surrogate.posterior import Posterior
+
+_LEVEL = Parameter(
+    label="Level",
+    help="The rate to compare with, in events {unit}. By default, the mean rate.",
+    kind=float,
+    low=0,
+    exclusive=True,
+    is_rate=True,
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,7 +30,7 @@ class Threshold(Rule):
     rate, as now estimated.
     """
 
-    level: float | None = None
+    level: float | None = _LEVEL.as_field()
 
     goal = "Find where the rate exceeds a level"
     reason = "it was least clear there whether the rate exceeds the level"

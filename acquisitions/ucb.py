@@ -19,7 +19,7 @@ class UpperConfidenceBound(Rule):
     For a Gaussian field under a rising link κ, that quantile is κ(ĝ + ωσ).
     """
 
-    omega: float = OMEGA
+    omega: float = OMEGA.as_field()
 
     goal = "Find the peak"
     reason = "the rate could be highest there"

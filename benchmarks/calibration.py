@@ -20,11 +20,11 @@ from surrogate.grid import Grid
 from surrogate.observations import Observation, Observations
 from surrogate.random_integral.chain import SAMPLERS
 from surrogate.random_integral.covariance import Averages, Brownian, SquaredExponential
-from surrogate.random_integral.guide import find_guide
+from surrogate.random_integral.ep_preconditioner import find_preconditioner
 from surrogate.random_integral.hamiltonian import Chains
 from surrogate.random_integral.model import Likelihood, Precision, Prior
 from surrogate.regions import Regions
-from surrogate.sampling.cube import unit_bounds
+from surrogate.sampling.unit_cube import unit_bounds
 from surrogate.sigmoid.gibbs import Gibbs
 from surrogate.sigmoid.model import LONGEST, MEAN_VARIANCE, TYPICAL_LENGTH, Model
 from surrogate.sigmoid.process import Process
@@ -50,8 +50,10 @@ def random_integral(prior: Prior, sampler: str, sweeps: int, rng: np.random.Gene
     theta = 1.0 if shape is None else rng.gamma(shape, 1 / prior.precision.rate)
     weights /= theta**0.5
     likelihood = Likelihood(averages, rng.poisson(exposure * (factor @ weights)), exposure)
-    guide = find_guide(factor, likelihood, prior.precision, lambda share: None)
-    chains = Chains((weights @ guide.rotation)[None], (factor @ weights)[None], np.array([theta]))
+    preconditioner = find_preconditioner(factor, likelihood, prior.precision, lambda share: None)
+    chains = Chains(
+        (weights @ preconditioner.rotation)[None], (factor @ weights)[None], np.array([theta])
+    )
     crude = (likelihood.counts + 1) / (exposure + 1)
 
     def statistics() -> dict[str, float]:
@@ -65,7 +67,7 @@ def random_integral(prior: Prior, sampler: str, sweeps: int, rng: np.random.Gene
             "log likelihood ratio": likelihood.log(values) - likelihood.log(crude),
         }
 
-    before, mover = statistics(), SAMPLERS[sampler](guide, likelihood, prior.precision)
+    before, mover = statistics(), SAMPLERS[sampler](preconditioner, likelihood, prior.precision)
     for _ in range(sweeps):
         mover.sweep(chains, rng)
     return before, statistics()

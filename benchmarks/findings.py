@@ -13,8 +13,9 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from coxbo.reading import Dataset, Events
-from coxbo.study.domain import Domain
+from coxbo.dataset import Dataset
+from coxbo.domain.domain import Domain
+from coxbo.events import Events
 from coxbo.study.findings import Finding
 from coxbo.study.run import Run
 

@@ -10,7 +10,7 @@ from collections.abc import Callable
 import numpy as np
 
 import coxbo
-from coxbo.reading.simulated import decay_intensity, ramps_intensity, waves_intensity
+from coxbo.samples.simulated import decay_intensity, ramps_intensity, waves_intensity
 from surrogate.arrays import Floats
 
 # Each intensity, the end of its domain, and a rate that it never exceeds.

@@ -11,8 +11,9 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.search import searches, tornado_domain
-from coxbo.reading import Dataset, load_dataset
-from coxbo.study.domain import Domain
+from coxbo.dataset import Dataset
+from coxbo.domain.domain import Domain
+from coxbo.samples.catalogue import load_dataset
 from coxbo.study.run import Run, domain_for
 
 

@@ -10,9 +10,11 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from coxbo.reading import Dataset, load_dataset, read_area
-from coxbo.study.compare import HEADINGS, compare
-from coxbo.study.domain import Domain
+from coxbo.analysis.compare import HEADINGS, compare
+from coxbo.dataset import Dataset
+from coxbo.domain.domain import Domain
+from coxbo.reading import read_area
+from coxbo.samples.catalogue import load_dataset
 from coxbo.study.run import Run, domain_for
 
 
@@ -34,7 +36,7 @@ def tornado_domain(folder: Path, tornadoes: Dataset, window: float) -> Domain:
 
 def informed_share(run: Run, regions: int) -> float:
     """What the best regions hold, when each is ranked by all the others in its tile and window."""
-    counts, volumes = run.hidden.cell_counts, run.study.domain.cube.lattice.volumes
+    counts, volumes = run.hidden.cell_counts, run.study.domain.scaling.lattice.volumes
     expected = volumes.copy()
     for axis in (0, 1):
         events, volume = (each.sum(axis, keepdims=True) - each for each in (counts, volumes))

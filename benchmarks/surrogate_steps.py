@@ -8,7 +8,7 @@ import time
 
 import numpy as np
 
-from coxbo.reading import load_dataset
+from coxbo.samples.catalogue import load_dataset
 from coxbo.study.run import Run, domain_for
 
 DOMAINS = {"coal": {"window": 8}, "chicago-shootings": {"tile": 3.05, "window": 61}}

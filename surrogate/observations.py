@@ -46,7 +46,7 @@ class Observations:
         return np.concatenate([np.empty((0, self.dimension)), *parts])
 
     @cached_property
-    def observed(self) -> Regions:
+    def exact(self) -> Regions:
         """The regions where events were recorded exactly."""
         parts = [seen.region for seen in self.log if seen.points is not None]
         return Regions.joined(parts, self.dimension)

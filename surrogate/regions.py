@@ -57,10 +57,6 @@ class Regions:
     def volumes(self) -> Floats:
         return np.asarray(np.bincount(self.owner, self.box_volumes), np.float64)
 
-    @cached_property
-    def first_boxes(self) -> Indices:
-        return np.searchsorted(self.owner, np.arange(len(self)))
-
     def take(self, chosen: Sequence[int] | Indices) -> "Regions":
         """The chosen regions, in the order given."""
         starts = np.searchsorted(self.owner, chosen)

@@ -9,7 +9,9 @@ from pkgutil import resolve_name
 from threadpoolctl import ThreadpoolController
 
 from surrogate.observations import Observations
+from surrogate.parameters import Parameter
 from surrogate.posterior import Posterior, Progress
+from surrogate.sampling.convergence import DRAWS
 
 
 @dataclass(frozen=True)
@@ -19,12 +21,12 @@ class Surrogate:
     Attributes:
         function: "module:name" of `fit(observations, *, seed, progress, **options)`, imported on
             first use. One that can start from an earlier fit takes `warm_start` too.
-        choices: The options that are picked from a list, each with its default first.
+        options: Those of that function that users may set.
     """
 
     title: str
     function: str
-    choices: Mapping[str, tuple[str, ...]]
+    options: Mapping[str, Parameter]
 
     @property
     def fit(self) -> Callable[..., Posterior]:
@@ -32,23 +34,32 @@ class Surrogate:
         return function
 
     @property
-    def parameters(self) -> tuple[str, ...]:
-        return tuple(inspect.signature(self.fit).parameters)[1:]
+    def warm_starts(self) -> bool:
+        return "warm_start" in inspect.signature(self.fit).parameters
 
 
-_KERNELS = ("squared-exponential", "matern32", "matern52")
-_LINKS = ("exponential", "quadratic", "softplus", "sigmoid")
+def _kernel(*names: str) -> Parameter:
+    return Parameter.choice("Kernel", "How smooth the rate is taken to be.", *names)
+
+
+_LINK = Parameter.choice(
+    "Link", "How the field becomes a rate.", "exponential", "quadratic", "softplus", "sigmoid"
+)
+_SAMPLER = Parameter.choice("Sampler", "How draws are made.", "hamiltonian", "elliptical-slice")
 
 SURROGATES = {
     "laplace": Surrogate(
-        "Laplace (fast)", "surrogate.laplace.fit:fit_laplace", {"link": _LINKS, "kernel": _KERNELS}
+        "Laplace (fast)",
+        "surrogate.laplace.fit:fit_laplace",
+        {"link": _LINK, "kernel": _kernel("squared-exponential", "matern32", "matern52")},
     ),
     "random-integral": Surrogate(
         "Random integrals (exact)",
         "surrogate.random_integral.fit:fit_random_integral",
         {
-            "kernel": ("brownian", "squared-exponential"),
-            "sampler": ("hamiltonian", "elliptical-slice"),
+            "kernel": _kernel("brownian", "squared-exponential"),
+            "sampler": _SAMPLER,
+            "draws": DRAWS,
         },
     ),
     "sigmoid-variational": Surrogate(
@@ -57,7 +68,9 @@ SURROGATES = {
     "sigmoid-laplace": Surrogate(
         "Sigmoidal, EM and Laplace", "surrogate.sigmoid.em_laplace:fit_em_laplace", {}
     ),
-    "sigmoid-mcmc": Surrogate("Sigmoidal, MCMC (exact)", "surrogate.sigmoid.mcmc:fit_mcmc", {}),
+    "sigmoid-mcmc": Surrogate(
+        "Sigmoidal, MCMC (exact)", "surrogate.sigmoid.mcmc:fit_mcmc", {"draws": DRAWS}
+    ),
 }
 
 
@@ -65,16 +78,13 @@ def check_options(name: str, options: Mapping[str, object]) -> None:
     """Raise ValueError unless the surrogate exists and takes these options."""
     if name not in SURROGATES:
         raise ValueError(f"There is no surrogate {name!r}. Choose from: {', '.join(SURROGATES)}.")
-    surrogate = SURROGATES[name]
-    known = [
-        each for each in surrogate.parameters if each not in ("seed", "progress", "warm_start")
-    ]
+    known = SURROGATES[name].options
     for option, value in options.items():
         if option not in known:
             raise ValueError(f"{name} has no option {option!r}. Its options: {', '.join(known)}.")
-        if option in surrogate.choices and value not in surrogate.choices[option]:
-            choices = ", ".join(surrogate.choices[option])
-            raise ValueError(f"{name} has no {option} {value!r}. Choose from: {choices}.")
+        if (choices := known[option].choices) and value not in choices:
+            listed = ", ".join(choices)
+            raise ValueError(f"{name} has no {option} {value!r}. Choose from: {listed}.")
 
 
 def fit_surrogate(

@@ -3,7 +3,8 @@
 import numpy as np
 import shapely
 
-from coxbo.reading import Dataset, Events
+from coxbo.dataset import Dataset
+from coxbo.events import Events
 from coxbo.study.run import Run, domain_for
 
 NEW_YEAR_2022 = 18993.0

@@ -3,18 +3,9 @@
 import numpy as np
 
 from acquisitions.registry import RULES
-from coxbo.figures.theme import (
-    Figure,
-    Trace,
-    axis,
-    band,
-    colour,
-    layout,
-    line,
-    series_colour,
-)
-from coxbo.study.compare import Comparison
-from coxbo.study.trial import BANDIT, HINDSIGHT
+from coxbo.analysis.compare import Comparison
+from coxbo.analysis.trial import BANDIT, HINDSIGHT
+from coxbo.figures.theme import Figure, Trace, axis, band, colour, layout, line, series_colour
 from surrogate.arrays import Floats
 
 _BASELINES = {

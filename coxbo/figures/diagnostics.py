@@ -6,7 +6,7 @@ import numpy as np
 
 from coxbo.figures.theme import Figure, axis, layout, line, literal, packed, series_colour
 from coxbo.figures.view import Shot, thinning
-from coxbo.study.quantities import percent
+from coxbo.quantities import percent
 from surrogate.posterior import Diagnostics
 
 _MOST_TRACES = 6

@@ -10,8 +10,8 @@ from acquisitions.registry import RULES
 from coxbo.figures import scales
 from coxbo.figures.theme import Trace, colour, literal, packed, ramp
 from coxbo.figures.view import Shot
+from coxbo.quantities import number
 from coxbo.study.canvas import Rates
-from coxbo.study.quantities import number
 from surrogate.arrays import Floats
 
 _DOUBT_TICKS = (1, 2, 5, 10, 30, 100)
@@ -52,20 +52,20 @@ def caption(shot: Shot) -> str:
 def level_of(shot: Shot) -> float:
     """In the map's unit."""
     return shot.view.level or float(
-        f"{scales.default_level(shot) * shot.domain.readable_unit[0]:.6g}"
+        f"{scales.default_level(shot) * shot.domain.labels.readable_unit[0]:.6g}"
     )
 
 
 def _unit(shot: Shot) -> str:
-    return f"{shot.run.about.noun} {shot.domain.readable_unit[1]}"
+    return f"{shot.run.about.noun} {shot.domain.labels.readable_unit[1]}"
 
 
 def _rates(shot: Shot, rates: Rates) -> Floats:
-    return _image(shot, rates) * shot.domain.readable_unit[0]
+    return _image(shot, rates) * shot.domain.labels.readable_unit[0]
 
 
 def _range(shot: Shot) -> tuple[float, float]:
-    (low, high), factor = scales.rate_range(shot), shot.domain.readable_unit[0]
+    (low, high), factor = scales.rate_range(shot), shot.domain.labels.readable_unit[0]
     return float(f"{low * factor:.3g}"), float(f"{high * factor:.3g}")
 
 
@@ -103,7 +103,7 @@ def _doubt(shot: Shot) -> Trace:
 
 def _chance(shot: Shot) -> Trace:
     chance = _image(
-        shot, shot.frame.surface.chance_above(level_of(shot) / shot.domain.readable_unit[0])
+        shot, shot.frame.surface.chance_above(level_of(shot) / shot.domain.labels.readable_unit[0])
     )
     ticks = {tick: f"{tick:.0%}" for tick in (0, 0.25, 0.5, 0.75, 1)}
     trace = _surface(shot, chance, "chance", (0, 1), ticks, np.asarray)
@@ -111,18 +111,21 @@ def _chance(shot: Shot) -> Trace:
 
 
 def _score(shot: Shot) -> Trace:
-    tiles, scores = shot.domain.tiles, shot.frame.scores.astype(float)
-    assert tiles is not None
+    partition, scores = shot.domain.partition, shot.frame.scores.astype(float)
+    assert partition is not None
+    raster = partition.raster
     # One more row and column, since Plotly cannot tell the size of a lone cell.
-    grids = np.full((2, *(tiles.places.max(axis=0)[::-1] + 2)), np.nan)
-    for grid, values in zip(grids, (scales.relative_scores(scores), scores), strict=True):
-        grid[tuple(tiles.places.T[::-1])] = np.fmax.reduce(values[:, shot.slices], axis=1)
-    x0, y0 = tiles.bounds[:, 0] + tiles.size / 2
+    tracts = np.pad(raster.tracts.T, (0, 1), constant_values=-1)
+    grids = [
+        np.append(np.fmax.reduce(values[:, shot.slices], axis=1), np.nan)[tracts]
+        for values in (scales.relative_scores(scores), scores)
+    ]
+    x0, y0 = raster.origin + raster.size / 2
     return _coloured("score", (0, 1), {0: "poor", 1: "best"}) | {
         "x0": x0,
         "y0": y0,
-        "dx": tiles.size,
-        "dy": tiles.size,
+        "dx": raster.size,
+        "dy": raster.size,
         "z": packed(grids[0]),
         "customdata": packed(grids[1]),
         "hovertemplate": "Score <b>%{customdata:.3~g}</b><extra></extra>",

@@ -8,8 +8,8 @@ from scipy.special import expit
 from coxbo.figures.theme import Figure, Trace, axis, band, colour, layout, line
 from coxbo.fitting import fit
 from surrogate.arrays import Floats
-from surrogate.kernels import KERNELS
-from surrogate.laplace.nystrom import axis_features
+from surrogate.model.kernels import KERNELS
+from surrogate.model.nystrom import axis_features
 
 GAP = (4.0, 8.0)
 _NODES = 201

@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
+from coxbo.domain.partition import Partition
 from coxbo.figures.backdrop import backdrop, paths, precision
 from coxbo.figures.layers import contours, layer_trace
 from coxbo.figures.theme import Figure, Trace, axis, colour, layout, line, packed, stars
 from coxbo.figures.view import Shot, thinning
-from coxbo.study.tiles import Tiles
 from surrogate.arrays import Floats
 
 MOST_DOTS = 4000
@@ -16,23 +16,23 @@ MOST_DOTS = 4000
 
 def map_figure(shot: Shot) -> Figure:
     """One layer, under the outlines, what was revealed, the proposal and the finding."""
-    tiles = shot.domain.tiles
-    assert tiles is not None
+    partition = shot.domain.partition
+    assert partition is not None
     data = [
         layer_trace(shot),
         *contours(shot),
         *backdrop(shot.run),
-        *_revealed(shot, tiles),
-        *_events(shot, tiles),
-        *_proposals(shot, tiles),
-        *_finding(shot, tiles),
+        *_revealed(shot, partition),
+        *_events(shot, partition),
+        *_proposals(shot, partition),
+        *_finding(shot, partition),
     ]
-    return {"data": data, "layout": _layout(shot, tiles)}
+    return {"data": data, "layout": _layout(shot, partition)}
 
 
-def _layout(shot: Shot, tiles: Tiles) -> dict[str, Any]:
-    plain = not tiles.plane.geographic
-    x, y = (tiles.bounds + np.array([-0.02, 0.02]) * tiles.longer).tolist()
+def _layout(shot: Shot, partition: Partition) -> dict[str, Any]:
+    plain = not partition.plane.geographic
+    x, y = (partition.bounds + np.array([-0.02, 0.02]) * partition.longer).tolist()
     shared = {"visible": plain, "showgrid": False, "fixedrange": False}
     return layout(
         xaxis=axis(range=x, **shared),
@@ -40,30 +40,32 @@ def _layout(shot: Shot, tiles: Tiles) -> dict[str, Any]:
         margin={"l": 52 * plain, "r": 76, "t": 6 * plain, "b": 24 * plain, "autoexpand": False},
         dragmode="pan",
         hovermode="closest",
-        uirevision=str(tiles.bounds.tolist()),
+        uirevision=str(partition.bounds.tolist()),
         meta={
-            "ink": True,
+            "overlay": True,
             "km": not plain,
-            "tiles": {"origin": tiles.bounds[:, 0].tolist(), "size": tiles.size},
-            "streets": tiles.plane.centre if shot.view.streets else None,
+            "tiles": {"origin": partition.raster.origin.tolist(), "size": partition.raster.size},
+            "streets": partition.plane.centre if shot.view.streets else None,
         },
     )
 
 
-def _revealed(shot: Shot, tiles: Tiles) -> list[Trace]:
-    seen = ~shot.ledger.hidden[:, shot.slices].all(axis=1)
+def _revealed(shot: Shot, partition: Partition) -> list[Trace]:
+    seen = ~shot.observed.hidden[:, shot.slices].all(axis=1)
     if seen.all() and not shot.run.study.steps:
         return []
-    traces = [line(*paths(tiles, tiles.shapes[seen]), colour("ink", 0.6), 1, name="Revealed")]
+    traces = [
+        line(*paths(partition, partition.shapes[seen]), colour("ink", 0.6), 1, name="Revealed")
+    ]
     if shot.latest and shot.shows(shot.latest):
-        latest = paths(tiles, tiles.shapes[shot.latest[0]])
+        latest = paths(partition, partition.shapes[shot.latest[0]])
         traces.append(line(*latest, colour("ink"), 2.5, name="This step"))
     return traces
 
 
-def _events(shot: Shot, tiles: Tiles) -> list[Trace]:
+def _events(shot: Shot, partition: Partition) -> list[Trace]:
     def dots(points: Floats, name: str, thinned: bool, **marker: Any) -> Trace:
-        x, y = (packed(each, precision(tiles)) for each in points.T[:2])
+        x, y = (packed(each, precision(partition)) for each in points.T[:2])
         size = 4.2 if len(points) < 150 else 2.8 if len(points) < 1500 else 2.0
         return {
             "type": "scatter",
@@ -88,30 +90,30 @@ def _events(shot: Shot, tiles: Tiles) -> list[Trace]:
     return [*traces, dots(shown, "Events found", thinned, color=colour("ink", 0.75), line=edge)]
 
 
-def _proposals(shot: Shot, tiles: Tiles) -> list[Trace]:
+def _proposals(shot: Shot, partition: Partition) -> list[Trace]:
     traces = []
     for now, dash, name in ((False, "dot", "Next, at another time"), (True, "solid", "Next")):
         if indices := [key[0] for key in shot.proposals if shot.shows(key) == now]:
-            outline = paths(tiles, tiles.shapes[indices])
+            outline = paths(partition, partition.shapes[indices])
             traces.append(line(*outline, colour("paper", 0.9), 5.5))
             traces.append(line(*outline, colour("proposal"), 3, dash, name=name))
     if len(shot.proposals) > 1:
         ranks: dict[int, list[str]] = {}
         for rank, key in enumerate(shot.proposals, 1):
             ranks.setdefault(key[0], []).append(str(rank))
-        x, y = tiles.centres[list(ranks)].T.tolist()
+        x, y = partition.centres[list(ranks)].T.tolist()
         font = {"color": colour("proposal"), "size": 14}
         text = [",".join(each) for each in ranks.values()]
         traces.append(line(x, y, colour("paper"), mode="text", text=text, textfont=font))
     return traces
 
 
-def _finding(shot: Shot, tiles: Tiles) -> list[Trace]:
+def _finding(shot: Shot, partition: Partition) -> list[Trace]:
     finding = shot.frame.finding
     places = [(m.lon, m.lat) for m in (finding, *finding.others) if m.lon is not None]
     if not places:
         return []
-    x, y = tiles.plane.project(*np.array(places, float).T)
+    x, y = partition.plane.project(*np.array(places, float).T)
     marker = stars(len(places), 17, weak=finding.weak)
     return [
         line(x.tolist(), y.tolist(), colour("ink"), mode="markers", marker=marker, name="Finding")

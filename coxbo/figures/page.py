@@ -60,7 +60,7 @@ def replay_page(run: Run) -> str:
 
 def _stored(run: Run, windows: list[int | str]) -> str:
     parts, scenes, last = _Parts(), {}, len(run.study.steps)
-    layers = list(layers_of(Shot(run, 0))) if run.study.domain.tiles else ["rate"]
+    layers = list(layers_of(Shot(run, 0))) if run.study.domain.partition else ["rate"]
     for step, window, layer in product(range(last + 1), windows, layers):
         scene = _scene(run, step, View(layer=layer, window=window), windows)
         scenes[f"{step} {layer} {window}"] = parts.add(scene)

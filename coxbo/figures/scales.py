@@ -20,10 +20,12 @@ def usual_rate(shot: Shot) -> float:
     volumes = _cell_volumes(shot)
     if shot.run.hidden:
         return float(len(shot.run.hidden) / volumes.sum())
-    ledger = shot.run.study.ledger()
-    if not ledger.entries:
+    observed = shot.run.study.observed()
+    if not observed.entries:
         return float(10 ** np.round(np.log10(np.nanmedian(shot.frame.surface.median))))
-    return float(10 ** np.round(np.log10((ledger.found.sum() + 1) / volumes[~ledger.hidden].sum())))
+    return float(
+        10 ** np.round(np.log10((observed.found.sum() + 1) / volumes[~observed.hidden].sum()))
+    )
 
 
 def rate_range(shot: Shot) -> tuple[float, float]:
@@ -37,7 +39,8 @@ def rate_range(shot: Shot) -> tuple[float, float]:
 
 
 def default_level(shot: Shot) -> float:
-    return shot.run.study.strategy.level or float(f"{2 * usual_rate(shot):.1g}")
+    level: float | None = shot.run.study.strategy.parameters["level"]
+    return level or float(f"{2 * usual_rate(shot):.1g}")
 
 
 def timeline_top(shot: Shot) -> float:
@@ -51,7 +54,7 @@ def timeline_top(shot: Shot) -> float:
     busiest = counts.max() / period.window_length
     highest = max(median.max(), shot.second[1].timeline[1].max() if shot.second else 0)
     # With a map, most of each window stays hidden, so the band stays wide.
-    room = 2.4 if shot.domain.tiles else 1.5
+    room = 2.4 if shot.domain.partition else 1.5
     return round_above(float(max(room * busiest, 1.05 * highest)), _ROUND)
 
 
@@ -74,5 +77,5 @@ def relative_scores(scores: Floats) -> Floats:
 
 
 def _cell_volumes(shot: Shot) -> Floats:
-    cube = shot.domain.cube
-    return np.asarray(cube.lattice.volumes * cube.volume)
+    scaling = shot.domain.scaling
+    return np.asarray(scaling.lattice.volumes * scaling.volume)

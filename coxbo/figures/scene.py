@@ -5,9 +5,9 @@ from typing import Any
 from coxbo.figures import layers, timeline
 from coxbo.figures.map import map_figure
 from coxbo.figures.view import FOLLOW, WHOLE, Shot
-from coxbo.study.log import Step
-from coxbo.study.quantities import number, percent
+from coxbo.quantities import number, percent
 from coxbo.study.run import CRIME_NOTE
+from coxbo.study.steps import Step
 
 Scene = dict[str, Any]
 
@@ -20,12 +20,12 @@ def scene_of(shot: Shot) -> Scene:
         "title": about.title,
         "step": shot.step,
         "steps": len(steps),
-        "map": domain.tiles and {"figure": map_figure(shot), "caption": _map_caption(shot)},
+        "map": domain.partition and {"figure": map_figure(shot), "caption": _map_caption(shot)},
         "timeline": domain.period
         and {"figure": timeline.timeline_figure(shot), "caption": timeline.caption(shot)},
         "finding": {"text": finding.text, "weak": finding.weak},
         "sentence": steps[shot.step - 1].sentence if shot.step else _opening(shot),
-        "next": [_capital(domain.name(domain.at(*key))) for key in shot.proposals],
+        "next": [_capital(domain.labels.region(domain.at(*key))) for key in shot.proposals],
         "tally": _tally(shot),
         "log": [_row(step) for step in steps],
         "warnings": [*shot.frame.warnings, *about.warnings],
@@ -47,15 +47,17 @@ def _map_caption(shot: Shot) -> str:
 
 
 def _opening(shot: Shot) -> str:
-    if not shot.ledger.entries:
+    if not shot.observed.entries:
         return "Nothing is revealed yet, so the estimate is only the model's starting assumption."
-    return f"The estimate rests on {int(shot.ledger.found.sum()):,} recorded {shot.run.about.noun}."
+    return (
+        f"The estimate rests on {int(shot.observed.found.sum()):,} recorded {shot.run.about.noun}."
+    )
 
 
 def _tally(shot: Shot) -> list[tuple[str, str]]:
     """(figure, what it is) pairs."""
     found, volume = shot.run.shares(shot.step)
-    count, noun = f"{int(shot.ledger.found.sum()):,}", shot.run.about.noun
+    count, noun = f"{int(shot.observed.found.sum()):,}", shot.run.about.noun
     whole = {"time": "period", "space": "area"}.get(shot.domain.axes, "study")
     looked = (_share(volume), f"of the {whole} revealed")
     if found is None:
@@ -83,21 +85,21 @@ def _controls(shot: Shot) -> list[dict[str, Any]]:
     def add(name: str, kind: str, label: str, value: object, **more: Any) -> None:
         controls.append({"name": name, "kind": kind, "label": label, "value": value, **more})
 
-    if domain.tiles:
+    if domain.partition:
         layer = layers.layer_of(shot)
         add("layer", "tabs", "Layer", layer, options=list(layers.layers_of(shot).items()))
         if layer == "chance":
             add("level", "number", "Rate to exceed", layers.level_of(shot))
-    if domain.tiles and domain.period:
+    if domain.partition and domain.period:
         edges = shot.canvas.t_edges
         spans = map(domain.period.clock.span, edges[:-1], edges[1:])
         options = [(WHOLE, "Whole period"), (FOLLOW, "Proposed window"), *enumerate(spans)]
         add("window", "menu", "Time shown", view.window, options=options)
-    if shot.run.hidden and shot.ledger.hidden.any():
+    if shot.run.hidden and shot.observed.hidden.any():
         add("hidden", "switch", "Hidden events", view.hidden)
-    if shot.run.truth and not domain.tiles:
+    if shot.run.truth and not domain.partition:
         add("truth", "switch", "Truth", view.truth)
-    if domain.tiles and domain.tiles.plane.geographic:
+    if domain.partition and domain.partition.plane.geographic:
         add(
             "streets",
             "switch",

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from coxbo.domain.period import Period
 from coxbo.figures import scales
 from coxbo.figures.theme import (
     Figure,
@@ -21,7 +22,6 @@ from coxbo.figures.theme import (
 )
 from coxbo.figures.view import Shot
 from coxbo.study.canvas import Surface
-from coxbo.study.period import Period
 from surrogate.arrays import Floats
 
 _TICK_PLACES = 900
@@ -42,7 +42,7 @@ def timeline_figure(shot: Shot) -> Figure:
         *_scores(shot, period),
         *_finding(shot, period, top),
     ]
-    if shot.view.hidden and shot.run.hidden and not shot.domain.tiles:
+    if shot.view.hidden and shot.run.hidden and not shot.domain.partition:
         times = shot.unrevealed(20_000)[0].t
         assert times is not None
         data.append(_ticks(period, times, (0, 0.04 * top), "hidden"))
@@ -51,12 +51,12 @@ def timeline_figure(shot: Shot) -> Figure:
 
 def caption(shot: Shot) -> str:
     assert shot.domain.period is not None
-    where = ", whole area" if shot.domain.tiles else ""
+    where = ", whole area" if shot.domain.partition else ""
     return f"Estimated {shot.run.about.noun} per {shot.domain.period.clock.unit}{where}"
 
 
 def _layout(shot: Shot, period: Period, top: float) -> dict[str, Any]:
-    alone, ends = not shot.domain.tiles, _x(period, [period.start, period.end])
+    alone, ends = not shot.domain.partition, _x(period, [period.start, period.end])
     split = 0.16 if alone else 0.22
     decimals = max(int(np.ceil(np.log10(20 / period.window_length))), 0)
     kind = {"type": "date"} if period.clock.dated else {"hoverformat": f".{decimals}f"}
@@ -67,7 +67,7 @@ def _layout(shot: Shot, period: Period, top: float) -> dict[str, Any]:
         yaxis2=axis(range=[0, 1.1], domain=[0, split], **label),
         margin={"l": 52, "r": 36 if alone else 16, "t": 7, "b": 22, "autoexpand": False},
         hovermode="x",
-        meta={"ink": True},
+        meta={"overlay": True},
         dragmode="pan" if alone else False,
         uirevision=str(ends),
     )
@@ -97,8 +97,8 @@ def _windows(shot: Shot, period: Period, top: float) -> list[Trace]:
         return line(*outline, *(edge or (fill, 0)), fill="toself", fillcolor=fill, **more)
 
     # Each slice is shaded as high as the share of the area that was revealed during it.
-    volumes = shot.domain.cube.lattice.volumes
-    shares = (volumes * ~shot.ledger.hidden).sum(axis=0) / volumes.sum(axis=0)
+    volumes = shot.domain.scaling.lattice.volumes
+    shares = (volumes * ~shot.observed.hidden).sum(axis=0) / volumes.sum(axis=0)
     runs = np.append(np.flatnonzero(np.diff(shares, prepend=-1)), len(shares))
     spans = np.column_stack([period.edges[runs[:-1]], period.edges[runs[1:]]])
     seen = shares[runs[:-1]] > 0
@@ -107,14 +107,14 @@ def _windows(shot: Shot, period: Period, top: float) -> list[Trace]:
         shaded(
             spans[seen],
             heights,
-            colour("muted", 0.2 if shot.domain.tiles else 0.11),
+            colour("muted", 0.2 if shot.domain.partition else 0.11),
             name="Revealed",
         )
     ]
     if shot.panel is not None:
         shown = shot.canvas.t_edges[shot.panel : shot.panel + 2]
         traces.append(shaded(shown, top, colour("rate", 0.08), colour("rate", 0.7), 1, "dot"))
-    if shot.latest and not shot.domain.tiles:
+    if shot.latest and not shot.domain.partition:
         span = period.edges[list(shot.latest[1:])]
         traces.append(shaded(span, top, colour("ink", 0), colour("ink"), 1.2, name="This step"))
     if shot.proposals:
@@ -137,7 +137,7 @@ def _rate(shot: Shot, period: Period, surface: Surface, shade: str, name: str) -
 def _known(shot: Shot, period: Period) -> list[Trace]:
     """What the search cannot see: the true rate, and the rate of all the events."""
     traces, run = [], shot.run
-    if run.truth and (shot.view.truth or shot.domain.tiles):
+    if run.truth and (shot.view.truth or shot.domain.partition):
         x, y = _x(period, shot.canvas.line_times), packed(run.truth.timeline)
         hover = "Truth %{y:.3~r}<extra></extra>"
         traces.append(line(x, y, colour("ink"), 1.5, "dash", name="Truth", hovertemplate=hover))
@@ -185,7 +185,7 @@ def _finding(shot: Shot, period: Period, top: float) -> list[Trace]:
     if not times:
         return []
     marker = stars(len(times), 14, weak=finding.weak)
-    named = {} if shot.domain.tiles else {"name": "Finding"}
+    named = {} if shot.domain.partition else {"name": "Finding"}
     x, y = _x(period, times), [height] * len(times)
     traces = [line(x, y, colour("ink"), mode="markers", marker=marker, **named)]
     if finding.earliest is not None and finding.latest is not None:

@@ -5,12 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
-from coxbo.reading import Events
+from coxbo.domain.domain import Domain
+from coxbo.domain.region import Key
+from coxbo.events import Events
 from coxbo.study.canvas import Canvas, Surface
-from coxbo.study.choice import Key
-from coxbo.study.domain import Domain, subset
 from coxbo.study.frames import Frame
-from coxbo.study.ledger import Ledger
+from coxbo.study.observed import Observed
 from coxbo.study.run import Run
 from surrogate.arrays import Floats
 
@@ -65,8 +65,8 @@ class Shot:
         return self.run.study.frames[self.step]
 
     @cached_property
-    def ledger(self) -> Ledger:
-        return self.run.study.ledger(self.step)
+    def observed(self) -> Observed:
+        return self.run.study.observed(self.step)
 
     @property
     def latest(self) -> Key | None:
@@ -85,7 +85,7 @@ class Shot:
     def panel(self) -> int | None:
         """The panel of time that the map shows, or None for all of them."""
         period, window = self.domain.period, self.view.window
-        if not (period and self.domain.tiles) or window == WHOLE:
+        if not (period and self.domain.partition) or window == WHOLE:
             return None
         if isinstance(window, int):
             return min(window, len(self.canvas.t) - 1)
@@ -96,7 +96,7 @@ class Shot:
     def slices(self) -> slice:
         """The slices of the period that the map shows."""
         if self.panel is None or self.domain.period is None:
-            return slice(0, self.domain.cube.shape[1])
+            return slice(0, self.domain.scaling.shape[1])
         ends = self.canvas.t_edges[self.panel : self.panel + 2]
         return slice(*np.searchsorted(self.domain.period.edges, ends).tolist())
 
@@ -106,18 +106,18 @@ class Shot:
     @cached_property
     def found(self) -> Floats:
         """(n, d): the revealed events, on the plane and in the period."""
-        study, cube = self.run.study, self.domain.cube
-        parts = [entry.observation.points for entry in self.ledger.entries]
-        points = [np.empty((0, len(cube.bounds))), *(each for each in parts if each is not None)]
-        return study.domain.cube.from_unit(np.concatenate(points))
+        study, scaling = self.run.study, self.domain.scaling
+        parts = [entry.observation.points for entry in self.observed.entries]
+        points = [np.empty((0, len(scaling.bounds))), *(each for each in parts if each is not None)]
+        return study.domain.scaling.from_unit(np.concatenate(points))
 
     def unrevealed(self, most: int) -> tuple[Events, bool]:
         """The events still hidden in the slices shown, and whether they were thinned to `most`."""
         assert self.run.hidden is not None
-        cells = np.zeros_like(self.ledger.hidden)
-        cells[:, self.slices] = self.ledger.hidden[:, self.slices]
+        cells = np.zeros_like(self.observed.hidden)
+        cells[:, self.slices] = self.observed.hidden[:, self.slices]
         rows = np.flatnonzero(np.repeat(cells.ravel(), self.run.hidden.cell_counts.ravel()))
-        return subset(self.run.hidden.events, rows[thinning(len(rows), most)]), len(rows) > most
+        return self.run.hidden.events.take(rows[thinning(len(rows), most)]), len(rows) > most
 
 
 def panel_at(domain: Domain, time: float) -> int:

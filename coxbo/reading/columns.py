@@ -6,16 +6,16 @@ from itertools import pairwise
 
 from coxbo.errors import InputError
 from coxbo.reading import names
-from coxbo.reading.place_columns import (
+from coxbo.reading.places.columns import (
     PlacePlan,
     find_place,
     guess_place,
     plan_place,
     unused_place_names,
 )
-from coxbo.reading.places import parse_crs
+from coxbo.reading.places.read import parse_crs
 from coxbo.reading.table import GEOMETRY, Table, listed
-from coxbo.reading.time_columns import Plan, find_time, plan_time
+from coxbo.reading.times.columns import Plan, find_time, plan_time
 
 
 @dataclass(frozen=True)

@@ -7,15 +7,15 @@ import numpy as np
 import pyarrow as pa
 
 from coxbo.errors import InputError
+from coxbo.events import Events, Report
 from coxbo.reading import limits, repeats
 from coxbo.reading.account import Account, counted
 from coxbo.reading.columns import Columns, choose_columns
-from coxbo.reading.events import Events, Report
 from coxbo.reading.filters import FILTERED, Where, apply_filter, parse_where
-from coxbo.reading.formats import Source, open_table
-from coxbo.reading.places import Places, parse_crs, read_places
+from coxbo.reading.formats.detect import Source, open_table
+from coxbo.reading.places.read import Places, parse_crs, read_places
 from coxbo.reading.table import GEOMETRY, MISALIGNED, Table, Text, as_mask, listed
-from coxbo.reading.times import Times, read_times
+from coxbo.reading.times.read import Times, read_times
 
 
 def read_events(

@@ -9,10 +9,10 @@ import shapely
 from numpy.typing import NDArray
 from scipy.special import ndtr, ndtri
 
-from coxbo.study.cube import Cube, spans_between
-from coxbo.study.domain import Domain
-from coxbo.study.period import Period
-from coxbo.study.tiles import Tiles
+from coxbo.domain.domain import Domain
+from coxbo.domain.partition import Partition
+from coxbo.domain.period import Period
+from coxbo.domain.scaling import Scaling, spans_between
 from surrogate.arrays import Floats, Mask
 from surrogate.posterior import Posterior
 from surrogate.regions import Regions
@@ -61,9 +61,9 @@ class Canvas:
     """
 
     def __init__(self, domain: Domain, x_edges: Floats, y_edges: Floats, t_edges: Floats) -> None:
-        self._tiles: Tiles | None = domain.tiles
+        self._partition: Partition | None = domain.partition
         self._period: Period | None = domain.period
-        self._cube: Cube = domain.cube
+        self._scaling: Scaling = domain.scaling
         self.x_edges, self.y_edges, self.t_edges = x_edges, y_edges, t_edges
         self.x, self.y, self.t = map(_middles, (x_edges, y_edges, t_edges))
         self.shape = len(self.x), len(self.y), len(self.t)
@@ -86,15 +86,15 @@ class Canvas:
     @cached_property
     def inside(self) -> Mask:
         """(columns, rows): the pixels that meet the area."""
-        if self._tiles is None:
+        if self._partition is None:
             return np.ones((1, 1), bool)
-        return np.asarray(shapely.intersects(self._tiles.area, self.pixels))
+        return np.asarray(shapely.intersects(self._partition.area, self.pixels))
 
     @cached_property
     def points(self) -> Floats:
         """(m, d) on the plane and in the period: every panel of every pixel that is inside."""
         grid = np.stack(np.meshgrid(self.x, self.y, self.t, indexing="ij"), axis=-1)
-        axes = [bool(self._tiles)] * 2 + [bool(self._period)]
+        axes = [bool(self._partition)] * 2 + [bool(self._period)]
         return np.asarray(grid[self.inside].reshape(-1, 3)[:, axes])
 
     @cached_property
@@ -102,7 +102,7 @@ class Canvas:
         """Where the timeline has values."""
         if self._period is None:
             return np.empty(0)
-        return _middles(self._strip_edges) if self._tiles else self.t
+        return _middles(self._strip_edges) if self._partition else self.t
 
     def spread(self, values: Floats) -> Rates:
         """Values at `points`, laid out on the canvas."""
@@ -111,13 +111,13 @@ class Canvas:
         return grid
 
     def paint(self, posterior: Posterior, rng: np.random.Generator) -> Surface:
-        volume = self._cube.volume
+        volume = self._scaling.volume
         low, median, high = (
             self.spread(posterior.quantile(self._unit_points, q) / volume) for q in _QUANTILES
         )
         mean = self.spread(posterior.mean(self._unit_points) / volume)
         timeline = np.empty((3, 0), np.float32)
-        if self._tiles is None:
+        if self._partition is None:
             timeline = np.stack([low[0, 0], median[0, 0], high[0, 0]])
         elif self._period is not None:
             rates = posterior.rough_count_draws(self._strips, 400, rng) / np.diff(self._strip_edges)
@@ -126,7 +126,7 @@ class Canvas:
 
     @cached_property
     def _unit_points(self) -> Floats:
-        return self._cube.to_unit(self.points)
+        return self._scaling.to_unit(self.points)
 
     @cached_property
     def _strip_edges(self) -> Floats:
@@ -135,25 +135,27 @@ class Canvas:
     @cached_property
     def _strips(self) -> Regions:
         """The whole area during each of a few equal spans."""
-        assert self._tiles is not None
-        tiles = self._tiles.regions
-        area = Regions(tiles.boxes, tiles.fill, np.zeros(len(tiles.fill), np.intp))
-        return self._cube.regions(area, spans_between(self._strip_edges))
+        assert self._partition is not None
+        partition = self._partition.regions
+        area = Regions(partition.boxes, partition.fill, np.zeros(len(partition.fill), np.intp))
+        return self._scaling.regions(area, spans_between(self._strip_edges))
 
 
 def _default_edges(domain: Domain) -> tuple[Floats, Floats, Floats]:
     x = y = t = np.array([0.0, 1.0])
-    tiles, period = domain.tiles, domain.period
-    if period and not tiles:
+    partition, period = domain.partition, domain.period
+    if period and not partition:
         t = np.linspace(period.start, period.end, _LINE_POINTS)
     elif period:
         slices = max(period.window, -(-len(period) // _MOST_PANELS))
         t = np.append(period.edges[:-1:slices], period.end)
-    if tiles:
-        extent = np.diff(tiles.bounds)[:, 0]
+    if partition:
+        extent = np.diff(partition.bounds)[:, 0]
         pixels = min(_MOST_POINTS // (len(t) - 1), _MOST_PIXELS)
         counts = np.clip(extent * np.sqrt(pixels / extent.prod()), 4, 200).astype(int)
-        x, y = (np.linspace(a, b, n + 1) for (a, b), n in zip(tiles.bounds, counts, strict=True))
+        x, y = (
+            np.linspace(a, b, n + 1) for (a, b), n in zip(partition.bounds, counts, strict=True)
+        )
     return x, y, t
 
 

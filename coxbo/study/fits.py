@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from time import perf_counter
 
 from coxbo.errors import InputError
-from coxbo.study.ledger import Ledger
+from coxbo.study.observed import Observed
 from coxbo.study.randomness import Purpose, generator
 from coxbo.study.settings import Settings
 from surrogate.observations import Observations
@@ -30,16 +30,16 @@ class Fits:
         return Fits(self._settings, self._starts[: step + 2])
 
     def at(
-        self, step: int, ledger_at: Callable[[int], Ledger], progress: Progress | None = None
+        self, step: int, observed_at: Callable[[int], Observed], progress: Progress | None = None
     ) -> Posterior:
         if self._latest is None or self._latest[0] != step:
             self._settings.check_surrogate()
-            chained = "warm_start" in SURROGATES[self._settings.surrogate].parameters
+            chained = SURROGATES[self._settings.surrogate].warm_starts
             for each in range(min(len(self._starts) - 1, step) if chained else step, step + 1):
                 began = perf_counter()
                 posterior = fit_or_refuse(
                     self._settings.surrogate,
-                    ledger_at(each).observations,
+                    observed_at(each).observations,
                     self._settings.options,
                     seed=int(generator(self._settings.seed, each, Purpose.FIT).integers(2**31)),
                     progress=progress,

@@ -4,9 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from coxbo.study.canvas import Rates, Surface
-from coxbo.study.choice import Choice, Key
-from coxbo.study.findings import Finding
+from coxbo.domain.region import Key
+from coxbo.study.canvas import Canvas, Rates, Surface
+from coxbo.study.choice import Choice
+from coxbo.study.findings import Finding, FindingContext, find
+from coxbo.study.observed import Observed
+from coxbo.study.settings import Strategy
+from surrogate.posterior import Posterior
+from surrogate.registry import thread_pools
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -14,7 +19,7 @@ class Frame:
     """The posterior after some steps, and what the rule made of it.
 
     Attributes:
-        scores: (tiles, slices) the score of the candidate that starts in each cell. NaN where
+        scores: (tracts, slices) the score of the candidate that starts in each cell. NaN where
             none does, and everywhere while the initial regions are drawn.
         proposal: The key of the region to reveal next, for `Domain.at`. None if none is left.
     """
@@ -26,10 +31,28 @@ class Frame:
     finding: Finding
     warnings: tuple[str, ...]
 
-
-def score_grid(choice: Choice) -> Rates:
-    candidates = choice.candidates
-    grid = np.full(candidates.lattice.shape, np.nan, np.float32)
-    if choice.scores is not None:
-        grid[candidates.tile, candidates.first] = np.clip(choice.scores, -1e37, 1e37)
-    return grid
+    @classmethod
+    def of(
+        cls,
+        observed: Observed,
+        posterior: Posterior,
+        strategy: Strategy,
+        choice: Choice | None,
+        rng: np.random.Generator,
+    ) -> "Frame":
+        canvas = Canvas.of(observed.domain)
+        with thread_pools().limit(limits=1):
+            surface = canvas.paint(posterior, rng)
+            finding = find(FindingContext(observed, posterior, canvas, surface, strategy, rng))
+        scores = np.full(observed.domain.scaling.shape, np.nan, np.float32)
+        if choice is not None and choice.scores is not None:
+            cells = choice.candidates.tract, choice.candidates.first
+            scores[cells] = np.clip(choice.scores, -1e37, 1e37)
+        return cls(
+            surface=surface,
+            scores=scores,
+            acquisition=strategy.acquisition,
+            proposal=None if choice is None else next(iter(choice.best(1)), None),
+            finding=finding,
+            warnings=posterior.diagnostics.warnings,
+        )

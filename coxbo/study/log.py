@@ -1,63 +1,58 @@
-"""The log of a study: the steps taken, and past records."""
+"""All that a study has been told, in order."""
 
-from dataclasses import dataclass, field
-from typing import Literal
+from dataclasses import dataclass, replace
 
-from shapely.geometry.base import BaseGeometry
-
-from acquisitions.registry import RULES
-from coxbo.reading import Events
-from coxbo.study.domain import Domain, Region
-from coxbo.study.forecast import Forecast, Outcome
-from coxbo.study.quantities import number
-from coxbo.study.settings import Strategy
-
-Kind = Literal["initial", "chosen", "manual"]
+from coxbo.domain.domain import Domain
+from coxbo.errors import InputError
+from coxbo.study.observed import Entry, Observed, entries_of, entry_of
+from coxbo.study.randomness import Purpose, generator
+from coxbo.study.steps import Records, Step
+from coxbo.study.validation import overlap
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
-class Step:
-    """One reveal.
+@dataclass(frozen=True, eq=False)
+class Log:
+    """It never changes: each addition makes a new one, so that Ctrl-C cannot leave half a step.
 
     Attributes:
-        kind: "initial" (random, or named at the start), "chosen" by the rule, or "manual".
-        forecast: Made before the reveal.
-        events: Those found, or None where only their number was told.
-        seconds: The refit and the scoring that came before the reveal.
+        entries, past: The steps and the records, as the surrogates need them.
     """
 
-    region: Region
-    kind: Kind
-    forecast: Forecast
-    found: int
-    sentence: str
-    seconds: float
-    events: Events | None = field(repr=False)
-    strategy: Strategy = field(repr=False)
-    outcome: Outcome = field(repr=False)
+    domain: Domain
+    seed: int
+    steps: tuple[Step, ...] = ()
+    records: tuple[Records, ...] = ()
+    entries: tuple[Entry, ...] = ()
+    past: tuple[Entry, ...] = ()
 
+    def observed(self, step: int | None = None) -> Observed:
+        """What had been observed after that many steps; by default, after all."""
+        return Observed(self.domain, [*self.past, *self.entries[:step]])
 
-@dataclass(frozen=True, kw_only=True, eq=False)
-class Records:
-    """All the events in `area` (on the plane) from `start` to `end`. None is the whole axis."""
+    def up_to(self, step: int) -> "Log":
+        return replace(self, steps=self.steps[:step], entries=self.entries[:step])
 
-    events: Events
-    area: BaseGeometry | None
-    start: float | None
-    end: float | None
+    def with_step(self, index: int, step: Step) -> "Log":
+        """With the step at that index replaced, or added at the end."""
+        found = step.found if step.events is None else step.events
+        rng = generator(self.seed, index, Purpose.SPREAD)
+        entry = entry_of(self.domain, step.region.key, found, rng)
+        return replace(
+            self,
+            steps=(*self.steps[:index], step, *self.steps[index + 1 :]),
+            entries=(*self.entries[:index], entry, *self.entries[index + 1 :]),
+        )
 
-
-def sentence(domain: Domain, region: Region, why: str, forecast: Forecast, found: int) -> str:
-    expected = number(round(forecast.expected, 1), 2)
-    return (
-        f"Looked at {domain.name(region)}, because {why}; expected {expected} "
-        f"({forecast.low:,} to {forecast.high:,}), found {found:,}."
-    )
-
-
-def reason(kind: Kind, strategy: Strategy, *, named: bool) -> str:
-    if kind == "chosen":
-        return RULES[strategy.acquisition].reason
-    if kind == "initial" and not named:
-        return "the first regions are drawn at random"
-    return "you chose it"
+    def with_records(self, records: Records) -> "Log":
+        rng = generator(self.seed, len(self.records), Purpose.RECORDS)
+        entries = entries_of(self.domain, records, rng)
+        if not entries:
+            raise InputError(
+                "The records cover less than a tenth of any region. Check their area and period, "
+                "or use smaller tiles and windows."
+            )
+        hidden = Observed(self.domain, self.entries).hidden
+        taken = not all(hidden[entry.tract, entry.first] for entry in entries)
+        if taken or any(overlap(records, earlier) for earlier in self.records):
+            raise InputError("The records overlap regions that are already revealed. Narrow them.")
+        return replace(self, records=(*self.records, records), past=(*self.past, *entries))

@@ -5,21 +5,23 @@ from typing import Any
 
 from shapely.geometry.base import BaseGeometry
 
+from coxbo.dataset import Dataset
+from coxbo.domain.domain import Domain
+from coxbo.domain.region import Region
+from coxbo.domain.study_area import area_on
 from coxbo.errors import InputError
-from coxbo.reading import Dataset, describe
-from coxbo.study.area import area_on
-from coxbo.study.domain import Domain, Region
+from coxbo.quantities import counted
+from coxbo.reading import describe
 from coxbo.study.hidden import HiddenEvents
-from coxbo.study.log import Step
-from coxbo.study.quantities import counted
-from coxbo.study.settings import Model
+from coxbo.study.settings import Validated
+from coxbo.study.steps import Step
 from coxbo.study.study import Study
 from coxbo.study.truth import Truth
 
 CRIME_NOTE = "The map shows reported incidents, which is not the same as risk."
 
 
-class About(Model):
+class About(Validated):
     """What to say about the data.
 
     Attributes:
@@ -60,11 +62,11 @@ class Run:
             warnings += (f"Left out {counted(outside)} outside the study's area or period.",)
         labels = {name: getattr(dataset, name) for name in About.model_fields if name != "warnings"}
         districts: tuple[BaseGeometry, ...] = ()
-        if domain.tiles:
-            districts = tuple(area_on(domain.tiles.plane, each) for each in dataset.districts)
+        if domain.partition:
+            districts = tuple(area_on(domain.partition.plane, each) for each in dataset.districts)
         truth = None
         axes = 2 * (dataset.events.x is not None) + (dataset.events.t is not None)
-        if dataset.truth is not None and len(domain.cube.bounds) == axes:
+        if dataset.truth is not None and len(domain.scaling.bounds) == axes:
             truth = Truth.of(dataset.truth, domain)
         return cls(study, hidden, About(**labels, warnings=warnings), districts, truth)
 
@@ -83,9 +85,9 @@ class Run:
 
     def shares(self, step: int | None = None) -> tuple[float | None, float]:
         """The shares of the events found, and of the volume revealed, after that many steps."""
-        ledger, volumes = self.study.ledger(step), self.study.domain.cube.lattice.volumes
-        found = float(ledger.found.sum()) / len(self.hidden) if self.hidden else None
-        return found, float(volumes[~ledger.hidden].sum() / volumes.sum())
+        observed, volumes = self.study.observed(step), self.study.domain.scaling.lattice.volumes
+        found = float(observed.found.sum()) / len(self.hidden) if self.hidden else None
+        return found, float(volumes[~observed.hidden].sum() / volumes.sum())
 
 
 def domain_for(dataset: Dataset, **options: Any) -> Domain:

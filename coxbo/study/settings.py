@@ -1,20 +1,18 @@
 """What a user chooses about a search."""
 
-from dataclasses import fields
-from typing import Any, Self
+from typing import TYPE_CHECKING, Annotated, Any, Self
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, create_model
 
-from acquisitions.registry import RULES
-from acquisitions.rule import OMEGA, Rule
+from acquisitions.registry import PARAMETERS, RULES
+from acquisitions.rule import Rule
+from coxbo.domain.domain import Domain
 from coxbo.errors import InputError
-from coxbo.study.domain import Domain
+from surrogate.parameters import Parameter
 from surrogate.registry import check_options
 
-RULE_PARAMETERS = ("omega", "epsilon", "xi", "hazard", "level")
 
-
-class Model(BaseModel):
+class Validated(BaseModel):
     """A frozen record that checks its values, and that a run file holds as JSON."""
 
     model_config = ConfigDict(frozen=True, allow_inf_nan=False)
@@ -29,21 +27,40 @@ class Model(BaseModel):
             raise InputError(f"{first['loc'][0]} {demand}, but is {first['input']!r}.") from None
 
 
-class Strategy(Model):
-    """How the next region is chosen. It may change in mid-run.
+def _annotation(parameter: Parameter) -> Any:
+    ends = ("gt", "lt") if parameter.exclusive else ("ge", "le")
+    limits: dict[str, Any] = dict(zip(ends, (parameter.low, parameter.high), strict=True))
+    kind: Any = parameter.kind
+    checked = Annotated[kind, Field(**limits)]
+    return checked | None if parameter.default is None else checked
+
+
+_DECLARED: dict[str, Any] = {n: (_annotation(each), each.default) for n, each in PARAMETERS.items()}
+if TYPE_CHECKING:
+    _RuleParameters = Validated
+else:
+    _RuleParameters = create_model("_RuleParameters", __base__=Validated, **_DECLARED)
+
+
+class Strategy(_RuleParameters):
+    """How the next region is chosen, with a field for each rule parameter. It can be steered.
 
     Attributes:
-        level: In the domain's real units.
         propose_from: No region that starts before this time is proposed.
     """
 
     acquisition: str = "ucb"
-    omega: float = Field(default=OMEGA, ge=0, le=5)
-    epsilon: int = Field(default=0, ge=0, le=10**9)
-    xi: int | None = Field(default=None, ge=1, le=10**9)
-    hazard: float | None = Field(default=None, gt=0, lt=1)
-    level: float | None = Field(default=None, gt=0)
     propose_from: float | None = None
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        """Those of all the rules, with rates in the domain's real units."""
+        return {name: getattr(self, name) for name in PARAMETERS}
+
+    def without_rates(self) -> "Strategy":
+        """For another domain, in whose units they would mean something else."""
+        rates = {name: each.default for name, each in PARAMETERS.items() if each.is_rate}
+        return self.model_copy(update=rates)
 
     def rule(self, domain: Domain) -> Rule:
         if self.acquisition not in RULES:
@@ -55,11 +72,14 @@ class Strategy(Model):
                 f"{self.acquisition} needs a time axis, and this study has only space. Use data "
                 "with times, or another acquisition."
             )
-        values = self.model_dump() | {"level": self.level and self.level * domain.cube.volume}
-        return RULES[self.acquisition](**{p: values[p] for p in parameters_of(self.acquisition)})
+        rule, values = RULES[self.acquisition], {}
+        for name, parameter in rule.parameters().items():
+            value = getattr(self, name)
+            values[name] = value * domain.scaling.volume if value and parameter.is_rate else value
+        return rule(**values)
 
 
-class Settings(Model):
+class Settings(Validated):
     """What stays fixed for a whole run.
 
     Attributes:
@@ -78,9 +98,3 @@ class Settings(Model):
             check_options(self.surrogate, self.options)
         except ValueError as error:
             raise InputError(str(error)) from None
-
-
-def parameters_of(acquisition: str) -> tuple[str, ...]:
-    """Which of RULE_PARAMETERS a rule uses."""
-    rule: Any = RULES[acquisition]
-    return tuple(each.name for each in fields(rule))

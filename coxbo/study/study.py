@@ -2,39 +2,39 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
 from time import perf_counter
-from typing import Any, overload
+from typing import Any, Self, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 from shapely.geometry.base import BaseGeometry
 
+from acquisitions.registry import PARAMETERS
+from coxbo.domain.clock import TimeLike
+from coxbo.domain.domain import Domain
+from coxbo.domain.region import Region
 from coxbo.errors import InputError
-from coxbo.reading import Events
-from coxbo.study import forecast as forecasting
-from coxbo.study.canvas import Canvas
+from coxbo.events import Events
+from coxbo.study import predictive
 from coxbo.study.choice import Choice, choose
-from coxbo.study.clock import TimeLike
-from coxbo.study.domain import Domain, Region
-from coxbo.study.entering import (
+from coxbo.study.findings import Finding
+from coxbo.study.fits import Fits
+from coxbo.study.frames import Frame
+from coxbo.study.log import Log
+from coxbo.study.observed import Observed
+from coxbo.study.predictive import Forecast, Outcome
+from coxbo.study.randomness import Purpose, generator
+from coxbo.study.settings import Settings, Strategy
+from coxbo.study.steps import Kind, Records, Step, reason, sentence
+from coxbo.study.validation import (
+    check_hidden,
     checked_found,
     checked_records,
     checked_regions,
-    overlap,
     unit_points,
 )
-from coxbo.study.findings import Finding, Scene, find
-from coxbo.study.fits import Fits
-from coxbo.study.forecast import Forecast, Outcome
-from coxbo.study.frames import Frame, score_grid
-from coxbo.study.ledger import Entry, Ledger, entries_of, entry_of
-from coxbo.study.log import Kind, Records, Step, reason, sentence
-from coxbo.study.randomness import Purpose, generator
-from coxbo.study.settings import RULE_PARAMETERS, Settings, Strategy
 from surrogate.arrays import Floats
 from surrogate.posterior import Posterior, Progress
-from surrogate.registry import thread_pools
 
 
 class Study:
@@ -42,7 +42,7 @@ class Study:
 
     Args:
         initial: How many regions to draw at random before the rule takes over, or the regions.
-        options: The rule's parameters (omega, epsilon, xi, hazard, level) and the surrogate's.
+        options: The rule's parameters and the surrogate's.
     """
 
     def __init__(
@@ -55,7 +55,7 @@ class Study:
         seed: int = 0,
         **options: Any,
     ) -> None:
-        parameters = {name: options.pop(name) for name in RULE_PARAMETERS if name in options}
+        parameters = {name: options.pop(name) for name in PARAMETERS if name in options}
         named = checked_regions(domain, initial) if isinstance(initial, Sequence) else ()
         count = len(named) if isinstance(initial, Sequence) else initial
         settings = Settings.checked(
@@ -67,23 +67,20 @@ class Study:
 
     def _begin(self, domain: Domain, settings: Settings, strategy: Strategy) -> None:
         self.domain, self.settings, self.strategy = domain, settings, strategy
-        self.records: tuple[Records, ...] = ()
+        self._log = Log(domain, settings.seed)
         self.pending: tuple[Region, ...] = ()
         self.frames: dict[int, Frame] = {}
-        self._steps: list[Step] = []
-        self._entries: list[Entry] = []
-        self._past: tuple[Entry, ...] = ()
         self._fits = Fits(settings)
         self._choice: tuple[Choice, float] | None = None
 
     @property
     def steps(self) -> tuple[Step, ...]:
-        return tuple(self._steps)
+        return self._log.steps
 
     @property
     def finding(self) -> Finding:
         """The answer to the rule's question, from all that has been told."""
-        return self.frame(len(self._steps)).finding
+        return self.frame(len(self.steps)).finding
 
     @overload
     def ask(self) -> Region | None: ...
@@ -93,13 +90,13 @@ class Study:
         """The best region, or None if none is left. Given a count, that many, spread apart."""
         if count is not None and (not isinstance(count, int | np.integer) or count < 1):
             raise InputError(f"A batch is a whole number of regions, 1 or more, not {count!r}.")
-        choice, step = self._current_choice()[0], len(self._steps)
+        choice, step = self._current_choice()[0], len(self.steps)
         if 0 < (left := self.settings.initial - step) < (count or 1):
             # The batch runs past the initial regions, so the rule picks the rest.
             ruled = self.settings.model_copy(
                 update={"initial": 0, "named": tuple(choice.best(left))}
             )
-            choice = choose(self.ledger(), self.posterior(), ruled, self.strategy, step)
+            choice = choose(self.observed(), self.posterior(), ruled, self.strategy, step)
         regions = [self.domain.at(*key) for key in choice.best(count or 1)]
         if count is None:
             return regions[0] if regions else None
@@ -108,11 +105,11 @@ class Study:
 
     def forecast(self, region: Region) -> Forecast:
         """The count to expect in a region that is still hidden."""
-        return forecasting.forecast(self._means(region), (step.outcome for step in self._steps))
+        return predictive.forecast(self._means(region), (step.outcome for step in self.steps))
 
     def tell(self, region: Region, found: Events | int) -> Step:
         """Log the events found in a hidden region, or only their number."""
-        means, index = self._means(region), len(self._steps)
+        means, index = self._means(region), len(self.steps)
         events, count = checked_found(self.domain, region, found)
         choice, seconds = self._current_choice()
         kind: Kind = "manual"
@@ -120,7 +117,7 @@ class Study:
             kind = "initial" if index < self.settings.initial else "chosen"
         if region.key in self.settings.named:
             kind = "initial"
-        predicted = forecasting.forecast(means, (step.outcome for step in self._steps))
+        predicted = predictive.forecast(means, (step.outcome for step in self.steps))
         why = reason(kind, self.strategy, named=region.key in self.settings.named)
         step = Step(
             region=region,
@@ -138,20 +135,20 @@ class Study:
 
     def correct(self, index: int, found: Events | int) -> Step:
         """Replace what was told at `steps[index]`. Later steps keep their regions and forecasts."""
-        if not -len(self._steps) <= index < len(self._steps):
-            raise InputError(f"There is no step {index}: the study has {len(self._steps)}.")
-        index %= len(self._steps)
-        old = self._steps[index]
+        if not -len(self.steps) <= index < len(self.steps):
+            raise InputError(f"There is no step {index}: the study has {len(self.steps)}.")
+        index %= len(self.steps)
+        old = self.steps[index]
         events, count = checked_found(self.domain, old.region, found)
         why = reason(old.kind, old.strategy, named=old.region.key in self.settings.named)
-        step = self._steps[index] = replace(
+        step = replace(
             old,
             found=count,
             events=events,
             sentence=sentence(self.domain, old.region, why, old.forecast, count),
             outcome=Outcome(old.outcome.means, count),
         )
-        self._entries[index] = self._entry(step, index)
+        self._log = self._log.with_step(index, step)
         self._forget_after(index)
         return step
 
@@ -171,8 +168,8 @@ class Study:
 
     def steer(self, acquisition: str | None = None, **parameters: Any) -> None:
         """From now on, use another rule, other parameters, or `propose_from` a later time."""
-        if unknown := parameters.keys() - {*RULE_PARAMETERS, "propose_from"}:
-            known = ", ".join(RULE_PARAMETERS)
+        if unknown := parameters.keys() - {*PARAMETERS, "propose_from"}:
+            known = ", ".join(PARAMETERS)
             raise InputError(f"There is no parameter {min(unknown)!r}. Choose from: {known}.")
         if parameters.get("propose_from") is not None:
             if self.domain.period is None:
@@ -185,16 +182,14 @@ class Study:
         strategy.rule(self.domain)
         if strategy != self.strategy:
             self.strategy, self._choice, self.pending = strategy, None, ()
-            self.frames.pop(len(self._steps), None)
+            self.frames.pop(len(self.steps), None)
 
-    def branch(self, steps: int) -> "Study":
+    def branch(self, steps: int) -> Self:
         """A separate study that shares this one's first `steps` steps."""
-        if not 0 <= steps <= len(self._steps):
-            raise InputError(f"Branch after 0 to {len(self._steps)} steps, not after {steps}.")
-        other = Study.restored(self.domain, self.settings, self.strategy_at(steps))
-        other._steps, other._entries = self._steps[:steps], self._entries[:steps]
-        other.records, other._past = self.records, self._past
-        other.frames, other._fits = self.frames, self._fits
+        if not 0 <= steps <= len(self.steps):
+            raise InputError(f"Branch after 0 to {len(self.steps)} steps, not after {steps}.")
+        other = self.restored(self.domain, self.settings, self.strategy_at(steps))
+        other._log, other.frames, other._fits = self._log.up_to(steps), self.frames, self._fits
         other._forget_after(steps)
         return other
 
@@ -210,96 +205,53 @@ class Study:
         if not 0 < q < 1:
             raise InputError(f"q must lie between 0 and 1, but is {q}.")
         points = unit_points(self.domain, lon, lat, time)
-        return self.posterior().quantile(points, q) / self.domain.cube.volume
-
-    def save(self, path: str | Path) -> None:
-        """Write a run file."""
-        from coxbo.study.saving import save_study
-
-        save_study(self, Path(path))
-
-    @classmethod
-    def load(cls, path: str | Path) -> "Study":
-        """The study in a run file, without any hidden events that the file may hold."""
-        from coxbo.study.loading import load_run
-
-        return load_run(Path(path)).study
+        return self.posterior().quantile(points, q) / self.domain.scaling.volume
 
     # What follows serves the commands and the app, and is not public.
 
     @classmethod
-    def restored(cls, domain: Domain, settings: Settings, strategy: Strategy) -> "Study":
+    def restored(cls, domain: Domain, settings: Settings, strategy: Strategy) -> Self:
         study = cls.__new__(cls)
         study._begin(domain, settings, strategy)
         return study
 
+    @property
+    def records(self) -> tuple[Records, ...]:
+        return self._log.records
+
     def append(self, step: Step) -> None:
-        entry, (tile, first, last) = self._entry(step, len(self._steps)), step.region.key
-        pending = tuple(
-            region
-            for region in self.pending
-            if not (region.key[0] == tile and region.key[1] < last and first < region.key[2])
-        )
+        log = self._log.with_step(len(self.steps), step)
+        pending = tuple(region for region in self.pending if not region.overlaps(step.region))
         # One statement, so that Ctrl-C cannot leave half a step.
-        self._steps, self._entries, self.pending, self._choice = (
-            [*self._steps, step],
-            [*self._entries, entry],
-            pending,
-            None,
-        )
+        self._log, self.pending, self._choice = log, pending, None
 
     def append_records(self, records: Records) -> int:
-        rng = generator(self.settings.seed, len(self.records), Purpose.RECORDS)
-        entries, hidden = (
-            entries_of(self.domain, records, rng),
-            Ledger(self.domain, self._entries).hidden,
-        )
-        if not entries:
-            raise InputError(
-                "The records cover less than a tenth of any region. Check their area and period, "
-                "or use smaller tiles and windows."
-            )
-        taken = not all(hidden[entry.tile, entry.first] for entry in entries)
-        if taken or any(overlap(records, earlier) for earlier in self.records):
-            raise InputError("The records overlap regions that are already revealed. Narrow them.")
-        self.records, self._past = (*self.records, records), (*self._past, *entries)
-        self.pending = ()
+        before, self._log, self.pending = self._log, self._log.with_records(records), ()
         self._forget_after(-1)
-        return sum(entry.observation.count for entry in entries)
+        return sum(entry.observation.count for entry in self._log.past[len(before.past) :])
 
     def strategy_at(self, step: int) -> Strategy:
-        return self._steps[step].strategy if step < len(self._steps) else self.strategy
+        return self.steps[step].strategy if step < len(self.steps) else self.strategy
 
-    def ledger(self, step: int | None = None) -> Ledger:
+    def observed(self, step: int | None = None) -> Observed:
         """What had been observed after that many steps; by default, after all."""
-        return Ledger(self.domain, [*self._past, *self._entries[:step]])
+        return self._log.observed(step)
 
     def posterior(self, step: int | None = None, progress: Progress | None = None) -> Posterior:
-        """In the cube's coordinates."""
-        return self._fits.at(len(self._steps) if step is None else step, self.ledger, progress)
+        """In scaled coordinates."""
+        return self._fits.at(len(self.steps) if step is None else step, self.observed, progress)
 
     def frame(self, step: int, progress: Progress | None = None) -> Frame:
         """What the study shows after that many steps. It is worked out once, then kept."""
         if step not in self.frames:
-            posterior, ledger = self.posterior(step, progress), self.ledger(step)
+            posterior, observed = self.posterior(step, progress), self.observed(step)
             strategy = self.strategy_at(step)
-            if step == len(self._steps):
+            if step == len(self.steps):
                 choice = self._current_choice()[0]
             else:
-                choice = choose(ledger, posterior, self.settings, strategy, step)
+                choice = choose(observed, posterior, self.settings, strategy, step)
             rng = generator(self.settings.seed, step, Purpose.FRAME)
-            with thread_pools().limit(limits=1):
-                canvas = Canvas.of(self.domain)
-                surface = canvas.paint(posterior, rng)
-                finding = find(Scene(ledger, posterior, canvas, surface, strategy, rng))
-            self.frames[step] = Frame(
-                surface=surface,
-                scores=score_grid(choice),
-                acquisition=strategy.acquisition,
-                proposal=next(iter(choice.best(1)), None),
-                finding=finding,
-                warnings=posterior.diagnostics.warnings,
-            )
+            self.frames[step] = Frame.of(observed, posterior, strategy, choice, rng)
         return self.frames[step]
 
     def _forget_after(self, step: int) -> None:
@@ -311,27 +263,17 @@ class Study:
         if self._choice is None:
             posterior, began = self.posterior(), perf_counter()
             choice = choose(
-                self.ledger(), posterior, self.settings, self.strategy, len(self._steps)
+                self.observed(), posterior, self.settings, self.strategy, len(self.steps)
             )
             self._choice = choice, self._fits.seconds + perf_counter() - began
         return self._choice
 
     def _means(self, region: Region) -> Floats:
-        if not self.ledger().hidden.ravel()[slice(*self.domain.cell_range(region))].all():
-            raise InputError(
-                f"All or part of {self.domain.name(region)} is already revealed. Choose another "
-                "region, or correct the earlier entry."
-            )
-        if not (self._entries or self._past):
-            return forecasting.UNINFORMED
-        rng = generator(self.settings.seed, len(self._steps), Purpose.FORECAST)
-        posterior, boxes = self.posterior(), self.domain.cube.region(*region.key)
-        with thread_pools().limit(limits=1):
-            return forecasting.strata(
-                np.ravel(posterior.count_draws(boxes, forecasting.DRAWS, rng))
-            )
-
-    def _entry(self, step: Step, index: int) -> Entry:
-        rng = generator(self.settings.seed, index, Purpose.SPREAD)
-        found = step.found if step.events is None else step.events
-        return entry_of(self.domain, step.region.key, found, rng)
+        observed = self.observed()
+        check_hidden(observed, region)
+        if not observed.entries:
+            return predictive.UNINFORMED
+        rng = generator(self.settings.seed, len(self.steps), Purpose.FORECAST)
+        return predictive.likely_means(
+            self.posterior(), self.domain.scaling.region(*region.key), rng
+        )

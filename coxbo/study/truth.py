@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from coxbo.domain.domain import Domain
 from coxbo.study.canvas import Canvas, Rates
-from coxbo.study.domain import Domain
 from surrogate.arrays import Floats
 
 
@@ -21,20 +21,20 @@ class Truth:
     @classmethod
     def of(cls, intensity: Callable[[Floats], Floats], domain: Domain) -> "Truth":
         def at(points: Floats) -> Floats:
-            if domain.tiles:
+            if domain.partition:
                 points = points.copy()
-                points[:, 0], points[:, 1] = domain.tiles.plane.unproject(*points[:, :2].T)
+                points[:, 0], points[:, 1] = domain.partition.plane.unproject(*points[:, :2].T)
             return intensity(points)
 
-        canvas, cube = Canvas.of(domain), domain.cube
-        lattice, rate = cube.lattice, canvas.spread(at(canvas.points))
-        probed = at(cube.from_unit(lattice.probes))
+        canvas, scaling = Canvas.of(domain), domain.scaling
+        lattice, rate = scaling.lattice, canvas.spread(at(canvas.points))
+        probed = at(scaling.from_unit(lattice.probes))
         sizes = np.diff(lattice.first_probes, append=len(probed))
         means = np.add.reduceat(probed, lattice.first_probes) / sizes
         timeline = rate[0, 0].astype(float) if domain.period else np.empty(0)
-        if domain.tiles and domain.period:
-            pieces = domain.tiles.regions
+        if domain.partition and domain.period:
+            pieces = domain.partition.regions
             centres = pieces.boxes.mean(axis=2)
             rates = [at(np.insert(centres, 2, t, axis=1)) for t in canvas.line_times]
             timeline = np.array(rates) @ pieces.box_volumes
-        return cls(rate, timeline, means.reshape(lattice.shape) * lattice.volumes * cube.volume)
+        return cls(rate, timeline, means.reshape(lattice.shape) * lattice.volumes * scaling.volume)

@@ -1,20 +1,23 @@
 """Groups of options that several commands take."""
 
 import inspect
-from collections.abc import Callable
-from dataclasses import dataclass, is_dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, is_dataclass, make_dataclass
 from functools import wraps
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
 from acquisitions.registry import RULES
-from coxbo.errors import InputError
-from coxbo.reading import Dataset, load_dataset, read_area
-from coxbo.study.domain import Domain, Region
+from coxbo.dataset import Dataset
+from coxbo.domain.domain import Domain
+from coxbo.domain.region import Region
+from coxbo.reading import read_area
+from coxbo.samples.catalogue import load_dataset
 from coxbo.study.run import Run, domain_for
 from coxbo.terminal.output import progress_bar
+from surrogate.parameters import Parameter
 from surrogate.registry import SURROGATES
 
 RULE_NAMES = ", ".join(RULES)
@@ -71,22 +74,39 @@ class DomainOptions:
 
 
 @dataclass
-class ModelOptions:
+class _SurrogateChoice:
     surrogate: Annotated[str, _model("NAME", ", ".join(SURROGATES) + ".")] = "laplace"
-    link: Annotated[
-        str | None, _model("NAME", ", ".join(SURROGATES["laplace"].choices["link"]) + ".")
-    ] = None
-    kernel: Annotated[str | None, _model("NAME", "Such as matern32, or brownian.")] = None
     seed: Annotated[int, _model("N", "The same seed gives the same result.")] = 0
 
 
-@dataclass
-class RuleOptions:
-    omega: Annotated[float | None, _rule("W", "The weight on uncertainty. Default: 0.8.")] = None
-    epsilon: Annotated[int | None, _rule("N", "idle: the most events that count as idle.")] = None
-    xi: Annotated[int | None, _rule("N", "cumulative: the count to reach.")] = None
-    hazard: Annotated[float | None, _rule("P", "change-point: a window's chance of change.")] = None
-    level: Annotated[float | None, _rule("RATE", "threshold: events per km² per day.")] = None
+def _declared(
+    owners: Mapping[str, Mapping[str, Parameter]], option: Callable[..., Any]
+) -> list[tuple[str, Any, None]]:
+    """A dataclass field for each parameter that some rule or surrogate declares."""
+    fields = []
+    for name in dict.fromkeys(name for parameters in owners.values() for name in parameters):
+        users = {owner: each[name] for owner, each in owners.items() if name in each}
+        first = next(iter(users.values()))
+        text = first.help.format(unit="per km² per day")
+        if first.choices:
+            text += "".join(f" {o}: {', '.join(each.choices)}." for o, each in users.items())
+        else:
+            text = f"{', '.join(users)}: {text}"
+            text += "" if first.default is None else f" Default: {first.default}."
+        kind: Any = first.kind
+        metavar = {str: "NAME", int: "N", float: "X"}[kind]
+        fields.append((name, Annotated[kind | None, option(metavar, text)], None))
+    return fields
+
+
+if TYPE_CHECKING:
+    ModelOptions = _SurrogateChoice
+    RuleOptions = object
+else:
+    _SURROGATE_OPTIONS = _declared({n: each.options for n, each in SURROGATES.items()}, _model)
+    _RULE_OPTIONS = _declared({n: each.parameters() for n, each in RULES.items()}, _rule)
+    ModelOptions = make_dataclass("ModelOptions", _SURROGATE_OPTIONS, bases=(_SurrogateChoice,))
+    RuleOptions = make_dataclass("RuleOptions", _RULE_OPTIONS)
 
 
 @dataclass
@@ -98,7 +118,7 @@ class StartOptions:
     ] = None
 
     def regions(self, domain: Domain) -> int | list[Region]:
-        return [_named_region(domain, text) for text in self.initial_at or ()] or self.initial
+        return [domain.typed_region(text) for text in self.initial_at or ()] or self.initial
 
 
 def given(*groups: Any) -> dict[str, Any]:
@@ -138,14 +158,3 @@ def grouped(command: Callable[..., None]) -> Callable[..., None]:
     vars(gathered)["__signature__"] = inspect.Signature(flat)
     gathered.__annotations__ = {parameter.name: parameter.annotation for parameter in flat}
     return gathered
-
-
-def _named_region(domain: Domain, text: str) -> Region:
-    names = ["lon", "lat"] * bool(domain.tiles) + ["time"] * bool(domain.period)
-    try:
-        parts = dict(zip(names, text.split(","), strict=True))
-        lon, lat = (float(parts[name]) if name in parts else None for name in ("lon", "lat"))
-    except ValueError:
-        form = ",".join(names).upper()
-        raise InputError(f"--initial-at {text} does not name a region. Write {form}.") from None
-    return domain.region(lon=lon, lat=lat, time=parts.get("time"))

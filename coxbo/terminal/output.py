@@ -11,7 +11,7 @@ from rich.console import Console
 from rich.progress import Progress
 from rich.table import Table
 
-from coxbo.study.compare import HEADINGS, Comparison
+from coxbo.analysis.compare import HEADINGS, Comparison
 
 # Text from a file must not drive the terminal.
 _CONTROLS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")

@@ -9,10 +9,10 @@ from typing import Any
 import typer
 
 from coxbo.errors import InputError
-from coxbo.study.quantities import counted
+from coxbo.quantities import counted
+from coxbo.storage.json_report import summarise
+from coxbo.storage.saving import save_run
 from coxbo.study.run import CRIME_NOTE, Run
-from coxbo.study.saving import save_run
-from coxbo.study.summary import summarise
 from coxbo.terminal.output import note, progress_bar, say, say_json
 
 
@@ -76,7 +76,8 @@ def _step(run: Run, last: int, batch: int, out: Path | None, *, quiet: bool) -> 
 
 def _save(run: Run, out: Path) -> None:
     with _handling(signal.SIG_IGN):
-        save_run(run, out, complete=False)
+        if notice := save_run(run, out, complete=False):
+            note(notice)
 
 
 @contextmanager

@@ -2,12 +2,12 @@
 
 import streamlit as st
 
-from coxbo.launch import forbid_lookups
-from coxbo.ui.compare import compare_page
-from coxbo.ui.explore import explore_page
-from coxbo.ui.field import field_page
-from coxbo.ui.learn import learn_page
-from coxbo.ui.tabs import this_tab
+from coxbo.ui.launch import forbid_lookups
+from coxbo.ui.pages.compare import compare_page
+from coxbo.ui.pages.explore import explore_page
+from coxbo.ui.pages.field import field_page
+from coxbo.ui.pages.learn import learn_page
+from coxbo.ui.state.tabs import this_tab
 
 # By title. The first is the one that opens.
 PAGES = {

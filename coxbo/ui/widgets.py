@@ -1,16 +1,18 @@
-"""Widgets that show what a desk holds, rather than holding a value of their own."""
+"""Widgets that show what a workspace holds, rather than holding a value of their own."""
 
 from collections.abc import Callable
 from typing import Any
 
 import streamlit as st
 
-from coxbo.ui.desk import Desk, Message
-from coxbo.ui.jobs import message_of
+from coxbo.ui.state.jobs import message_of
+from coxbo.ui.state.workspace import Message, Workspace
+from coxbo.ui.text import plain
+from surrogate.parameters import Parameter
 
 
 def bound(
-    desk: Desk,
+    workspace: Workspace,
     widget: Callable[..., Any],
     label: str,
     value: Any,
@@ -18,11 +20,38 @@ def bound(
     /,
     **options: Any,
 ) -> None:
-    """A change that is refused becomes the desk's message, and the widget goes back to `value`."""
+    """A refused change becomes the workspace's message, and the widget goes back to `value`."""
     name = f"bound_{options.pop('key', label)}"
     st.session_state[name] = value
-    apply = guarded(desk, lambda: change(st.session_state[name]))
+    apply = guarded(workspace, lambda: change(st.session_state[name]))
     widget(label, key=name, on_change=apply, **options)
+
+
+def parameter_widget(
+    workspace: Workspace,
+    parameter: Parameter,
+    value: Any,
+    change: Callable[[Any], None],
+    unit: str = "",
+) -> None:
+    """The widget that suits a declared parameter."""
+    options: dict[str, Any] = {"help": plain(parameter.help.format(unit=unit))}
+    ends = {"min_value": parameter.low, "max_value": parameter.high}
+    limits = {name: parameter.kind(end) for name, end in ends.items() if end is not None}
+    widget: Callable[..., Any] = st.number_input
+    if parameter.choices:
+        widget = st.selectbox
+        options |= {"options": parameter.choices, "filter_mode": None}
+    elif parameter.kind is int:
+        options |= limits
+    elif parameter.exclusive or parameter.default is None or len(limits) < 2:
+        options |= {"step": 0.01, "format": "%g"}
+    else:
+        widget = st.slider
+        options |= limits | {"step": 0.1, "format": "%.1f"}
+    if parameter.default is None:
+        options |= {"value": None, "placeholder": "Automatic"}
+    bound(workspace, widget, parameter.label, value, change, **options)
 
 
 def folded(title: str, *parts: Callable[[], None]) -> None:
@@ -32,11 +61,11 @@ def folded(title: str, *parts: Callable[[], None]) -> None:
             part()
 
 
-def guarded(desk: Desk, action: Callable[[], None]) -> Callable[[], None]:
+def guarded(workspace: Workspace, action: Callable[[], None]) -> Callable[[], None]:
     def call() -> None:
         try:
             action()
         except Exception as error:
-            desk.message = Message(message_of(error), error=True)
+            workspace.message = Message(message_of(error), error=True)
 
     return call

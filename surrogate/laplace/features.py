@@ -13,7 +13,7 @@ from math import prod
 import numpy as np
 
 from surrogate.arrays import Floats, Indices
-from surrogate.laplace.nystrom import Block
+from surrogate.model.nystrom import Block
 
 Axes = tuple[int, ...]
 

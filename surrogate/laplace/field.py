@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from surrogate.arrays import Floats, Indices
+from surrogate.laplace.count_rescaling import CountRescaling
 from surrogate.laplace.features import Features
-from surrogate.laplace.pinning import Pins
 
 # The most numbers in a temporary array.
 _CHUNK = 2_000_000
@@ -20,7 +20,7 @@ class Field:
 
     Attributes:
         smooth_variance: That of Φ root z.
-        pins: The regions where only a total is known, if any.
+        rescaling: The regions where only a total is known, if any.
         reach, grain: 1 and 0, except where nodes have random effects of their own.
     """
 
@@ -28,7 +28,7 @@ class Field:
     mean: Floats
     root: Floats
     smooth_variance: Floats
-    pins: Pins | None = None
+    rescaling: CountRescaling | None = None
     reach: Floats | None = None
     grain: Floats | None = None
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from surrogate.laplace.binning import Binned
 from surrogate.laplace.dispersion import sampled_hats
 from surrogate.laplace.field import Field
 from surrogate.laplace.inference import State, infer
 from surrogate.laplace.links import Exponential, Link, Quadratic, Sigmoid, Softplus
+from surrogate.laplace.node_weights import NodeWeights
 from surrogate.laplace.posterior import LaplacePosterior
 from surrogate.laplace.prior import default_prior
 from surrogate.observations import Observations
@@ -38,7 +38,7 @@ def fit_laplace(
         kernel: "squared-exponential", "matern32" or "matern52".
     """
     grid, prior = default_prior(observations, kernel)
-    binned = Binned.of(observations, grid)
+    binned = NodeWeights.of(observations, grid)
     chosen = _link(link, binned)
     exponential = isinstance(chosen, Exponential)
     grainy = prior.grainy and exponential and not binned.counted.any()
@@ -60,7 +60,7 @@ def fit_laplace(
     )
 
 
-def _missed_total(binned: Binned, field: Field, link: Link) -> float | None:
+def _missed_total(binned: NodeWeights, field: Field, link: Link) -> float | None:
     """The fitted total over the events seen, if they differ by more than chance and a twentieth."""
     events, exposure = binned.spread()
     watched, seen = np.flatnonzero(exposure), events.sum() + 0.5
@@ -68,7 +68,7 @@ def _missed_total(binned: Binned, field: Field, link: Link) -> float | None:
     return float(fitted / seen) if abs(fitted - seen) > 4 * (seen + 1) ** 0.5 + seen / 20 else None
 
 
-def _link(name: str, binned: Binned) -> Link:
+def _link(name: str, binned: NodeWeights) -> Link:
     if name == "sigmoid":
         return Sigmoid(upper=2 * max(_highest_rate(binned), 2.0))
     links: dict[str, Link] = {
@@ -79,7 +79,7 @@ def _link(name: str, binned: Binned) -> Link:
     return links[name]
 
 
-def _highest_rate(binned: Binned) -> float:
+def _highest_rate(binned: NodeWeights) -> float:
     """The peak of a lightly smoothed histogram, as a multiple of the average rate."""
     events, exposure = binned.spread()
     # A single node counts too, for as much of it as cannot be chance.

@@ -13,13 +13,13 @@ from scipy.sparse import csr_array
 
 from surrogate.arrays import Floats, Indices
 from surrogate.laplace.averaging import average_over_terms
-from surrogate.laplace.binning import Binned
 from surrogate.laplace.covariance import Covariance
 from surrogate.laplace.dispersion import learn_variance, with_grain
 from surrogate.laplace.field import Field
 from surrogate.laplace.likelihood import Curvature
 from surrogate.laplace.links import Blurred, Exponential, Link
 from surrogate.laplace.mode import Mode, Objective, find_mode
+from surrogate.laplace.node_weights import NodeWeights
 from surrogate.laplace.prior import Prior
 from surrogate.laplace.scales import ScaleEvidence, Stepper
 from surrogate.posterior import Progress
@@ -57,7 +57,7 @@ class _Round:
 
 def infer(
     prior: Prior,
-    binned: Binned,
+    binned: NodeWeights,
     link: Link,
     *,
     hats: csr_array | None,
@@ -116,7 +116,7 @@ def infer(
     return field, State(coefficients, sds, binned.base_rate), converged and settled
 
 
-def _first_guess(binned: Binned, link: Link, g: Floats | None) -> tuple[Curvature, Floats]:
+def _first_guess(binned: NodeWeights, link: Link, g: Floats | None) -> tuple[Curvature, Floats]:
     """The curvature and the expected events near the mode, before it is known.
 
     An earlier fit's field is scaled to each region's count. Without one, a smoothed histogram
@@ -152,8 +152,8 @@ def _field(prior: Prior, last: _Round, watched: Indices) -> tuple[Field, bool]:
         blurred = Blurred(likelihood.link, watched, np.sqrt(variance[watched]))
         objective = replace(last.objective, likelihood=replace(likelihood, link=blurred))
     final = find_mode(objective, mode.coefficients, last.covariance.times)
-    pins = (mode.curvature if prior.averaged else last.curvature).pins
-    field = Field(features, mean + final.field - mode.field, root, variance, pins)
+    rescaling = (mode.curvature if prior.averaged else last.curvature).rescaling
+    field = Field(features, mean + final.field - mode.field, root, variance, rescaling)
     if likelihood.grain:
         field = with_grain(field, likelihood.grain, likelihood.events, likelihood.exposure)
     return field, final.converged

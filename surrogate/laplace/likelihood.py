@@ -7,17 +7,17 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from surrogate.arrays import Floats, Indices
+from surrogate.laplace.count_rescaling import CountRescaling
 from surrogate.laplace.features import Features
 from surrogate.laplace.links import Link
-from surrogate.laplace.patches import Patches
-from surrogate.laplace.pinning import Pins
+from surrogate.laplace.region_integrals import RegionIntegrals
 
 
 @dataclass(frozen=True, eq=False)
 class Counts:
     """Regions where only totals are known. Each one's log likelihood is multiplied by `trust`."""
 
-    exposure: Patches
+    exposure: RegionIntegrals
     totals: Floats
     trust: Floats
 
@@ -33,14 +33,16 @@ class Curvature:
     """
 
     diagonal: Floats
-    counts: tuple[Patches, Floats, Floats, Floats] | None = None
+    counts: tuple[RegionIntegrals, Floats, Floats, Floats] | None = None
 
     @property
-    def pins(self) -> Pins | None:
+    def rescaling(self) -> CountRescaling | None:
         if not self.counts:
             return None
         exposure, slope, _, expected = self.counts
-        return Pins(exposure.weights, csr_array(exposure.weights * slope / expected[:, None]))
+        return CountRescaling(
+            exposure.weights, csr_array(exposure.weights * slope / expected[:, None])
+        )
 
     def times(self, direction: Floats) -> Floats:
         product = self.diagonal * direction

@@ -12,12 +12,12 @@ from surrogate.arrays import Floats
 from surrogate.grid import Grid
 from surrogate.laplace.field import Field
 from surrogate.laplace.links import Link
-from surrogate.laplace.patches import Patches
+from surrogate.laplace.region_integrals import RegionIntegrals
 from surrogate.posterior import Diagnostics, Posterior
 from surrogate.regions import Regions
 
 # A search scores the same candidates at every step.
-_PATCHES: WeakKeyDictionary[Regions, tuple[object, Patches]] = WeakKeyDictionary()
+_INTEGRALS: WeakKeyDictionary[Regions, tuple[object, RegionIntegrals]] = WeakKeyDictionary()
 
 
 class LaplacePosterior(Posterior):
@@ -43,7 +43,7 @@ class LaplacePosterior(Posterior):
         return self._warm_start
 
     def count_draws(self, regions: Regions, draws: int, rng: np.random.Generator) -> Floats:
-        return self._draws(self._patches(regions).weights, draws, rng)
+        return self._draws(self._integrals(regions).weights, draws, rng)
 
     def rough_count_draws(self, regions: Regions, draws: int, rng: np.random.Generator) -> Floats:
         if self._field.grain is not None:
@@ -77,33 +77,33 @@ class LaplacePosterior(Posterior):
     def _moments(self) -> tuple[Floats, Floats]:
         return self._link.moments(self._field.mean, self._field.sd)
 
-    def _patches(self, regions: Regions) -> Patches:
-        known = _PATCHES.get(regions)
+    def _integrals(self, regions: Regions) -> RegionIntegrals:
+        known = _INTEGRALS.get(regions)
         if known is None or known[0] != self._grid.key:
-            patches = Patches(self._grid.integration(regions), self._grid.shape)
-            known = _PATCHES[regions] = self._grid.key, patches
+            integrals = RegionIntegrals(self._grid.integration(regions), self._grid.shape)
+            known = _INTEGRALS[regions] = self._grid.key, integrals
         return known[1]
 
     def _log_normal(self, regions: Regions) -> tuple[Floats, NDArray[np.float32]]:
         """Each Λ's mean, and (r, z's size) loadings of log Λ, taken to be linear in g."""
-        patches, (mean, sd), field = self._patches(regions), self._moments, self._field
+        integrals, (mean, sd), field = self._integrals(regions), self._moments, self._field
         # At each node, the slope of log κ that gives κ its true variance.
         slope = np.sqrt(np.log1p((sd / mean) ** 2)) / field.sd
-        totals = patches.integrate(mean)
-        rows = patches.project(field.features, mean * slope)
+        totals = integrals.integrate(mean)
+        rows = integrals.project(field.features, mean * slope)
         rows /= np.where(totals > 0, totals, 1)[:, None]
         return self._base_rate * totals, rows.astype(np.float32) @ field.root.astype(np.float32)
 
     def _draws(self, weights: csr_array, draws: int, rng: np.random.Generator) -> Floats:
         """(draws, m): the (m, nodes) weights times draws of λ at the nodes."""
         needed = np.bincount(weights.indices, minlength=self._grid.size) > 0
-        pins, nodes = self._field.pins, np.flatnonzero(needed)
-        if pins:
-            pins, nodes = pins.touching(needed)
+        rescaling, nodes = self._field.rescaling, np.flatnonzero(needed)
+        if rescaling:
+            rescaling, nodes = rescaling.touching(needed)
         used, parts = weights[:, nodes], []
         for deviations in self._field.deviations(nodes, draws, rng):
             rates = self._link.rate(self._field.mean[nodes, None] + deviations)
-            if pins:
-                rates *= pins.factors(self._moments[0][nodes], deviations, rates)
+            if rescaling:
+                rates *= rescaling.factors(self._moments[0][nodes], deviations, rates)
             parts.append(used @ rates)
         return np.asarray(self._base_rate * np.hstack(parts).T)

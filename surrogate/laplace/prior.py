@@ -10,7 +10,7 @@ import numpy as np
 from surrogate.arrays import Floats, Indices
 from surrogate.grid import Grid
 from surrogate.laplace.features import Features
-from surrogate.laplace.nystrom import RANK_PER_LENGTH, constant_block, nystrom_block
+from surrogate.model.nystrom import RANK_PER_LENGTH, constant_block, nystrom_block
 from surrogate.observations import Observations
 
 LEVEL_SD = 2.0

@@ -50,7 +50,7 @@ def binned(observations: Observations, cells: int) -> Observations:
             solid = seen.region.box_volumes > 0
             heap.append(_Cell.of(seen.region.boxes[solid], seen.region.fill[solid], seen.points))
     if len(heap) > cells:
-        exact = observations.observed
+        exact = observations.exact
         solid = exact.box_volumes > 0
         heap = [_Cell.of(exact.boxes[solid], exact.fill[solid], observations.points)]
     heapq.heapify(heap)

@@ -11,7 +11,7 @@ import numpy as np
 from surrogate.arrays import Floats
 from surrogate.posterior import Progress
 from surrogate.random_integral.elliptical import EllipticalSlice
-from surrogate.random_integral.guide import find_guide
+from surrogate.random_integral.ep_preconditioner import find_preconditioner
 from surrogate.random_integral.hamiltonian import Hamiltonian, starting_chains
 from surrogate.random_integral.model import Likelihood, Precision
 from surrogate.sampling.progress import Stage
@@ -41,11 +41,13 @@ def run_chains(
     progress: Progress,
 ) -> tuple[Floats, Floats]:
     """The weights and θ after each of `length` sweeps past the warm-up, the chains taking turns."""
-    guide = find_guide(factor, likelihood, precision, Stage(progress, 0, 0.15), lowest_theta)
-    if guide is None:
+    preconditioner = find_preconditioner(
+        factor, likelihood, precision, Stage(progress, 0, 0.15), lowest_theta
+    )
+    if preconditioner is None:
         raise RunawayError
-    chains = starting_chains(guide, precision, CHAINS, rng)
-    mover = SAMPLERS[sampler](guide, likelihood, precision)
+    chains = starting_chains(preconditioner, precision, CHAINS, rng)
+    mover = SAMPLERS[sampler](preconditioner, likelihood, precision)
     warm_up, weights, theta, below = max(50, length // 5), [], [], np.zeros(CHAINS)
     for sweep in range(warm_up + length):
         progress(0.15 + 0.85 * sweep / (warm_up + length))
@@ -56,7 +58,7 @@ def run_chains(
         if sweep >= warm_up:
             weights.append(chains.weights.copy())
             theta.append(chains.theta.copy())
-    return np.concatenate(weights) @ guide.rotation.T, np.concatenate(theta)
+    return np.concatenate(weights) @ preconditioner.rotation.T, np.concatenate(theta)
 
 
 def lowest_sound_theta(factor: Floats, likelihood: Likelihood) -> float:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from surrogate.arrays import Floats
-from surrogate.random_integral.guide import Guide
+from surrogate.random_integral.ep_preconditioner import EpPreconditioner
 from surrogate.random_integral.hamiltonian import Chains
 from surrogate.random_integral.model import Likelihood, Precision
 
@@ -12,16 +12,22 @@ STEPS_PER_SWEEP = 25
 
 
 class EllipticalSlice:
-    """Murray, Adams and MacKay (2010). The guide lends only its basis.
+    """Murray, Adams and MacKay (2010). The preconditioner lends only its basis.
 
     The level's prior is broader than the paper's, and would shrink every step to almost nothing.
     So it takes one step of each sweep alone, and stays fixed in the others.
     """
 
-    def __init__(self, guide: Guide, likelihood: Likelihood, precision: Precision) -> None:
-        self._factor, self._likelihood, self._precision = guide.factor, likelihood, precision
-        self._level = guide.rotation[0]
-        self._lift = guide.factor @ self._level
+    def __init__(
+        self, preconditioner: EpPreconditioner, likelihood: Likelihood, precision: Precision
+    ) -> None:
+        self._factor, self._likelihood, self._precision = (
+            preconditioner.factor,
+            likelihood,
+            precision,
+        )
+        self._level = preconditioner.rotation[0]
+        self._lift = preconditioner.factor @ self._level
 
     def sweep(self, chains: Chains, rng: np.random.Generator, adapt: float = 0.0) -> None:
         """Advance the chains in place. There is nothing to adapt."""

@@ -13,8 +13,8 @@ from surrogate.random_integral.posterior import Draws, RandomIntegralPosterior
 from surrogate.random_integral.prior import brownian_prior, smooth_prior
 from surrogate.regions import Regions
 from surrogate.sampling.convergence import TOTAL, checked_draws, diagnose, traced_points
-from surrogate.sampling.cube import observations_in_cube, scatter, volume_of
 from surrogate.sampling.progress import Stage
+from surrogate.sampling.unit_cube import observations_in_cube, scatter, volume_of
 
 # Distinct events that are kept exact, by the number of axes, and the cells that more are put in.
 MOST_EVENTS = {1: 1500, 2: 600, 3: 600}
@@ -62,7 +62,7 @@ def fit_random_integral(
         cells = binned(cube, CELLS)
         result = _sample(cells, rate, prior, sampler, length, rng, report.remainder())
         notes.append(f"{reason}, so they were binned into counts in up to {CELLS} cells.")
-    looked = Regions.joined([cube.observed, cube.counted], cube.dimension)
+    looked = Regions.joined([cube.exact, cube.counted], cube.dimension)
     traces = _traces(result, looked, observations.bounds, prior)
     if cube.total and abs(traces[TOTAL].mean() - cube.total) > cube.total + 100:
         raise ValueError(

@@ -1,7 +1,7 @@
 """Hamiltonian Monte Carlo that bounces off v = 0, with three moves for θ.
 
-The chains advance together, one row each. They move in z, the weights standardised by the guide,
-where the posterior is N(0, I) times the ratio of the likelihood to the guide's sites. The guide
+The chains advance together, one row each. They move in z, the weights standardised by the
+preconditioner, where the posterior is N(0, I) times the ratio of the likelihood to its sites. It
 only sets the coordinates: every move is accepted or refused by the exact posterior.
 """
 
@@ -11,7 +11,7 @@ from math import ceil, sin, tan
 import numpy as np
 
 from surrogate.arrays import Floats, Mask
-from surrogate.random_integral.guide import Guide
+from surrogate.random_integral.ep_preconditioner import EpPreconditioner
 from surrogate.random_integral.model import Likelihood, Precision
 
 _MOST_STEPS = 16
@@ -20,7 +20,7 @@ _MOST_BOUNCES = 200
 
 @dataclass(eq=False)
 class Chains:
-    """The state: (chains, r) weights in the guide's basis, (chains, M) v and (chains,) θ."""
+    """(chains, r) weights in the preconditioner's basis, (chains, M) v and (chains,) θ."""
 
     weights: Floats
     values: Floats
@@ -36,12 +36,18 @@ class Chains:
 class Hamiltonian:
     """One sweep is a trajectory for the weights, a shift of their level, then the moves for θ."""
 
-    def __init__(self, guide: Guide, likelihood: Likelihood, precision: Precision) -> None:
-        self._guide, self._likelihood, self._precision = guide, likelihood, precision
+    def __init__(
+        self, preconditioner: EpPreconditioner, likelihood: Likelihood, precision: Precision
+    ) -> None:
+        self._preconditioner, self._likelihood, self._precision = (
+            preconditioner,
+            likelihood,
+            precision,
+        )
         self._step, self._theta_step = 0.4, 0.5
-        _, scale = guide.moments(np.array([guide.theta]))
-        self._spread = np.sqrt(guide.factor**2 @ scale[0] ** 2)
-        self._overall = guide.factor.sum(axis=0)
+        _, scale = preconditioner.moments(np.array([preconditioner.theta]))
+        self._spread = np.sqrt(preconditioner.factor**2 @ scale[0] ** 2)
+        self._overall = preconditioner.factor.sum(axis=0)
 
     def sweep(self, chains: Chains, rng: np.random.Generator, adapt: float = 0.0) -> None:
         """Advance the chains in place. While `adapt` is above 0, step sizes change at that rate."""
@@ -55,12 +61,12 @@ class Hamiltonian:
             chains.theta = self._precision.conjugate_draw(chains.weights, rng)
 
     def _log_ratio(self, chains: Chains) -> Floats:
-        return self._likelihood.log(chains.values) - self._guide.log_sites(chains.weights)
+        return self._likelihood.log(chains.values) - self._preconditioner.log_sites(chains.weights)
 
     def _trajectory(self, chains: Chains, rng: np.random.Generator) -> float:
-        guide, likelihood = self._guide, self._likelihood
+        preconditioner, likelihood = self._preconditioner, self._likelihood
         step = self._step * rng.uniform(0.7, 1.2)
-        centre, scale = guide.moments(chains.theta)
+        centre, scale = preconditioner.moments(chains.theta)
         z, values = (chains.weights - centre) / scale, chains.values.copy()
         momentum = rng.standard_normal(z.shape)
         before = self._log_ratio(chains) - (z**2 + momentum**2).sum(axis=1) / 2
@@ -68,8 +74,8 @@ class Hamiltonian:
         def kick() -> Floats:
             # The force of log v is capped near 0, where a step could not follow it.
             slope = likelihood.counts / np.maximum(values, step * self._spread / 2)
-            force = (slope - likelihood.exposure) @ guide.factor
-            force -= guide.pull - guide.stiffness * (centre + scale * z)
+            force = (slope - likelihood.exposure) @ preconditioner.factor
+            force -= preconditioner.pull - preconditioner.stiffness * (centre + scale * z)
             # With tan here and sin in the drift, the standard normal part is solved exactly.
             return np.asarray(step / 2 * scale * force - tan(step / 2) * z)
 
@@ -80,7 +86,7 @@ class Hamiltonian:
             half = kick()
             momentum += half
         weights = centre + scale * z
-        proposal = Chains(weights, weights @ guide.factor.T, chains.theta)
+        proposal = Chains(weights, weights @ preconditioner.factor.T, chains.theta)
         log_ratio = self._log_ratio(proposal) - (z**2 + momentum**2).sum(axis=1) / 2 - before
         log_ratio = np.nan_to_num(log_ratio, nan=-np.inf)
         chains.accept(proposal, log_ratio, rng)
@@ -90,7 +96,7 @@ class Hamiltonian:
         self, z: Floats, momentum: Floats, values: Floats, scale: Floats, time: float
     ) -> None:
         """Move in a straight line, in place, reflecting wherever a value reaches 0."""
-        factor = self._guide.factor
+        factor = self._preconditioner.factor
         speed = (scale * momentum) @ factor.T
         z += time * momentum
         values += time * speed
@@ -113,11 +119,11 @@ class Hamiltonian:
                 z[chain] = values[chain] = np.nan
 
     def _shift(self, chains: Chains, rng: np.random.Generator, tries: int = 3) -> None:
-        """Raise or lower the whole field. With few events the guide is too narrow that way."""
-        _, scale = self._guide.moments(chains.theta)
+        """Raise or lower the whole field. With few events the preconditioner is narrow there."""
+        _, scale = self._preconditioner.moments(chains.theta)
         along = scale * self._overall
         along *= scale / np.linalg.norm(along, axis=1, keepdims=True)
-        lift = along @ self._guide.factor.T
+        lift = along @ self._preconditioner.factor.T
 
         def log_density(state: Chains) -> Floats:
             prior = -state.theta * (state.weights**2).sum(axis=1) / 2
@@ -129,19 +135,19 @@ class Hamiltonian:
 
     def _move_theta(self, chains: Chains, rng: np.random.Generator, tries: int = 3) -> float:
         """Change θ with z fixed: the weights that the data leave free follow it."""
-        guide, accepted = self._guide, 0.0
+        preconditioner, accepted = self._preconditioner, 0.0
 
         def log_density(state: Chains) -> Floats:
-            evidence = guide.log_evidence(state.theta)
+            evidence = preconditioner.log_evidence(state.theta)
             return self._log_ratio(state) + evidence + self._precision.log_density(state.theta)
 
-        centre, scale = guide.moments(chains.theta)
+        centre, scale = preconditioner.moments(chains.theta)
         z, current = (chains.weights - centre) / scale, log_density(chains)
         for _ in range(tries):
             theta = chains.theta * np.exp(self._theta_step * rng.standard_normal(len(z)))
-            centre, scale = guide.moments(theta)
+            centre, scale = preconditioner.moments(theta)
             weights = centre + scale * z
-            proposal = Chains(weights, weights @ guide.factor.T, theta)
+            proposal = Chains(weights, weights @ preconditioner.factor.T, theta)
             proposed = log_density(proposal)
             taken = chains.accept(proposal, proposed - current, rng)
             current, accepted = np.where(taken, proposed, current), accepted + taken.mean()
@@ -161,21 +167,23 @@ class Hamiltonian:
 
 
 def starting_chains(
-    guide: Guide, precision: Precision, count: int, rng: np.random.Generator
+    preconditioner: EpPreconditioner, precision: Precision, count: int, rng: np.random.Generator
 ) -> Chains:
-    """Draws from the guide, each pulled back along a line until all its values are positive."""
+    """Draws from the preconditioner, each pulled back along a line until it is all positive."""
     theta = np.ones(count)
     if precision.shape is not None:
-        theta = guide.theta * np.exp(rng.normal(0, 0.5, count))
-    centre = guide.moments(np.array([guide.theta]))[0][0]
-    values = guide.factor @ centre
+        theta = preconditioner.theta * np.exp(rng.normal(0, 0.5, count))
+    centre = preconditioner.moments(np.array([preconditioner.theta]))[0][0]
+    values = preconditioner.factor @ centre
     if values.min() <= 0:
         # Both kernels are positive everywhere, so the prior's covariance times ones is too.
-        safe = guide.factor.sum(axis=0)
-        centre = centre + safe * 2 * (-values / (guide.factor @ safe)).max()
-    mean, scale = guide.moments(theta)
-    weights = _towards(centre, mean + scale * rng.standard_normal(mean.shape), guide.factor)
-    return Chains(weights, weights @ guide.factor.T, theta)
+        safe = preconditioner.factor.sum(axis=0)
+        centre = centre + safe * 2 * (-values / (preconditioner.factor @ safe)).max()
+    mean, scale = preconditioner.moments(theta)
+    weights = _towards(
+        centre, mean + scale * rng.standard_normal(mean.shape), preconditioner.factor
+    )
+    return Chains(weights, weights @ preconditioner.factor.T, theta)
 
 
 def _towards(start: Floats, ends: Floats, factor: Floats) -> Floats:

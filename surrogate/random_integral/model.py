@@ -17,7 +17,7 @@ from surrogate.arrays import Floats, Indices
 from surrogate.observations import Observations
 from surrogate.random_integral.covariance import Averages, Kernel
 from surrogate.regions import Regions
-from surrogate.sampling.cube import lattice
+from surrogate.sampling.unit_cube import lattice
 
 # Prediction points on each axis, by the number of axes.
 _PREDICTION_POINTS = {1: 101, 2: 16, 3: 6}
@@ -37,7 +37,7 @@ class Likelihood:
 
     @classmethod
     def of(cls, observations: Observations, rate: float) -> "Likelihood":
-        d, exact, counted = observations.dimension, observations.observed, observations.counted
+        d, exact, counted = observations.dimension, observations.exact, observations.counted
         grid = lattice(*[np.linspace(0, 1, _PREDICTION_POINTS[d])] * d)
         points, which = np.unique(np.r_[observations.points, grid], axis=0, return_inverse=True)
         ties = np.bincount(which[: len(observations.points)], minlength=len(points))

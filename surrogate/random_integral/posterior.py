@@ -16,8 +16,8 @@ from surrogate.posterior import Diagnostics
 from surrogate.random_integral.covariance import Averages, Kernel
 from surrogate.random_integral.model import pivoted_root
 from surrogate.regions import Regions
-from surrogate.sampling.cube import points_in_cube, regions_in_cube, volume_of
 from surrogate.sampling.drawn import DrawnPosterior, pick
+from surrogate.sampling.unit_cube import points_in_cube, regions_in_cube, volume_of
 
 # Joint draws factorise a matrix with a row for each point or region.
 MOST_JOINT = 12_000

@@ -7,7 +7,7 @@ from surrogate.posterior import Progress
 from surrogate.random_integral.covariance import Brownian, SquaredExponential
 from surrogate.random_integral.model import Precision, Prior
 from surrogate.random_integral.weighted_map import weighted_map
-from surrogate.sampling.cube import volume_of
+from surrogate.sampling.unit_cube import volume_of
 
 _SHAPE = _RATE = 0.1
 # The largest Gamma rate, once restated, that is kept. The paper's own examples reach about 6.

@@ -20,7 +20,7 @@ from surrogate.observations import Observations
 from surrogate.posterior import Progress
 from surrogate.random_integral.covariance import Averages, SquaredExponential
 from surrogate.regions import Regions
-from surrogate.sampling.cube import lattice, unit_bounds
+from surrogate.sampling.unit_cube import lattice, unit_bounds
 
 PRIOR_WEIGHT = 0.2
 _NUGGET = 1e-3
@@ -83,7 +83,7 @@ def _cell_totals(observations: Observations, edges: Floats) -> tuple[Floats, Flo
     counted = overlap(observations.counted)
     shares = np.r_[np.eye(len(events)), counted / counted.sum(axis=1, keepdims=True)]
     counts = np.r_[events, observations.counts]
-    exposure = overlap(observations.observed).sum(axis=0) + counted.sum(axis=0)
+    exposure = overlap(observations.exact).sum(axis=0) + counted.sum(axis=0)
     return shares[counts > 0], counts[counts > 0], exposure
 
 

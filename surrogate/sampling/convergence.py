@@ -6,17 +6,30 @@ from importlib import import_module
 import numpy as np
 
 from surrogate.arrays import Floats
+from surrogate.parameters import Parameter
 from surrogate.posterior import Diagnostics
 
+_FEWEST_DRAWS, _MOST_DRAWS = 40, 20_000
 FEWEST_EFFECTIVE_DRAWS = 100
 HIGHEST_R_HAT = 1.05
 # The name of one trace.
 TOTAL = "expected count in what was observed"
 
 
+DRAWS = Parameter(
+    label="Draws",
+    help="How many the sampler keeps. More take longer, and give steadier limits.",
+    kind=int,
+    default=1000,
+    low=_FEWEST_DRAWS,
+    high=_MOST_DRAWS,
+)
+
+
 def checked_draws(draws: object) -> int:
-    if not isinstance(draws, int | np.integer) or not 40 <= draws <= 20_000:
-        raise ValueError(f"draws must be a whole number from 40 to 20,000, but is {draws!r}.")
+    if not isinstance(draws, int | np.integer) or not _FEWEST_DRAWS <= draws <= _MOST_DRAWS:
+        span = f"{_FEWEST_DRAWS} to {_MOST_DRAWS:,}"
+        raise ValueError(f"draws must be a whole number from {span}, but is {draws!r}.")
     return int(draws)
 
 

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from surrogate.arrays import Floats, Indices
 from surrogate.posterior import Posterior
-from surrogate.sampling.cube import points_in_cube, volume_of
+from surrogate.sampling.unit_cube import points_in_cube, volume_of
 
 # Points are taken this many at a time, to bound the memory.
 _BATCH = 2048

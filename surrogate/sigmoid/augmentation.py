@@ -48,7 +48,7 @@ class Evidence:
 
     @classmethod
     def of(cls, cube: Observations, grid: Grid) -> "Evidence":
-        looked = grid.integration(Regions.joined([cube.counted, cube.observed], cube.dimension))
+        looked = grid.integration(Regions.joined([cube.counted, cube.exact], cube.dimension))
         events, exposure = grid.bin(cube.points), looked.sum(axis=0)
         nodes, held = np.flatnonzero(events + exposure > 0), np.flatnonzero(cube.counts)
         return cls(nodes, events[nodes], exposure[nodes], looked[held][:, nodes], cube.counts[held])

@@ -14,8 +14,8 @@ from surrogate.arrays import Floats
 from surrogate.grid import Grid
 from surrogate.observations import Observations
 from surrogate.posterior import Posterior, Progress
-from surrogate.sampling.cube import observations_in_cube
 from surrogate.sampling.progress import Stage
+from surrogate.sampling.unit_cube import observations_in_cube
 from surrogate.sigmoid.ascent import ascend
 from surrogate.sigmoid.augmentation import Evidence, weighted_gram
 from surrogate.sigmoid.features import Features

@@ -1,12 +1,11 @@
 """Nyström features of the kernel, at a variance of 1, on the model's grid."""
 
 from dataclasses import dataclass
-from functools import lru_cache, reduce
 
 import numpy as np
 
 from surrogate.arrays import Floats, Indices
-from surrogate.kernels import squared_exponential
+from surrogate.model.nystrom import axis_features, largest_products
 
 MOST_FEATURES = 400
 # Features with a smaller share of the kernel's variance than this are left out.
@@ -28,10 +27,8 @@ class Features:
     @classmethod
     def of(cls, shape: tuple[int, ...], lengths: Floats) -> "Features":
         tables = tuple(map(_eigenfunctions, shape, lengths.tolist()))
-        shares = reduce(np.multiply.outer, [(table**2).mean(axis=0) for table in tables])
-        largest = np.argsort(-shares, axis=None, kind="stable")[: MOST_FEATURES - 1]
-        kept = largest[shares.ravel()[largest] > _NEGLIGIBLE]
-        return cls(tables, np.unravel_index(kept, shares.shape))
+        kept = largest_products(tables, MOST_FEATURES - 1, _NEGLIGIBLE)
+        return cls(tables, np.unravel_index(kept, [table.shape[1] for table in tables]))
 
     def at(self, nodes: Indices) -> Floats:
         """(nodes, features)."""
@@ -42,10 +39,7 @@ class Features:
         return rows
 
 
-@lru_cache(maxsize=64)
 def _eigenfunctions(nodes: int, length: float) -> Floats:
-    x = np.linspace(0, 1, nodes) / length
-    values, vectors = np.linalg.eigh(squared_exponential(x[:, None] - x))
-    kept = values > _NEGLIGIBLE * nodes
-    # A fixed sign makes seeded draws the same with any LAPACK.
-    return np.asarray(vectors[:, kept] * np.copysign(np.sqrt(values[kept]), vectors[0, kept]))
+    table = axis_features("squared-exponential", nodes, length, nodes)
+    # Smallest first: ties between axes break in this order, and seeded draws follow from that.
+    return table[:, (table**2).mean(axis=0) > _NEGLIGIBLE][:, ::-1]

@@ -12,7 +12,7 @@ from scipy.special import expit
 from surrogate.arrays import Floats
 from surrogate.observations import Observations
 from surrogate.regions import Regions
-from surrogate.sampling.cube import scatter
+from surrogate.sampling.unit_cube import scatter
 from surrogate.sigmoid.ceiling import move_ceiling
 from surrogate.sigmoid.model import TYPICAL_LENGTH, Model
 from surrogate.sigmoid.polya_gamma import polya_gamma
@@ -22,7 +22,7 @@ from surrogate.sigmoid.process import Process, correlation, lower_root
 class Gibbs:
     def __init__(self, model: Model, cube: Observations) -> None:
         self._model, self._cube = model, cube
-        self._looked = Regions.joined([cube.observed, cube.counted], cube.dimension)
+        self._looked = Regions.joined([cube.exact, cube.counted], cube.dimension)
         self._boxes = [seen for seen in cube.log if seen.points is None and seen.count]
         self._step = 0.5
 

@@ -12,9 +12,9 @@ from surrogate.observations import Observations
 from surrogate.posterior import Diagnostics, Posterior, Progress
 from surrogate.regions import Regions
 from surrogate.sampling.convergence import TOTAL, checked_draws, diagnose, traced_points
-from surrogate.sampling.cube import observations_in_cube, volume_of
 from surrogate.sampling.drawn import pick
 from surrogate.sampling.progress import Stage
+from surrogate.sampling.unit_cube import observations_in_cube, volume_of
 from surrogate.sigmoid.gibbs import Gibbs
 from surrogate.sigmoid.model import Model
 from surrogate.sigmoid.posterior import GridPosterior
@@ -75,7 +75,7 @@ def _traces(
     at_places = grid.interpolation(np.array(list(places.values()))) @ rates.T / volume
     traces = dict(zip(places, at_places, strict=True))
     if cube.log:
-        looked = grid.integration(Regions.joined([cube.observed, cube.counted], cube.dimension))
+        looked = grid.integration(Regions.joined([cube.exact, cube.counted], cube.dimension))
         traces[TOTAL] = rates @ looked.sum(axis=0)
     traces["highest possible rate"] = np.array([state.ceiling / volume for state in states])
     traces["length scale"] = np.array([state.lengths[0] for state in states])

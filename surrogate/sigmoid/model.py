@@ -15,7 +15,7 @@ import numpy as np
 from surrogate.arrays import Floats, Indices
 from surrogate.grid import Grid
 from surrogate.observations import Observations
-from surrogate.sampling.cube import unit_bounds
+from surrogate.sampling.unit_cube import unit_bounds
 
 # s² is exponential with this mean, and log ℓ is normal about this length with deviation 1.
 MEAN_VARIANCE = 4.0

@@ -10,8 +10,8 @@ from surrogate.arrays import Floats, Indices
 from surrogate.grid import Grid
 from surrogate.posterior import Diagnostics
 from surrogate.regions import Regions
-from surrogate.sampling.cube import points_in_cube, regions_in_cube, volume_of
 from surrogate.sampling.drawn import DrawnPosterior
+from surrogate.sampling.unit_cube import points_in_cube, regions_in_cube, volume_of
 from surrogate.sigmoid.features import Features
 
 _SUMMARY_DRAWS = 1000

@@ -9,9 +9,9 @@ from scipy.spatial.distance import cdist
 from scipy.special import expit
 
 from surrogate.arrays import Floats
-from surrogate.kernels import squared_exponential
+from surrogate.model.kernels import squared_exponential
 from surrogate.regions import Regions
-from surrogate.sampling.cube import scatter
+from surrogate.sampling.unit_cube import scatter
 
 # g has this much white noise, as a share of s², which keeps its covariance positive definite.
 _NUGGET = 1e-5

@@ -6,8 +6,8 @@ from surrogate.arrays import Floats
 from surrogate.grid import Grid
 from surrogate.observations import Observations
 from surrogate.posterior import Posterior, Progress
-from surrogate.sampling.cube import observations_in_cube
 from surrogate.sampling.progress import Stage
+from surrogate.sampling.unit_cube import observations_in_cube
 from surrogate.sigmoid.augmentation import Evidence
 from surrogate.sigmoid.mean_field import NOT_CONVERGED, Factors, best_factors
 from surrogate.sigmoid.model import Model

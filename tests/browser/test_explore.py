@@ -4,7 +4,7 @@ import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
-from coxbo.reading import load_dataset
+from coxbo.samples.catalogue import load_dataset
 from coxbo.study.run import CRIME_NOTE, Run, domain_for
 
 
@@ -118,7 +118,7 @@ def test_streets_are_fetched_only_on_request_and_lie_on_the_plane(window, app):
         "() => { try { document.querySelector('.cx-streets').toDataURL() } catch { return true } }"
     )
 
-    plane = domain_for(load_dataset("chicago-shootings")).tiles.plane
+    plane = domain_for(load_dataset("chicago-shootings")).partition.plane
     source = tab.page.evaluate(
         "document.querySelector('.cx-player').player.map.streets.project(-60, 20)"
     )

@@ -1,7 +1,7 @@
 import numpy as np
 from playwright.sync_api import expect
 
-from coxbo.study.loading import load_run
+from coxbo.storage.loading import load_run
 
 AWKWARD = "<img src=x onerror=alert(1)> **b**.csv"
 

@@ -6,6 +6,9 @@ import numpy as np
 import plotly.graph_objects as go
 import pytest
 
+from coxbo.analysis.compare import Comparison
+from coxbo.dataset import Dataset
+from coxbo.events import Events
 from coxbo.figures import scales
 from coxbo.figures.comparison import found_figure, measure_figure
 from coxbo.figures.diagnostics import check_summary
@@ -14,8 +17,7 @@ from coxbo.figures.map import map_figure
 from coxbo.figures.scene import scene_of
 from coxbo.figures.timeline import timeline_figure
 from coxbo.figures.view import FOLLOW, Shot, View
-from coxbo.reading import Dataset, Events, load_dataset
-from coxbo.study.compare import Comparison
+from coxbo.samples.catalogue import load_dataset
 from coxbo.study.run import CRIME_NOTE, Run, domain_for
 from surrogate.posterior import Diagnostics
 
@@ -72,9 +74,9 @@ def test_the_map_shows_the_posterior_at_the_right_place_and_time(chicago):
     layer = map_figure(Shot(chicago, 5, View(window=2)))["data"][0]
     z, domain = values(layer["z"]), chicago.study.domain
     for lon, lat in [(-87.72, 41.88), (-87.6, 41.72), (-87.7, 41.98)]:
-        x, y = domain.tiles.plane.project(lon, lat)
+        x, y = domain.partition.plane.project(lon, lat)
         at = round((y - layer["y0"]) / layer["dy"]), round((x - layer["x0"]) / layer["dx"])
-        lon, lat = domain.tiles.plane.place(
+        lon, lat = domain.partition.plane.place(
             layer["x0"] + at[1] * layer["dx"], layer["y0"] + at[0] * layer["dy"]
         )
         rate = chicago.study.rate(lon=lon, lat=lat, time="2022-06-02 12:00")[0]

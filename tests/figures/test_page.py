@@ -4,11 +4,11 @@ import json
 import re
 from dataclasses import replace
 
+from coxbo.analysis.refits import reveal_all
 from coxbo.figures.page import replay_page
 from coxbo.figures.scene import scene_of
 from coxbo.figures.view import Shot, View
-from coxbo.reading import load_dataset
-from coxbo.study.refits import reveal_all
+from coxbo.samples.catalogue import load_dataset
 from coxbo.study.run import Run
 
 

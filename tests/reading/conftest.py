@@ -5,7 +5,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from coxbo.reading import Events, read_events
+from coxbo.events import Events
+from coxbo.reading import read_events
 
 
 @pytest.fixture

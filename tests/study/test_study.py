@@ -8,7 +8,6 @@ import shapely
 
 from acquisitions.registry import RULES
 from coxbo import Domain, Events, InputError, Study
-from coxbo.study.domain import subset
 from coxbo.study.run import domain_for
 from tests.simulated import TOWN, advanced, hill, searched, story, town, town_events
 
@@ -24,7 +23,7 @@ def test_every_rule_runs_on_every_set_of_axes(rule, axes):
     assert [step.kind for step in study.steps] == ["initial"] * 2 + ["chosen"] * 2
     assert all(s.forecast.low <= s.forecast.expected <= s.forecast.high for s in study.steps)
     frame = study.frame(4)
-    assert np.isfinite(frame.scores).tolist() == study.ledger().hidden.tolist()
+    assert np.isfinite(frame.scores).tolist() == study.observed().hidden.tolist()
     assert frame.scores[frame.proposal[:2]] == np.nanmax(frame.scores)
     assert "nan" not in frame.finding.text
 
@@ -52,9 +51,9 @@ def test_a_frame_is_the_same_whenever_it_is_first_shown():
 @pytest.mark.parametrize("rule", ["ucb", "idle", "cumulative", "change-point"])
 def test_hidden_events_change_no_choice_and_no_forecast(rule):
     run = searched(town(), 6, acquisition=rule)
-    domain, hidden = run.study.domain, run.study.ledger().hidden.ravel()
+    domain, hidden = run.study.domain, run.study.observed().hidden.ravel()
     own, others = town_events(), town_events(6000, seed=9)
-    parts = subset(own, ~hidden[domain.locate(own)]), subset(others, hidden[domain.locate(others)])
+    parts = own.take(~hidden[domain.locate(own)]), others.take(hidden[domain.locate(others)])
     mixed = replace(own, **{n: np.concatenate([getattr(p, n) for p in parts]) for n in "xyt"})
     other = searched(town(mixed), 6, acquisition=rule)
     assert len(other.hidden) > 5 * len(run.hidden)
@@ -92,7 +91,7 @@ def test_no_events_and_one_event_are_ordinary(rule):
 
 def test_rates_are_in_real_units():
     domain = Domain(area=TOWN, start="2022-01-01", end="2022-01-11", tile=8, window=5)
-    n, rng = round(10 * 10 * domain.tiles.area.area), np.random.default_rng(0)
+    n, rng = round(10 * 10 * domain.partition.area.area), np.random.default_rng(0)
     x, y, t = rng.uniform([10, 50, 18993], [10.2, 50.1, 19003], (n, 3)).T
     study = Study(domain)
     study.add_records(Events(x=x, y=y, t=t, geographic=True, dated=True))
@@ -101,7 +100,7 @@ def test_rates_are_in_real_units():
     )
     surface = study.frame(len(study.steps)).surface
     assert np.nanmedian(surface.median) == pytest.approx(10, rel=0.1)
-    assert np.median(surface.timeline[1]) == pytest.approx(10 * domain.tiles.area.area, rel=0.1)
+    assert np.median(surface.timeline[1]) == pytest.approx(10 * domain.partition.area.area, rel=0.1)
 
 
 def test_named_initial_regions_come_first():
@@ -126,10 +125,10 @@ def test_the_rule_can_change_in_mid_run():
 
 def test_a_batch_keeps_apart_and_counts_as_chosen():
     run = searched(town(), 6)
-    batch, tiles = run.study.ask(4), run.study.domain.tiles
+    batch, tiles = run.study.ask(4), run.study.domain.partition
     assert batch[0] == run.study.ask()
     for one, other in combinations(batch, 2):
-        assert np.abs(tiles.places[one.key[0]] - tiles.places[other.key[0]]).max() > 1
+        assert np.abs(tiles.positions[one.key[0]] - tiles.positions[other.key[0]]).max() > 1
     assert {run.advance(region).kind for region in reversed(batch)} == {"chosen"}
     assert run.study.pending == ()
 
@@ -165,8 +164,8 @@ def test_past_records_inform_the_search_and_are_not_proposed():
     west = shapely.box(9, 49, 10.1, 51)
     used = study.add_records(events, area=west, end="2022-02-10")
     assert used == ((events.x < 10.1) & (events.t < 19033)).sum()
-    expected_volume = 40 * study.domain.tiles.area.area / 2
-    assert study.ledger().observations.volume * study.domain.cube.volume == pytest.approx(
+    expected_volume = 40 * study.domain.partition.area.area / 2
+    assert study.observed().observations.volume * study.domain.scaling.volume == pytest.approx(
         expected_volume, rel=1e-3
     )
     study.steer(propose_from="2022-04-01")

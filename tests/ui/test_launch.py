@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from coxbo.errors import InputError
-from coxbo.launch import SCRIPT, launch
+from coxbo.ui.launch import SCRIPT, launch
 
 
 def test_both_ways_of_starting_the_app_are_private():

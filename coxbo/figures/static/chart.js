@@ -6,7 +6,7 @@ class Chart {
   constructor(box, { onClick, onMove } = {}) {
     Object.assign(this, { onClick, onMove, ranges: null, plot: h(".cx-plot") });
     [this.caption, this.legend, this.bar] = [h(".cx-caption"), h(".cx-legend"), h(".cx-bar")];
-    this.ink = new Ink(this.plot);
+    this.overlay = new CanvasOverlay(this.plot);
     this.stage = h(".cx-stage", {}, this.plot, this.bar);
     box.classList.add("cx-chart");
     box.append(h(".cx-head", {}, this.caption, this.legend), this.stage);
@@ -38,14 +38,14 @@ class Chart {
     for (const name in this.ranges) if (layout[name]) layout[name].range = [...this.ranges[name]];
     const config = { ...PLOT_CONFIG, scrollZoom: layout.dragmode === "pan" };
     const isNew = !this.plot.on;
-    const drawing = Plotly.react(this.plot, this.ink.take({ data, layout }), { ...layout, ...size }, config);
+    const drawing = Plotly.react(this.plot, this.overlay.take({ data, layout }), { ...layout, ...size }, config);
     if (isNew) this.listen();
     await drawing;
     this.moved(true);
   }
 
   moved(still) {
-    this.ink.draw();
+    this.overlay.draw();
     this.onMove?.(still);
   }
 

@@ -38,8 +38,8 @@ class MapPanel extends Panel {
   }
 
   moved(still) {
-    // Beside the ink, so that hover labels stay on top.
-    if (!this.cursor.isConnected) this.chart.ink.canvas.after(this.streets.canvas, this.cursor);
+    // Beside the overlay, so that hover labels stay on top.
+    if (!this.cursor.isConnected) this.chart.overlay.canvas.after(this.streets.canvas, this.cursor);
     this.cursor.hidden = true;
     // The streets cannot follow a drag or a turn of the wheel, so they wait for its end.
     if (!still) return void (this.streets.canvas.hidden = true);

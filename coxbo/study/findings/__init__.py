@@ -3,11 +3,11 @@
 from acquisitions.registry import RULES
 from coxbo.study.findings.change import find_change
 from coxbo.study.findings.extremes import find_busiest, find_quietest
-from coxbo.study.findings.finding import Finding, Mark, Scene
+from coxbo.study.findings.finding import Finding, FindingContext, Mark
 from coxbo.study.findings.overall import find_level, find_map
 from coxbo.study.findings.peaks import find_peaks
 
-__all__ = ["Finding", "Mark", "Scene", "find"]
+__all__ = ["Finding", "FindingContext", "Mark", "find"]
 
 _FINDERS = {
     "peak": find_peaks,
@@ -19,10 +19,10 @@ _FINDERS = {
 }
 
 
-def find(scene: Scene) -> Finding:
-    if not scene.ledger.entries:
+def find(context: FindingContext) -> Finding:
+    if not context.observed.entries:
         return Finding(text="Nothing is revealed yet, so there is no finding.", weak=True)
-    kind = RULES[scene.strategy.acquisition].finding
-    if not scene.ledger.found.any() and kind != "quietest":
+    kind = RULES[context.strategy.acquisition].finding
+    if not context.observed.found.any() and kind != "quietest":
         return Finding(text="No events have been found yet, so there is no finding.", weak=True)
-    return _FINDERS[kind](scene)
+    return _FINDERS[kind](context)

@@ -1,8 +1,8 @@
 """When the rate changed, from the revealed counts alone: a smooth posterior would blur a step.
 
-Each tile has its own level, and at one time the rate is multiplied by a ratio: everywhere, or only
-about one tile. Conditioning on each tile's total removes its level, and times and ratios are summed
-over grids. The likelihood is tempered by the counts' dispersion, so that bursts are not changes.
+Each tract has its own level, and at one time the rate is multiplied by a ratio: everywhere, or only
+about one tract. Conditioning on each tract's total removes its level, and times and ratios are
+summed over grids. The likelihood is tempered by the counts' dispersion, so bursts are not changes.
 """
 
 from collections.abc import Sequence
@@ -11,38 +11,40 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import gammaincinv, log_softmax, logsumexp, softmax
 
-from coxbo.study.findings.finding import Finding, Scene
-from coxbo.study.quantities import number
+from coxbo.quantities import number
+from coxbo.study.findings.finding import Finding, FindingContext
 from surrogate.arrays import Floats, Indices, Mask
 
 _LOG_RATIOS = np.linspace(-4, 4, 41)
 _RATIO_PRIOR = log_softmax(-((_LOG_RATIOS / 1.3) ** 2) / 2)
 _MOST_BINS = 200
-_MOST_TILES = 300
+_MOST_TRACTS = 300
 # Odds of a change against none.
 _SOME_EVIDENCE, _GOOD_EVIDENCE = 3, 30
 
-# A tile, and a run of its bins over which only the total is known.
+# A tract, and a run of its bins over which only the total is known.
 Lump = tuple[int, slice]
 
 
 @dataclass(frozen=True, eq=False)
 class Change:
-    """The log odds of a change; the chance of each inner edge of the bins; the tiles affected."""
+    """The log odds of a change; the chance of each inner edge of the bins; the tracts affected."""
 
     log_odds: float
     chances: Floats
-    tiles: Mask
+    tracts: Mask
 
 
-def find_change(scene: Scene) -> Finding:
-    domain, period = scene.domain, scene.domain.period
+def find_change(context: FindingContext) -> Finding:
+    domain, period = context.domain, context.domain.period
     assert period is not None
-    rows, edges, counts, exposure, lumps = _binned(scene)
+    rows, edges, counts, exposure, lumps = _binned(context)
     if len(edges) < 3 or not counts.any():
         return Finding(text="Too little is revealed to look for a change.", weak=True)
-    places = domain.tiles.places[rows] if domain.tiles else None
-    change = weigh_change(counts, exposure, places, lumps)
+    apart = None
+    if domain.partition:
+        apart = np.array([domain.partition.steps_from(row)[rows] for row in rows])
+    change = weigh_change(counts, exposure, apart, lumps)
     odds = float(np.exp(min(change.log_odds, 50)))
     if odds < _SOME_EVIDENCE:
         return Finding(
@@ -57,28 +59,28 @@ def find_change(scene: Scene) -> Finding:
     latest = max(latest, time)
 
     after = (edges[:-1] + edges[1:]) / 2 > time
-    counts, exposure = counts[change.tiles], exposure[change.tiles]
+    counts, exposure = counts[change.tracts], exposure[change.tracts]
     both = exposure[:, after].any(axis=1) & exposure[:, ~after].any(axis=1)
     if both.any():
         counts, exposure = counts[both], exposure[both]
     rates = [_rate(counts[:, side], exposure[:, side]) for side in (~after, after)]
     lon = lat = None
     where = ""
-    if domain.tiles:
+    if domain.partition:
         centre = np.average(
-            domain.tiles.centres[rows[change.tiles][both if both.any() else ~both]],
+            domain.partition.centres[rows[change.tracts][both if both.any() else ~both]],
             axis=0,
             weights=counts.sum(axis=1) + 0.1,
         )
-        lon, lat = domain.tiles.plane.place(*centre)
-        local = not change.tiles.all() or len(rows) == 1
-        where = f" near {domain.place_name(lon, lat)}" if local else " across the revealed tiles"
+        lon, lat = domain.partition.plane.place(*centre)
+        local = not change.tracts.all() or len(rows) == 1
+        where = f" near {domain.labels.place(lon, lat)}" if local else " across the revealed tiles"
     weak = odds < _GOOD_EVIDENCE
-    before_text = scene.rate_text(*rates[0]).partition(" events")[0]
+    before_text = context.rate_text(*rates[0]).partition(" events")[0]
     text = (
         f"The rate {'rose' if rates[1][1] > rates[0][1] else 'fell'}{where} around "
         f"{period.label(time)} (90%: {period.label(earliest)} to {period.label(latest)}), "
-        f"from {before_text} to {scene.rate_text(*rates[1])}."
+        f"from {before_text} to {context.rate_text(*rates[1])}."
     )
     if weak:
         text += f" The evidence is weak (odds of {number(odds, 2)} to 1)."
@@ -88,12 +90,11 @@ def find_change(scene: Scene) -> Finding:
 
 
 def weigh_change(
-    counts: Floats, exposure: Floats, places: Indices | None, lumps: Sequence[Lump] = ()
+    counts: Floats, exposure: Floats, apart: Indices | None, lumps: Sequence[Lump] = ()
 ) -> Change:
-    """`counts` and `exposure` are (tiles, bins); `places` holds the tiles' columns and rows."""
+    """`counts` and `exposure` are (tracts, bins); `apart` holds the steps between the tracts."""
     groups, prior = np.ones((1, len(counts)), bool), np.zeros(1)
-    if places is not None and len(places) > 1:
-        apart = np.abs(places[:, None] - places).max(axis=2)
+    if apart is not None and len(apart) > 1:
         local = np.concatenate([apart <= reach for reach in (0, 1, 2)])
         groups = np.vstack([groups, local])
         prior = np.log(np.append(0.5, np.full(len(local), 0.5 / len(local))))
@@ -111,7 +112,7 @@ def weigh_change(
 
 
 def _log_gains(counts: Floats, exposure: Floats, lumps: Sequence[Lump]) -> Floats:
-    """(tiles, inner edges, ratios): each tile's log evidence for that change, against none."""
+    """(tracts, inner edges, ratios): each tract's log evidence for that change, against none."""
     n, total = counts.sum(axis=1)[:, None, None], exposure.sum(axis=1)[:, None, None]
     n_before, before = (each.cumsum(axis=1)[:, :-1, None] for each in (counts, exposure))
     share = before / total
@@ -127,7 +128,7 @@ def _log_gains(counts: Floats, exposure: Floats, lumps: Sequence[Lump]) -> Float
 
 
 def _dispersion(counts: Floats, shape: Floats, lumps: Sequence[Lump]) -> float:
-    """Pearson's, about rates proportional to `shape` in each tile, less its noise; at least 1."""
+    """Pearson's, about rates proportional to `shape` in each tract, less its noise; at least 1."""
     means = shape * counts.sum(axis=1, keepdims=True) / shape.sum(axis=1, keepdims=True)
     counts = counts.copy()
     for row, bins in lumps:
@@ -140,21 +141,23 @@ def _dispersion(counts: Floats, shape: Floats, lumps: Sequence[Lump]) -> float:
     return max(float((squares + 4) / freedom - np.sqrt(2 / freedom)), 1.0)
 
 
-def _binned(scene: Scene) -> tuple[Indices, Floats, Floats, Floats, list[Lump]]:
-    """The revealed tiles, the edges of the bins, and the counts and real exposure in those."""
-    cube, counts = scene.domain.cube, scene.ledger.bin_counts
-    exposure = cube.lattice.bins.volumes.reshape(counts.shape) * ~np.isnan(counts) * cube.volume
+def _binned(context: FindingContext) -> tuple[Indices, Floats, Floats, Floats, list[Lump]]:
+    """The revealed tracts, the edges of the bins, and the counts and real exposure in those."""
+    scaling, counts = context.domain.scaling, context.observed.bin_counts
+    exposure = (
+        scaling.lattice.bins.volumes.reshape(counts.shape) * ~np.isnan(counts) * scaling.volume
+    )
     rows = np.flatnonzero(exposure.any(axis=1))
-    rows = np.sort(rows[np.argsort(-np.nansum(counts[rows], axis=1))[:_MOST_TILES]])
+    rows = np.sort(rows[np.argsort(-np.nansum(counts[rows], axis=1))[:_MOST_TRACTS]])
     starts = np.arange(0, counts.shape[1], -(-counts.shape[1] // _MOST_BINS))
     merged = (np.add.reduceat(each[rows], starts, 1) for each in (np.nan_to_num(counts), exposure))
     lumps: list[Lump] = []
-    for entry in scene.ledger.entries:
-        ends = np.multiply([entry.first, entry.last], cube.lattice.bins_per_slice)
+    for entry in context.observed.entries:
+        ends = np.multiply([entry.first, entry.last], scaling.lattice.bins_per_slice)
         first, last = np.searchsorted(starts, ends).tolist()
-        if entry.times is None and entry.tile in rows and last > first + 1:
-            lumps.append((int(np.searchsorted(rows, entry.tile)), slice(first, last)))
-    edges = np.append(cube.bin_edges[starts], cube.bin_edges[-1])
+        if entry.times is None and entry.tract in rows and last > first + 1:
+            lumps.append((int(np.searchsorted(rows, entry.tract)), slice(first, last)))
+    edges = np.append(scaling.bin_edges[starts], scaling.bin_edges[-1])
     return rows, edges, next(merged), next(merged), lumps
 
 

@@ -7,16 +7,16 @@ from functools import cached_property
 import numpy as np
 
 from acquisitions.candidates import cell_draws
+from coxbo.domain.domain import Domain
+from coxbo.quantities import number
 from coxbo.study.canvas import Canvas, Surface
-from coxbo.study.domain import Domain
-from coxbo.study.ledger import Ledger
-from coxbo.study.quantities import number
-from coxbo.study.settings import Model, Strategy
+from coxbo.study.observed import Observed
+from coxbo.study.settings import Strategy, Validated
 from surrogate.arrays import Floats
 from surrogate.posterior import Posterior
 
 
-class Mark(Model):
+class Mark(Validated):
     """A place and time that a finding names. What does not apply is None."""
 
     time: float | datetime | None = None
@@ -41,10 +41,10 @@ class Finding(Mark):
 
 
 @dataclass(frozen=True, eq=False)
-class Scene:
+class FindingContext:
     """One step's evidence."""
 
-    ledger: Ledger
+    observed: Observed
     posterior: Posterior
     canvas: Canvas
     surface: Surface
@@ -53,11 +53,11 @@ class Scene:
 
     @property
     def domain(self) -> Domain:
-        return self.ledger.domain
+        return self.observed.domain
 
     @cached_property
     def cell_draws(self) -> Floats:
-        return cell_draws(self.posterior, self.domain.cube.lattice, self.rng)
+        return cell_draws(self.posterior, self.domain.scaling.lattice, self.rng)
 
     @cached_property
     def weights(self) -> Floats:
@@ -72,13 +72,13 @@ class Scene:
     @property
     def doubt(self) -> float:
         """The chance of being mere noise that an extreme may have: 5%, shared among the regions."""
-        return 0.05 / min(len(self.ledger.entries), 50)
+        return 0.05 / min(len(self.observed.entries), 50)
 
     def rate_number(self, rate: float) -> str:
         """In the domain's readable unit."""
-        return number(float(rate) * self.domain.readable_unit[0], 2)
+        return number(float(rate) * self.domain.labels.readable_unit[0], 2)
 
     def rate_text(self, low: float, median: float, high: float) -> str:
         """Such as "2.1 (1.4 to 3) events per day"."""
         middle, lower, upper = map(self.rate_number, (median, low, high))
-        return f"{middle} ({lower} to {upper}) events {self.domain.readable_unit[1]}"
+        return f"{middle} ({lower} to {upper}) events {self.domain.labels.readable_unit[1]}"

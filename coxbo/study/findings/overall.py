@@ -3,24 +3,27 @@
 import numpy as np
 
 from acquisitions.threshold import mean_rate
-from coxbo.study.findings.finding import Finding, Scene
-from coxbo.study.quantities import counted, number
+from coxbo.quantities import counted, number
+from coxbo.study.findings.finding import Finding, FindingContext
 
 _SURE = 0.9
 
 
-def find_level(scene: Scene) -> Finding:
-    cube = scene.domain.cube
-    level = scene.strategy.level
+def find_level(context: FindingContext) -> Finding:
+    scaling = context.domain.scaling
+    level = context.strategy.parameters["level"]
     if level is None:
-        level = mean_rate(scene.cell_draws, cube.lattice.cells.volumes) / cube.volume
-    chance = scene.surface.chance_above(level)
-    above, below = scene.weights[chance >= _SURE].sum(), scene.weights[chance <= 1 - _SURE].sum()
+        level = mean_rate(context.cell_draws, scaling.lattice.cells.volumes) / scaling.volume
+    chance = context.surface.chance_above(level)
+    above, below = (
+        context.weights[chance >= _SURE].sum(),
+        context.weights[chance <= 1 - _SURE].sum(),
+    )
     undecided = max(1 - above - below, 0)
-    unit = scene.domain.readable_unit[1]
-    origin = "" if scene.strategy.level else " (the average)"
+    unit = context.domain.labels.readable_unit[1]
+    origin = "" if context.strategy.parameters["level"] else " (the average)"
     text = (
-        f"The rate is above {scene.rate_number(level)} events {unit}{origin} in "
+        f"The rate is above {context.rate_number(level)} events {unit}{origin} in "
         f"{above:.0%} of the domain and below it in {below:.0%}, each with 90% certainty; "
         f"{undecided:.0%} is undecided."
     )
@@ -28,11 +31,11 @@ def find_level(scene: Scene) -> Finding:
     return Finding(text=text + " The evidence is still weak." * weak, weak=weak)
 
 
-def find_map(scene: Scene) -> Finding:
-    surface = scene.surface
+def find_map(context: FindingContext) -> Finding:
+    surface = context.surface
     factors = np.sqrt(surface.high.astype(float) / np.maximum(surface.low, 1e-37))
     typical, worst = np.nanquantile(factors, [0.5, 0.95])
-    low, middle, high = np.quantile(scene.cell_draws.sum(axis=1), [0.05, 0.5, 0.95])
+    low, middle, high = np.quantile(context.cell_draws.sum(axis=1), [0.05, 0.5, 0.95])
     text = (
         f"The whole domain holds about {counted(round(middle))} ({low:,.0f} to {high:,.0f}). "
         f"The rate at a typical point is known to within a factor of {number(typical, 2)}, and "

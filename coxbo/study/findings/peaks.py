@@ -4,8 +4,8 @@ import numpy as np
 import shapely
 from scipy import ndimage
 
-from coxbo.study.findings.finding import Finding, Mark, Scene
-from coxbo.study.quantities import number, percent
+from coxbo.quantities import number, percent
+from coxbo.study.findings.finding import Finding, FindingContext, Mark
 from surrogate.arrays import Floats, Mask
 
 _MOST_PEAKS = 4
@@ -18,32 +18,32 @@ _DOUBTFUL = 0.75
 _DRAWS = 200
 
 
-def find_peaks(scene: Scene) -> Finding:
-    median = np.nan_to_num(scene.surface.median.astype(float))
-    tops = ranked_peaks(median, floor=max(scene.average_rate, _LEAST_HEIGHT * median.max()))
+def find_peaks(context: FindingContext) -> Finding:
+    median = np.nan_to_num(context.surface.median.astype(float))
+    tops = ranked_peaks(median, floor=max(context.average_rate, _LEAST_HEIGHT * median.max()))
     points = [
-        _summit(scene, cap_centre(median, top, float(scene.surface.low[top]))) for top in tops
+        _summit(context, cap_centre(median, top, float(context.surface.low[top]))) for top in tops
     ]
-    cube, period = scene.domain.cube, scene.domain.period
-    points.sort(key=lambda point: -scene.posterior.quantile(cube.to_unit(point[None]), 0.5)[0])
+    scaling, period = context.domain.scaling, context.domain.period
+    points.sort(key=lambda point: -context.posterior.quantile(scaling.to_unit(point[None]), 0.5)[0])
     least, low, middle, high = (
-        scene.posterior.quantile(cube.to_unit(np.array(points)), q) / cube.volume
-        for q in (scene.doubt, 0.05, 0.5, 0.95)
+        context.posterior.quantile(scaling.to_unit(np.array(points)), q) / scaling.volume
+        for q in (context.doubt, 0.05, 0.5, 0.95)
     )
-    clear = least > scene.average_rate
-    text = f"The rate peaks {_name(scene, points[0])}, at "
-    text += scene.rate_text(low[0], middle[0], high[0]) + "."
+    clear = least > context.average_rate
+    text = f"The rate peaks {_name(context, points[0])}, at "
+    text += context.rate_text(low[0], middle[0], high[0]) + "."
 
     earliest = latest = None
     doubts = []
-    if scene.domain.tiles:
-        unit = " km" if scene.domain.tiles.plane.geographic else ""
-        doubts.append(f"within {number(_radius(scene, points), 2)}{unit} of there")
+    if context.domain.partition:
+        unit = " km" if context.domain.partition.plane.geographic else ""
+        doubts.append(f"within {number(_radius(context, points), 2)}{unit} of there")
     if period:
-        first, last = _time_interval(scene, points)
+        first, last = _time_interval(context, points)
         earliest, latest = period.clock.moment(first), period.clock.moment(last)
         doubts.append(f"between {period.label(first)} and {period.label(last)}")
-    elsewhere = _chance_elsewhere(scene, points[0])
+    elsewhere = _chance_elsewhere(context, points[0])
     if not clear[0]:
         text += " The evidence is weak: that rate cannot yet be told from the average."
     elif elsewhere > _DOUBTFUL:
@@ -55,18 +55,18 @@ def find_peaks(scene: Scene) -> Finding:
     lesser = range(1, len(points) if clear[0] else 1)
     if lesser:
         named = (
-            f"({rank}) {_name(scene, points[index])}, at {scene.rate_number(middle[index])}"
+            f"({rank}) {_name(context, points[index])}, at {context.rate_number(middle[index])}"
             + ("" if clear[index] else ", unsure")
             for rank, index in enumerate(lesser, 2)
         )
         text += f" Lesser peaks: {'; '.join(named)}."
     return Finding(
-        **_mark(scene, points[0]).model_dump(),
+        **_mark(context, points[0]).model_dump(),
         text=text,
         weak=not clear[0] or elsewhere > _DOUBTFUL,
         earliest=earliest,
         latest=latest,
-        others=tuple(_mark(scene, points[index]) for index in lesser),
+        others=tuple(_mark(context, points[index]) for index in lesser),
     )
 
 
@@ -102,88 +102,95 @@ def _island(rates: Floats, top: tuple[int, ...], level: float) -> Mask:
     return np.asarray(islands == islands[top])
 
 
-def _summit(scene: Scene, top: tuple[int, ...]) -> Floats:
+def _summit(context: FindingContext, top: tuple[int, ...]) -> Floats:
     """A peak's point, inside the area, and dated more finely than the canvas's panels."""
-    canvas, tiles = scene.canvas, scene.domain.tiles
-    if tiles is None:
+    canvas, partition = context.canvas, context.domain.partition
+    if partition is None:
         return canvas.t[[top[2]]]
-    part = shapely.intersection(canvas.pixels[top[:2]], tiles.area)
+    part = shapely.intersection(canvas.pixels[top[:2]], partition.area)
     place = shapely.get_coordinates(shapely.point_on_surface(part))[0]
-    if scene.domain.period is None:
+    if context.domain.period is None:
         return np.asarray(place)
     times = np.linspace(canvas.t_edges[0], canvas.t_edges[-1], 241)[1::2]
     line = np.column_stack([np.tile(place, (len(times), 1)), times])
-    rates = scene.posterior.quantile(scene.domain.cube.to_unit(line), 0.5)
+    rates = context.posterior.quantile(context.domain.scaling.to_unit(line), 0.5)
     in_panel = np.searchsorted(canvas.t_edges, times) - 1 == top[2]
     highest = np.where(in_panel, rates, 0).argmax() if in_panel.any() else rates.argmax()
-    low = scene.posterior.quantile(scene.domain.cube.to_unit(line[[highest]]), 0.05)[0]
+    low = context.posterior.quantile(context.domain.scaling.to_unit(line[[highest]]), 0.05)[0]
     return np.asarray(line[cap_centre(rates, (int(highest),), low)])
 
 
-def _on_slopes(scene: Scene, points: Floats, peaks: list[Floats]) -> Mask:
+def _on_slopes(context: FindingContext, points: Floats, peaks: list[Floats]) -> Mask:
     """Which points are nearest the first peak, and have a fair share of its rate."""
-    unit, summits = scene.domain.cube.to_unit(points), scene.domain.cube.to_unit(np.array(peaks))
-    rates = scene.posterior.quantile(np.vstack([summits[:1], unit]), 0.5)
+    unit, summits = (
+        context.domain.scaling.to_unit(points),
+        context.domain.scaling.to_unit(np.array(peaks)),
+    )
+    rates = context.posterior.quantile(np.vstack([summits[:1], unit]), 0.5)
     nearest = np.linalg.norm(unit[:, None] - summits, axis=2).argmin(axis=1) == 0
     return np.asarray(nearest & (rates[1:] >= _FOOT * rates[0]))
 
 
-def _summits_in_draws(scene: Scene, points: Floats) -> Floats:
+def _summits_in_draws(context: FindingContext, points: Floats) -> Floats:
     """In each joint draw, the highest of the points."""
-    seed = int(scene.rng.integers(2**31))
-    draws = scene.posterior.sample(scene.domain.cube.to_unit(points), _DRAWS, seed=seed)
+    seed = int(context.rng.integers(2**31))
+    draws = context.posterior.sample(context.domain.scaling.to_unit(points), _DRAWS, seed=seed)
     return np.asarray(points[draws.argmax(axis=1)])
 
 
-def _time_interval(scene: Scene, peaks: list[Floats]) -> tuple[float, float]:
-    peak, edges = peaks[0], scene.canvas.t_edges
+def _time_interval(context: FindingContext, peaks: list[Floats]) -> tuple[float, float]:
+    peak, edges = peaks[0], context.canvas.t_edges
     times = np.sort(np.append(np.linspace(edges[0], edges[-1], 100), peak[-1]))
     line = np.column_stack([np.tile(peak[:-1], (len(times), 1)), times])
-    stretches = ndimage.label(_on_slopes(scene, line, peaks))[0]
+    stretches = ndimage.label(_on_slopes(context, line, peaks))[0]
     own = stretches == stretches[np.searchsorted(times, peak[-1])]
-    first, last = np.quantile(_summits_in_draws(scene, line[own])[:, -1], [0.05, 0.95])
+    first, last = np.quantile(_summits_in_draws(context, line[own])[:, -1], [0.05, 0.95])
     return float(min(first, peak[-1])), float(max(last, peak[-1]))
 
 
-def _radius(scene: Scene, peaks: list[Floats]) -> float:
+def _radius(context: FindingContext, peaks: list[Floats]) -> float:
     """Of the circle about the first peak that holds its summit in nine draws of ten."""
-    assert scene.domain.tiles is not None
-    tiles, peak = scene.domain.tiles, peaks[0]
+    assert context.domain.partition is not None
+    partition, peak = context.domain.partition, peaks[0]
     # Rays in steps that widen, so that a sharp peak and a vague one are both resolved.
-    radii = tiles.longer * np.geomspace(0.005, 0.5, 16)[:, None]
+    radii = partition.longer * np.geomspace(0.005, 0.5, 16)[:, None]
     rays = radii * np.exp(2j * np.pi * np.arange(12) / 12)
     points = np.tile(peak, (rays.size, 1))
     points[:, :2] += np.column_stack([rays.real.ravel(), rays.imag.ravel()])
-    own = np.logical_and.accumulate(_on_slopes(scene, points, peaks).reshape(rays.shape)).ravel()
-    own &= shapely.intersects_xy(tiles.area, points[:, 0], points[:, 1])
-    summits = _summits_in_draws(scene, np.vstack([peak, points[own]]))
+    own = np.logical_and.accumulate(_on_slopes(context, points, peaks).reshape(rays.shape)).ravel()
+    own &= shapely.intersects_xy(partition.area, points[:, 0], points[:, 1])
+    summits = _summits_in_draws(context, np.vstack([peak, points[own]]))
     return float(max(np.quantile(np.linalg.norm(summits - peak, axis=1), 0.9), radii[0, 0]))
 
 
-def _chance_elsewhere(scene: Scene, peak: Floats) -> float:
+def _chance_elsewhere(context: FindingContext, peak: Floats) -> float:
     """That the cell with the highest rate is neither the peak's nor next to it."""
-    tiles, period, lattice = scene.domain.tiles, scene.domain.period, scene.domain.cube.lattice
-    rates = scene.cell_draws / np.maximum(lattice.cells.volumes, 0.4 * lattice.volumes.max())
-    tile, part = np.divmod(rates.argmax(axis=1), lattice.shape[1])
+    partition, period, lattice = (
+        context.domain.partition,
+        context.domain.period,
+        context.domain.scaling.lattice,
+    )
+    rates = context.cell_draws / np.maximum(lattice.cells.volumes, 0.4 * lattice.volumes.max())
+    tract, part = np.divmod(rates.argmax(axis=1), lattice.shape[1])
     far = np.zeros(len(rates), bool)
-    if tiles:
-        far |= np.abs(tiles.centres[tile] - peak[:2]).max(axis=1) > 1.5 * tiles.size
+    if partition:
+        far |= np.abs(partition.centres[tract] - peak[:2]).max(axis=1) > 1.5 * partition.size
     if period:
         middles = (period.edges[part] + period.edges[part + 1]) / 2
         far |= np.abs(middles - peak[-1]) > 1.5 * period.window_length
     return float(far.mean())
 
 
-def _mark(scene: Scene, point: Floats) -> Mark:
-    tiles, period = scene.domain.tiles, scene.domain.period
-    lon, lat = tiles.plane.place(point[0], point[1]) if tiles else (None, None)
+def _mark(context: FindingContext, point: Floats) -> Mark:
+    partition, period = context.domain.partition, context.domain.period
+    lon, lat = partition.plane.place(point[0], point[1]) if partition else (None, None)
     return Mark(time=period.clock.moment(point[-1]) if period else None, lon=lon, lat=lat)
 
 
-def _name(scene: Scene, point: Floats) -> str:
-    mark, period, parts = _mark(scene, point), scene.domain.period, []
+def _name(context: FindingContext, point: Floats) -> str:
+    mark, period, parts = _mark(context, point), context.domain.period, []
     if mark.lon is not None and mark.lat is not None:
-        parts.append(f"near {scene.domain.place_name(mark.lon, mark.lat)}")
+        parts.append(f"near {context.domain.labels.place(mark.lon, mark.lat)}")
     if period:
         parts.append(f"around {period.label(point[-1])}")
     return " ".join(parts)

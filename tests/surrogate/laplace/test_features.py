@@ -7,8 +7,8 @@ import pytest
 
 from surrogate.grid import Grid
 from surrogate.laplace.features import Features
-from surrogate.laplace.nystrom import constant_block, nystrom_block
-from surrogate.laplace.patches import Patches
+from surrogate.laplace.region_integrals import RegionIntegrals
+from surrogate.model.nystrom import constant_block, nystrom_block
 from surrogate.regions import Regions
 
 CASES = [
@@ -58,5 +58,5 @@ def test_integrals_over_regions_equal_the_dense_ones(pair):
     regions = Regions(boxes, rng.random(30), np.arange(30) * 2 // 3)
     weights = Grid(np.array([[0.0, 1.0]] * d), features.shape).integration(regions)
     values = rng.normal(size=len(phi))
-    projected = Patches(weights, features.shape).project(features, values)
+    projected = RegionIntegrals(weights, features.shape).project(features, values)
     np.testing.assert_allclose(projected, weights.toarray() * values @ phi, atol=1e-12)

@@ -7,13 +7,13 @@ import numpy as np
 import pytest
 
 import coxbo
-from surrogate.kernels import KERNELS
 from surrogate.laplace import inference, prior
+from surrogate.model.kernels import KERNELS
 from surrogate.registry import SURROGATES
 
 pytestmark = pytest.mark.filterwarnings("error")
 
-LINKS = SURROGATES["laplace"].choices["link"]
+LINKS = SURROGATES["laplace"].options["link"].choices
 LINE, SQUARE = [(0, 1)], [(0, 1)] * 2
 X = np.linspace(0, 1, 101)
 

@@ -5,14 +5,14 @@ import pytest
 from scipy.optimize import root
 from scipy.sparse import csr_array
 
-from surrogate.kernels import KERNELS
 from surrogate.laplace.covariance import Covariance
 from surrogate.laplace.features import Features
 from surrogate.laplace.likelihood import Counts, Likelihood
 from surrogate.laplace.links import Blurred, Exponential, Quadratic, Sigmoid, Softplus
 from surrogate.laplace.mode import Objective, find_mode
-from surrogate.laplace.nystrom import constant_block, nystrom_block
-from surrogate.laplace.patches import Patches
+from surrogate.laplace.region_integrals import RegionIntegrals
+from surrogate.model.kernels import KERNELS
+from surrogate.model.nystrom import constant_block, nystrom_block
 
 SHAPE, NODES = (6, 5), 30
 FEATURES = Features(
@@ -21,7 +21,7 @@ FEATURES = Features(
 RNG = np.random.default_rng(0)
 EVENTS, EXPOSURE = RNG.poisson(1.0, NODES) * 1.0, RNG.uniform(0.5, 2, NODES)
 SDS, POINT = RNG.uniform(0.5, 2, FEATURES.count), RNG.normal(0, 0.3, FEATURES.count)
-BOXES = Patches(csr_array(np.kron(np.eye(3), np.ones(10)) * EXPOSURE), SHAPE)
+BOXES = RegionIntegrals(csr_array(np.kron(np.eye(3), np.ones(10)) * EXPOSURE), SHAPE)
 LINKS = [Exponential(), Quadratic(), Softplus(), Sigmoid(5.0)]
 
 

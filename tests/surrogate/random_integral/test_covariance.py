@@ -5,7 +5,7 @@ from scipy.linalg import block_diag
 from surrogate.random_integral.covariance import Averages, Brownian, SquaredExponential
 from surrogate.random_integral.model import Precision, Prior
 from surrogate.regions import Regions
-from surrogate.sampling.cube import lattice
+from surrogate.sampling.unit_cube import lattice
 
 KERNELS = [
     (Brownian(), lambda s, t: 0.5 + np.minimum(s, t)),

@@ -10,7 +10,7 @@ from surrogate.random_integral.chain import run_chains
 from surrogate.random_integral.fit import fit_random_integral
 from surrogate.random_integral.weighted_map import log_orthant_probability, weighted_map
 from surrogate.regions import Regions
-from surrogate.sampling.cube import unit_bounds
+from surrogate.sampling.unit_cube import unit_bounds
 
 # Short chains warn that they are short.
 pytestmark = pytest.mark.filterwarnings("ignore:.*Ask for more draws")

@@ -8,7 +8,7 @@ from scipy.special import expit, logsumexp
 import coxbo
 from surrogate.observations import Observation, Observations
 from surrogate.regions import Regions
-from surrogate.sampling.cube import unit_bounds
+from surrogate.sampling.unit_cube import unit_bounds
 from surrogate.sigmoid.ascent import ascend
 from surrogate.sigmoid.augmentation import Evidence
 from surrogate.sigmoid.em_laplace import Density

@@ -4,7 +4,7 @@ from scipy.stats import ks_2samp
 
 import coxbo
 from surrogate.regions import Regions
-from surrogate.sampling.cube import lattice, unit_bounds
+from surrogate.sampling.unit_cube import lattice, unit_bounds
 from surrogate.sigmoid.polya_gamma import polya_gamma
 from surrogate.sigmoid.process import Process
 

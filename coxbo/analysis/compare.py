@@ -1,0 +1,196 @@
+"""Several strategies over many seeds, on this machine's cores or on a dask cluster."""
+
+import multiprocessing
+import os
+import pickle
+import signal
+import threading
+from collections.abc import Callable, Generator, Sequence
+from concurrent.futures import BrokenExecutor, CancelledError, ProcessPoolExecutor, as_completed
+from contextlib import closing
+from dataclasses import dataclass
+from multiprocessing.connection import Connection
+from typing import Any
+
+import numpy as np
+
+from coxbo.analysis.trial import BANDIT, HINDSIGHT, Contest, run_trial
+from coxbo.errors import InputError
+from coxbo.study.run import Run
+from coxbo.study.study import Study
+from surrogate.arrays import Floats
+
+Task = tuple[str, int]
+Result = tuple[Task, dict[str, Floats]]
+
+_WAIT_FOR_WORKERS = 60
+
+# The columns of a comparison's table, each with its title and format.
+HEADINGS = {
+    "found_share": ("Hit rate", ".1%"),
+    "found_low": ("10th", ".1%"),
+    "found_high": ("90th", ".1%"),
+    "volume_share": ("Volume", ".1%"),
+    "pai": ("PAI", ".2f"),
+    "held_out": ("Held-out", ".2f"),
+    "coverage": ("Coverage", ".0%"),
+    "width": ("Width", ".1f"),
+    "log_score": ("Log score", ".2f"),
+    "regret": ("Regret", ".1f"),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """`curves[strategy][measure]` is (seeds, steps), for the measures of `run_trial`."""
+
+    curves: dict[str, dict[str, Floats]]
+    initial: int
+
+    def table(self) -> dict[str, dict[str, float | None]]:
+        """Each strategy's means over the seeds, at the last step or over all chosen steps."""
+        rows = {}
+        for strategy, curves in self.curves.items():
+            found, volume = curves["found_share"][:, -1], curves["volume_share"][:, -1]
+            scored = np.flatnonzero(np.isfinite(curves["held_out"]).all(axis=0))[-1:]
+            rows[strategy] = {
+                "found_share": _mean(found),
+                "found_low": float(np.quantile(found, 0.1)),
+                "found_high": float(np.quantile(found, 0.9)),
+                "volume_share": _mean(volume),
+                "pai": _mean(found / volume),
+                "held_out": _mean(curves["held_out"][:, scored]),
+                "coverage": _mean(curves["covered"]),
+                "width": _mean(curves["width"]),
+                "log_score": _mean(curves["log_score"]),
+                "regret": _mean(curves["regret"][:, -1]),
+            }
+        return rows
+
+    def summary(self) -> dict[str, Any]:
+        """The table, with each strategy's mean curves: what `coxbo compare --json` prints."""
+        strategies: dict[str, dict[str, Any]] = dict(self.table())
+        for strategy, curves in self.curves.items():
+            strategies[strategy]["by_step"] = {
+                name: [_mean(step) for step in curves[name].T]
+                for name in ("found_share", "volume_share", "held_out", "regret")
+            }
+        seeds, steps = self.curves[HINDSIGHT]["found_share"].shape
+        sizes = {"seeds": seeds, "initial": self.initial, "steps": steps - self.initial}
+        return sizes | {"strategies": strategies}
+
+
+def compare(
+    run: Run,
+    acquisitions: Sequence[str],
+    *,
+    seeds: int,
+    steps: int,
+    scheduler: str | None = None,
+    workers: int | None = None,
+    progress: Callable[[float], None] = lambda share: None,
+) -> Comparison:
+    """Fresh searches of the run's data with its settings, beside random, a bandit and hindsight."""
+    contest, study = _contest(run, seeds, steps), run.study
+    for acquisition in acquisitions:
+        Study(contest.domain, acquisition=acquisition, **contest.settings)
+    strategies = list(dict.fromkeys([*acquisitions, "random", BANDIT, HINDSIGHT]))
+    numbers = range(study.settings.seed, study.settings.seed + seeds)
+    tasks = [(strategy, seed) for seed in numbers for strategy in strategies]
+    source = _on_cluster(contest, tasks, scheduler) if scheduler else _here(contest, tasks, workers)
+    results = {}
+    with closing(source):
+        for task, measures in source:
+            results[task] = measures
+            progress(len(results) / len(tasks))
+    curves = {
+        strategy: {
+            name: np.array([results[strategy, seed][name] for seed in numbers])
+            for name in results[tasks[0]]
+        }
+        for strategy in strategies
+    }
+    return Comparison(curves, study.settings.initial)
+
+
+def _contest(run: Run, seeds: int, steps: int) -> Contest:
+    if run.hidden is None:
+        raise InputError("A field study has no hidden events to compare on. Use a known data set.")
+    if seeds < 1 or steps < 1:
+        raise InputError("A comparison needs at least one seed and one step.")
+    domain, fixed = run.study.domain, run.study.settings
+    settings: dict[str, Any] = {
+        "surrogate": fixed.surrogate,
+        "initial": [domain.at(*key) for key in fixed.named] or fixed.initial,
+        **fixed.options,
+        **run.study.strategy.model_dump(exclude={"acquisition", "propose_from"}),
+    }
+    steps = min(steps, len(domain.scaling.lattice.cells))
+    return Contest(domain, run.hidden, steps, settings, run.truth.cell_means if run.truth else None)
+
+
+def _here(contest: Contest, tasks: list[Task], workers: int | None) -> Generator[Result]:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    workers = min(workers or cores or 1, len(tasks))
+    if workers == 1:
+        yield from ((task, run_trial(contest, *task)) for task in tasks)
+        return
+    # The app has threads, which a fork would copy in mid-stride.
+    context = multiprocessing.get_context("spawn")
+    worker_end, own_end = context.Pipe(duplex=False)
+    with ProcessPoolExecutor(workers, context, _live_while_open, (worker_end,)) as pool, own_end:
+        try:
+            futures = {pool.submit(run_trial, contest, *task): task for task in tasks}
+            yield from ((futures[future], future.result()) for future in as_completed(futures))
+        except BrokenExecutor:
+            raise InputError(
+                "A worker was stopped, perhaps for want of memory. Try fewer events or regions."
+            ) from None
+
+
+def _live_while_open(pipe: Connection) -> None:
+    """A worker ends, even in mid-trial, when its parent stops listening or dies."""
+
+    def end_on_close() -> None:
+        pipe.poll(None)
+        os._exit(0)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=end_on_close, daemon=True).start()
+
+
+def _on_cluster(contest: Contest, tasks: list[Task], scheduler: str) -> Generator[Result]:
+    try:
+        import distributed
+    except ImportError:
+        raise InputError(
+            "--scheduler needs dask. Install coxbo with its dask extra, or leave the option out."
+        ) from None
+    dask: Any = distributed
+    try:
+        client = dask.Client(scheduler, timeout=10, set_as_default=False)
+    except (OSError, ValueError):
+        raise InputError(
+            f"No dask scheduler answers at {scheduler}. Check that it is running, and its address."
+        ) from None
+    with client:
+        try:
+            client.wait_for_workers(1, timeout=_WAIT_FOR_WORKERS)
+        except TimeoutError:
+            raise InputError(f"The cluster at {scheduler} has no workers. Start some.") from None
+        # As a task, not scattered data, so that the scheduler can remake it if a worker is lost.
+        shared = client.submit(pickle.loads, pickle.dumps(contest), pure=False)
+        futures = {client.submit(run_trial, shared, *task, pure=False): task for task in tasks}
+        try:
+            for future in dask.as_completed(futures, loop=client.loop):
+                yield futures[future], future.result()
+        except (dask.KilledWorker, CancelledError, ImportError, OSError) as error:
+            raise InputError(
+                f"The cluster could not finish ({type(error).__name__}). Check that it is still "
+                "running, and that every worker has this version of coxbo."
+            ) from None
+
+
+def _mean(values: Floats) -> float | None:
+    finite = values[np.isfinite(values)]
+    return float(finite.mean()) if len(finite) else None

@@ -1,0 +1,128 @@
+"""One strategy's search with one seed, measured step by step."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from acquisitions.candidates import Candidates
+from coxbo.domain.domain import Domain
+from coxbo.study.hidden import HiddenEvents
+from coxbo.study.observed import Observed, entry_of
+from coxbo.study.predictive import log_score
+from coxbo.study.randomness import Purpose, generator
+from coxbo.study.study import Study
+from surrogate.arrays import Floats
+from surrogate.posterior import Posterior
+from surrogate.registry import thread_pools
+
+BANDIT, HINDSIGHT = "bandit", "hindsight"
+_MOST_HELD_OUT = 20_000
+
+
+@dataclass(frozen=True, eq=False)
+class Contest:
+    """What all the trials of a comparison share.
+
+    Attributes:
+        settings: Keywords for Study, less the acquisition and the seed.
+        cell_means: (tracts, slices) true expected counts, where they are known.
+    """
+
+    domain: Domain
+    hidden: HiddenEvents
+    steps: int
+    settings: dict[str, Any] = field(default_factory=dict)
+    cell_means: Floats | None = None
+
+
+def run_trial(contest: Contest, strategy: str, seed: int) -> dict[str, Floats]:
+    """Each measure after each step. NaN where it does not apply, as to a baseline with no model.
+
+    found_share, volume_share: Of the whole domain.
+    held_out: Nats for each hidden event, above a uniform rate over what is hidden.
+    covered, width, log_score: Of the 90% forecast that came before a chosen step.
+    regret: The true expected count of the best regions on offer, less that of those taken.
+    """
+    domain, hidden, lattice = contest.domain, contest.hidden, contest.domain.scaling.lattice
+    modelled = strategy not in (BANDIT, HINDSIGHT)
+    rule = strategy if modelled else "random"
+    study = Study(domain, acquisition=rule, seed=seed, **contest.settings)
+    initial, observed = study.settings.initial, study.observed()
+    names = "found_share volume_share held_out covered width log_score regret"
+    measures = {name: np.full(initial + contest.steps, np.nan) for name in names.split()}
+    held_out = _HeldOut(contest)
+    for step in range(initial + contest.steps):
+        rng, before = generator(seed, step, Purpose.SCORES), observed
+        if modelled or step < initial:
+            region = study.ask()
+            if region is not None:
+                told = study.tell(region, hidden.reveal(region))
+                observed = study.observed()
+        elif len(candidates := observed.candidates()):
+            pick = _baseline_scores(contest, strategy, candidates, rng).argmax()
+            key = candidates.tract[pick], candidates.first[pick], candidates.last[pick]
+            region = domain.at(*key)
+            entry = entry_of(domain, region.key, len(hidden.reveal(region)), rng)
+            observed = Observed(domain, [*observed.entries, entry])
+        measures["found_share"][step] = observed.found.sum() / len(hidden)
+        measures["volume_share"][step] = (
+            lattice.volumes[~observed.hidden].sum() / lattice.volumes.sum()
+        )
+        if modelled and observed is not before:
+            measures["held_out"][step] = held_out.score(study.posterior(), observed)
+            if step >= initial:
+                low, high = told.forecast.low, told.forecast.high
+                measures["covered"][step] = low <= told.found <= high
+                measures["width"][step] = high - low
+                earlier = (each.outcome for each in study.steps[:-1])
+                measures["log_score"][step] = log_score(told.outcome, earlier)
+        if contest.cell_means is not None:
+            measures["regret"][step] = _regret(contest.cell_means, observed, initial)
+    return measures
+
+
+class _HeldOut:
+    def __init__(self, contest: Contest) -> None:
+        domain, events = contest.domain, contest.hidden.events
+        step = -(-len(events) // _MOST_HELD_OUT)
+        self._points = domain.scaling.to_unit(domain.points(events)[::step])
+        self._cells = domain.locate(events)[::step]
+        self._lattice = domain.scaling.lattice
+
+    def score(self, posterior: Posterior, observed: Observed) -> float:
+        lattice, hidden = self._lattice, observed.hidden.ravel()
+        if not hidden[self._cells].any():
+            return np.nan
+        with thread_pools().limit(limits=1):
+            rates = posterior.quantile(self._points[hidden[self._cells]], 0.5)
+            probed = posterior.quantile(lattice.probes, 0.5)
+        sizes = np.diff(lattice.first_probes, append=len(probed))
+        means = np.add.reduceat(probed, lattice.first_probes) / sizes
+        average = np.average(means[hidden], weights=lattice.cells.volumes[hidden])
+        return float(np.log(np.maximum(rates / average, 1e-3)).mean())
+
+
+def _baseline_scores(
+    contest: Contest, strategy: str, candidates: Candidates, rng: np.random.Generator
+) -> Floats:
+    if strategy == HINDSIGHT:
+        counts = candidates.over_cells(np.add, contest.hidden.cell_counts.ravel().astype(float))
+        return counts + rng.random(len(counts)) / 2
+    # Thompson sampling of each tract's rate, under an exponential prior about the rate so far.
+    seen, tracts = candidates.revealed, candidates.lattice.shape[0]
+    prior_volume = (seen.volumes.sum() or 1) / (candidates.found.sum() + 0.5)
+    events, volumes = (
+        np.bincount(seen.tract, each, tracts) for each in (candidates.found, seen.volumes)
+    )
+    rates = rng.gamma(1 + events) / (prior_volume + volumes)
+    return np.asarray(
+        rates[candidates.tract] * candidates.volumes * (1 + 1e-6 * rng.random(len(candidates)))
+    )
+
+
+def _regret(cell_means: Floats, observed: Observed, initial: int) -> float:
+    offered = Observed(observed.domain, observed.entries[:initial]).hidden
+    taken = offered & ~observed.hidden
+    best = np.sort(cell_means[offered])[::-1][: taken.sum()]
+    return max(float(best.sum() - cell_means[taken].sum()), 0.0)

@@ -1,0 +1,214 @@
+"""Where and when a study looks, and the regions into which that is cut."""
+
+from datetime import date
+from functools import cached_property
+
+import numpy as np
+from shapely.geometry.base import BaseGeometry
+
+from coxbo.domain.clock import Clock, TimeLike
+from coxbo.domain.defaults import cut_around
+from coxbo.domain.labels import Labels
+from coxbo.domain.partition import Partition
+from coxbo.domain.period import Period
+from coxbo.domain.region import Region
+from coxbo.domain.scaling import Scaling
+from coxbo.domain.study_area import given_area
+from coxbo.domain.tiles import Tiles
+from coxbo.errors import InputError
+from coxbo.events import Events
+from surrogate.arrays import Floats, Indices
+
+_EVENTS = "events, from coxbo.read_events()"
+
+
+class Domain:
+    """An area cut into square tiles, a period cut into windows, or both.
+
+    Args:
+        area: A shapely polygon or multipolygon, in longitude and latitude if `geographic`.
+        start, end: Dates, as ISO text or date objects, or plain numbers. The end is not included.
+        tile: A tile's side, in km or the area's own units.
+        window: A window's length, in days or the period's own units.
+        stride: Makes windows slide by this much, instead of tiling the period.
+    """
+
+    partition: Partition | None
+    period: Period | None
+    # These bound the events on an axis that the model does not use.
+    _fences: tuple[Partition | None, Period | None] = (None, None)
+
+    def __init__(
+        self,
+        *,
+        area: BaseGeometry | None = None,
+        start: TimeLike | None = None,
+        end: TimeLike | None = None,
+        tile: float | None = None,
+        window: float | None = None,
+        stride: float | None = None,
+        geographic: bool = True,
+    ) -> None:
+        if (start is None) != (end is None) or (area is None and start is None):
+            raise InputError("A domain needs an area, a period with both start and end, or both.")
+        self.period = self.partition = None
+        if start is not None and end is not None:
+            dated = isinstance(start, str | date | np.datetime64)
+            clock = Clock(dated, unit="day" if dated else "time unit")
+            ends = clock.read(start), clock.read(end)
+            self.period = Period.cut(clock, *ends, window, stride, spatial=area is not None)
+        if area is not None:
+            slices = len(self.period or [0])
+            self.partition = Tiles(*given_area(area, geographic=geographic), tile, slices)
+
+    @classmethod
+    def around(
+        cls,
+        events: Events,
+        *,
+        axes: str | None = None,
+        area: BaseGeometry | None = None,
+        start: TimeLike | None = None,
+        end: TimeLike | None = None,
+        tile: float | None = None,
+        window: float | None = None,
+        stride: float | None = None,
+    ) -> "Domain":
+        """A domain that suits these events: their extent stands in for whatever is not given.
+
+        `axes` is "time", "space" or "space-time"; by default, all that the events have.
+        """
+        _check_type(events, Events, _EVENTS)
+        axes, partition, period = cut_around(events, axes, area, start, end, tile, window, stride)
+        domain = cls.of(partition if "space" in axes else None, period if "time" in axes else None)
+        domain._fences = (
+            None if domain.partition else partition,
+            None if domain.period else period,
+        )
+        return domain
+
+    def region(
+        self, *, lon: float | None = None, lat: float | None = None, time: TimeLike | None = None
+    ) -> Region:
+        """The region that holds a place and time. A sliding window starts at that time."""
+        if (self.partition and (lon is None or lat is None)) or (self.period and time is None):
+            needed = ["a place"] * bool(self.partition) + ["a time"] * bool(self.period)
+            raise InputError(f"A region of this domain is named by {' and '.join(needed)}.")
+        t = self.period.clock.read(time) if self.period and time is not None else None
+        x, y, when = (
+            None if value is None else np.array([value], float) for value in (lon, lat, t)
+        )
+        cell = int(_cells(self.partition, self.period, Events(x=x, y=y, t=when))[0])
+        if cell < 0:
+            named = ", ".join(str(value) for value in (lon, lat, time) if value is not None)
+            raise InputError(f"({named}) is outside the study's area or period. Name one inside.")
+        tract, first = divmod(cell, self.scaling.shape[1])
+        return self.at(
+            tract, first, min(first + self.scaling.lattice.window, self.scaling.shape[1])
+        )
+
+    def select(self, events: Events, region: Region | None = None) -> Events:
+        """The events that are inside the domain, or inside one region of it."""
+        cells = self.locate(events)
+        if region is None:
+            return events.take(cells >= 0)
+        low, high = self.cell_range(region)
+        return events.take((cells >= low) & (cells < high))
+
+    # What follows serves the study and the figures, and is not public.
+
+    @classmethod
+    def of(cls, partition: Partition | None, period: Period | None) -> "Domain":
+        domain = cls.__new__(cls)
+        domain.partition, domain.period = partition, period
+        return domain
+
+    @cached_property
+    def scaling(self) -> Scaling:
+        return Scaling(self.partition, self.period)
+
+    @property
+    def axes(self) -> str:
+        return "-".join(["space"] * bool(self.partition) + ["time"] * bool(self.period))
+
+    @cached_property
+    def labels(self) -> Labels:
+        return Labels(self.partition, self.period)
+
+    @property
+    def region_form(self) -> list[str]:
+        """What names a region, in order."""
+        geographic = self.partition and self.partition.plane.geographic
+        place = ["longitude", "latitude"] if geographic else ["x", "y"]
+        return place * bool(self.partition) + ["time"] * bool(self.period)
+
+    def typed_region(self, text: str) -> Region:
+        """The region at a place and time written as `region_form`, with commas between."""
+        parts = [part.strip() for part in text.split(",")]
+        try:
+            lon, lat = map(float, parts[:2]) if self.partition else (None, None)
+        except ValueError:
+            parts = []
+        if len(parts) != len(self.region_form):
+            form = ",".join(self.region_form).upper()
+            raise InputError(f"{text.strip()!r} does not name a region. Write {form}.")
+        return self.region(lon=lon, lat=lat, time=parts[-1] if self.period else None)
+
+    def at(self, tract: int, first: int, last: int) -> Region:
+        """A tract from slice `first` up to slice `last`."""
+        start = end = lon = lat = shape = None
+        if self.period:
+            start, end = (self.period.clock.moment(self.period.edges[i]) for i in (first, last))
+        if self.partition:
+            lon, lat = self.partition.plane.place(*self.partition.centres[tract])
+            shape = self.partition.plane.unproject_shape(self.partition.shapes[tract])
+        return Region((int(tract), int(first), int(last)), start, end, lon, lat, shape)
+
+    def cell_range(self, region: Region) -> tuple[int, int]:
+        """The region's first cell, and the one after its last."""
+        _check_type(region, Region, "a region, from ask() or Domain.region()")
+        tracts, slices = self.scaling.shape
+        tract, first, last = region.key
+        if (
+            not (0 <= tract < tracts and 0 <= first < last <= slices)
+            or self.at(*region.key) != region
+        ):
+            raise InputError("That region belongs to another domain. Use one from this study.")
+        return tract * slices + first, tract * slices + last
+
+    def locate(self, events: Events) -> Indices:
+        """The cell that holds each event, or -1."""
+        _check_type(events, Events, _EVENTS)
+        if self.partition and (
+            events.x is None or events.geographic != self.partition.plane.geographic
+        ):
+            kind = "longitudes and latitudes" if self.partition.plane.geographic else "x and y"
+            raise InputError(f"This study needs events with {kind}. Give those, or only a count.")
+        if self.period and (events.t is None or events.dated != self.period.clock.dated):
+            kind = "dates" if self.period.clock.dated else "times as plain numbers"
+            raise InputError(f"This study needs events with {kind}. Give those, or only a count.")
+        cells = _cells(self.partition, self.period, events)
+        return np.where(_cells(*self._fences, events) >= 0, cells, -1)
+
+    def points(self, events: Events) -> Floats:
+        """(n, d): the events on the plane and in the period."""
+        columns: list[Floats] = []
+        if self.partition and events.x is not None and events.y is not None:
+            columns += self.partition.plane.project(events.x, events.y)
+        if self.period and events.t is not None:
+            columns.append(events.t)
+        return np.column_stack(columns)
+
+
+def _check_type(value: object, kind: type, wanted: str) -> None:
+    if not isinstance(value, kind):
+        raise InputError(f"Give {wanted}, not a {type(value).__name__}.")
+
+
+def _cells(partition: Partition | None, period: Period | None, events: Events) -> Indices:
+    tract = part = np.zeros(len(events), np.intp)
+    if partition and events.x is not None and events.y is not None:
+        tract = partition.locate(*partition.plane.project(events.x, events.y))
+    if period and events.t is not None:
+        part = period.locate(events.t)
+    return np.where((tract >= 0) & (part >= 0), tract * len(period or [0]) + part, -1)

@@ -1,0 +1,63 @@
+"""Events: when and where things happened."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+Precision = Literal["exact", "day", "month", "year", "unit"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Report:
+    """What reading a table assumed and dropped. Rows = events + the dropped counts.
+
+    Attributes:
+        header: The names of all the table's columns.
+        columns: The columns that were used, by role: "time", and "lon" and "lat" or "x" and "y".
+    """
+
+    rows: int = 0
+    dropped: Mapping[str, int] = field(default_factory=dict)
+    assumptions: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    header: tuple[str, ...] = ()
+    columns: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Events:
+    """n events, each with a time, a place or both. Every value is finite.
+
+    Attributes:
+        x, y: (n,) longitude in [-180, 180] and latitude where `geographic`, otherwise plane
+            coordinates in the file's units. None without places.
+        t: (n,) days since 1970-01-01 where `dated`, otherwise the file's numbers. None without
+            times.
+        precision: How finely times are known. Unless "exact", `t` is the start of the calendar
+            day, month or year, or for undated whole numbers of the "unit", that holds the event.
+        time_unit: What one unit of undated `t` is called, such as "year".
+        attributes: Other columns of the table, by name, each (n,). A study ignores them.
+    """
+
+    x: NDArray[np.float64] | None = None
+    y: NDArray[np.float64] | None = None
+    t: NDArray[np.float64] | None = None
+    geographic: bool = False
+    dated: bool = False
+    precision: Precision = "exact"
+    time_unit: str = "time unit"
+    report: Report = field(default_factory=Report)
+    attributes: Mapping[str, NDArray[Any]] = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        column = self.t if self.x is None else self.x
+        return 0 if column is None else len(column)
+
+    def take(self, rows: NDArray[np.bool_] | NDArray[np.intp] | slice) -> "Events":
+        """Those rows, with their attributes. The report told of the whole, so it is dropped."""
+        x, y, t = (None if each is None else each[rows] for each in (self.x, self.y, self.t))
+        attributes = {name: values[rows] for name, values in self.attributes.items()}
+        return replace(self, x=x, y=y, t=t, attributes=attributes, report=Report())

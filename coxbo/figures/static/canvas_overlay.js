@@ -1,0 +1,84 @@
+// Draws a figure's outlines, dots and ticks on a canvas. Plotly would make an element of each,
+// which takes most of a step's time. It keeps the axes, and whatever has a hover label.
+
+const DASHES = { dot: [1, 1.6], dash: [4, 3] };
+
+function numbers(values) {
+  if (Array.isArray(values)) return values.map((v) => (typeof v === "string" ? Date.parse(`${v}Z`) : (v ?? NaN)));
+  const text = atob(values.bdata);
+  const bytes = new Uint8Array(text.length);
+  for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
+  return new (values.dtype === "f8" ? Float64Array : Float32Array)(bytes.buffer);
+}
+
+class CanvasOverlay {
+  constructor(plot) {
+    Object.assign(this, { plot, traces: [], canvas: h("canvas.cx-overlay") });
+  }
+
+  // Returns the traces that are left for Plotly.
+  take({ data, layout }) {
+    const ours = (trace) => layout.meta?.overlay && trace.type === "scatter" && trace.hoverinfo === "skip";
+    this.traces = data.filter(ours).map((trace) => ({ ...trace, x: numbers(trace.x), y: numbers(trace.y) }));
+    return data.filter((trace) => !ours(trace));
+  }
+
+  draw() {
+    const { canvas, plot } = this;
+    const { width, height, xaxis, yaxis } = plot._fullLayout;
+    if (!this.traces.length) return canvas.remove();
+    // Above the plot, and below the hover labels.
+    if (!canvas.isConnected) plot.querySelector(".main-svg").after(canvas);
+    [canvas.width, canvas.height] = [width, height].map((side) => side * devicePixelRatio);
+    const pen = canvas.getContext("2d");
+    pen.scale(devicePixelRatio, devicePixelRatio);
+    pen.rect(xaxis._offset, yaxis._offset, xaxis._length, yaxis._length);
+    pen.clip();
+    // From the ranges, which alone are up to date in the middle of a drag.
+    const [[left, right], [low, high]] = [xaxis, yaxis].map((axis) => axis.range.map((end) => axis.r2l(end)));
+    for (const trace of this.traces) {
+      const x = Float64Array.from(trace.x, (v) => xaxis._offset + (xaxis._length * (v - left)) / (right - left));
+      const y = Float64Array.from(trace.y, (v) => yaxis._offset + (yaxis._length * (high - v)) / (high - low));
+      pen.save();
+      pen.lineJoin = "round";
+      this[trace.mode](pen, trace, x, y);
+      pen.restore();
+    }
+  }
+
+  lines(pen, { line, fillcolor }, x, y) {
+    pen.beginPath();
+    for (let i = 0, down = false; i < x.length; i++) {
+      const known = !Number.isNaN(x[i] + y[i]);
+      if (known) down ? pen.lineTo(x[i], y[i]) : pen.moveTo(x[i], y[i]);
+      down = known;
+    }
+    pen.setLineDash((DASHES[line.dash] ?? []).map((part) => part * line.width));
+    this.finish(pen, fillcolor, line);
+  }
+
+  markers(pen, { marker }, x, y) {
+    pen.globalAlpha = marker.opacity ?? 1;
+    x.forEach((_, i) => {
+      const radius = (marker.size[i] ?? marker.size) / 2;
+      pen.beginPath();
+      if (marker.symbol !== "star") pen.arc(x[i], y[i], radius, 0, 2 * Math.PI);
+      for (let corner = 0; marker.symbol === "star" && corner <= 10; corner++) {
+        const [reach, angle] = [radius * (corner % 2 ? 0.55 : 1.3), (corner * Math.PI) / 5];
+        pen.lineTo(x[i] + reach * Math.sin(angle), y[i] - reach * Math.cos(angle));
+      }
+      this.finish(pen, marker.color, marker.line);
+    });
+  }
+
+  text(pen, { text, textfont, line }, x, y) {
+    Object.assign(pen, { font: `700 ${textfont.size}px sans-serif`, textAlign: "center", textBaseline: "middle" });
+    Object.assign(pen, { fillStyle: textfont.color, strokeStyle: line.color, lineWidth: 4 });
+    text.forEach((label, i) => (pen.strokeText(label, x[i], y[i]), pen.fillText(label, x[i], y[i])));
+  }
+
+  finish(pen, fill, line) {
+    if (fill) (pen.fillStyle = fill), pen.fill();
+    if (line?.width) Object.assign(pen, { strokeStyle: line.color, lineWidth: line.width }).stroke();
+  }
+}

@@ -1,0 +1,92 @@
+"""Reading a study area from a file of polygons."""
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+from shapely.affinity import translate
+from shapely.geometry.base import BaseGeometry
+
+from coxbo.errors import InputError
+from coxbo.events import Events
+from coxbo.reading.formats.detect import Source, open_contents
+from coxbo.reading.formats.layers import Layer
+from coxbo.reading.places.read import parse_crs, transform
+
+if TYPE_CHECKING:
+    from pyproj import CRS
+
+
+def read_area(source: Source, events: Events, crs: str | None = None) -> BaseGeometry:
+    """The union of a file's polygons, valid and in the coordinates of `events`.
+
+    Args:
+        crs: The coordinate system of polygons that state none and are not in degrees.
+    """
+    layers = [part for part in open_contents(source) if isinstance(part, Layer)]
+    layers = [layer for layer in layers if (shapely.get_dimensions(layer.shapes) == 2).any()]
+    if not layers:
+        raise InputError(
+            "The area's file holds no polygons. Give a boundary as GeoJSON, a GeoPackage or a "
+            "zipped shapefile."
+        )
+    if len(layers) > 1:
+        raise InputError(
+            f"The area's file holds {len(layers)} layers of polygons. Save the one that you mean "
+            "as a file of its own."
+        )
+    layer = layers[0]
+    shapes = shapely.force_2d(layer.shapes[shapely.get_dimensions(layer.shapes) == 2])
+    if events.geographic:
+        shapes = _in_degrees(shapes, layer.crs, crs)
+    if not np.isfinite(shapely.get_coordinates(shapes)).all():
+        raise InputError("The area has impossible coordinates. Check its coordinate system.")
+    area = shapely.union_all(shapely.make_valid(shapes, method="structure", keep_collapsed=False))
+    if area.area == 0:
+        raise InputError("The area's polygons enclose nothing. Give a boundary with an inside.")
+    return area
+
+
+def _in_degrees(
+    shapes: NDArray[np.object_], own: str | None, given: str | None
+) -> NDArray[np.object_]:
+    size = np.abs(shapely.get_coordinates(shapes))
+    fits_degrees = bool((size <= (360, 90)).all())
+    system = parse_crs(own) if own else None
+    if not fits_degrees and (system is None or not system.is_projected):
+        system = parse_crs(given) if given else None
+        if system is None or not system.is_projected:
+            raise InputError(
+                "The area is not in degrees and does not name its projection. Save it with its "
+                "coordinate system (a shapefile's is its .prj), or give --crs."
+            )
+    if system is not None and system.is_projected:
+        # Edges that are straight in a projection are curves in degrees.
+        west, south, east, north = shapely.total_bounds(shapes)
+        shapes = shapely.segmentize(shapes, max(east - west, north - south, 1) / 100)
+    if system is not None:
+        shapes = shapely.transform(shapes, partial(_transformed, crs=system))
+    return np.array([_cut_at_180(part) for part in shapely.get_parts(shapes)], dtype=object)
+
+
+def _transformed(xy: NDArray[np.float64], crs: "CRS") -> NDArray[np.float64]:
+    x, y = xy.T.copy()
+    transform(x, y, crs)
+    return np.column_stack([x, y])
+
+
+def _cut_at_180(polygon: BaseGeometry) -> BaseGeometry:
+    """Pieces within ±180°. An edge that jumps more than half the globe crosses the antimeridian."""
+    lon = shapely.get_coordinates(polygon)[:, 0]
+    if not len(lon) or not np.isfinite(lon).all():
+        return polygon
+    jumps = np.abs(np.diff(lon))
+    if ((jumps > 180) & (jumps < 360)).any() and (np.abs(lon) > 90).all():
+        polygon = shapely.transform(polygon, lambda xy: np.column_stack([xy[:, 0] % 360, xy[:, 1]]))
+    elif np.abs(lon).max() <= 180:
+        return polygon
+    whole = shapely.make_valid(polygon, method="structure", keep_collapsed=False)
+    world = shapely.box(-180, -90, 180, 90)
+    return shapely.union_all([translate(whole, turn) & world for turn in (-360, 0, 360)])

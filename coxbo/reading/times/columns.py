@@ -1,0 +1,205 @@
+"""Choosing the columns that say when each event happened."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow.compute as pc
+
+from coxbo.errors import InputError
+from coxbo.reading import names
+from coxbo.reading.account import Account
+from coxbo.reading.names import Moment
+from coxbo.reading.numbers import parse_numbers
+from coxbo.reading.table import Table, listed, share_read
+from coxbo.reading.times.dates import DateOrderError, parse_dates
+from coxbo.reading.times.kinds import DATES, Column, Kind, examine
+from coxbo.reading.times.numeric import numbers_as_clock, numbers_as_dates
+
+# Roles are "date", "number", "clock", "zone", and the parts from "year" to "second".
+Plan = dict[str, str]
+
+
+@dataclass(frozen=True)
+class _Candidate:
+    plan: Plan
+    moment: Moment
+    # 3 with a clock time, 2 by the day, 1 by the month, 0 in plain numbers, -1 by the year.
+    fineness: int
+    named: bool = True
+
+    @property
+    def first(self) -> str:
+        return next(iter(self.plan.values()))
+
+    @property
+    def merit(self) -> tuple[int, ...]:
+        of_use = self.moment > Moment.OTHER
+        timely = self.moment > Moment.ENDED
+        by_day = self.fineness >= 2
+        # A date of something unknown, such as INSPECTION_DATE, comes after a start or a bare DATE.
+        is_of_something = self.moment == Moment.UNSAID and names.qualifiers(self.first)
+        rank = 2 * Moment.REPORTED + 1 if is_of_something else 2 * self.moment
+        return of_use, by_day, timely, self.named, rank, self.fineness, -len(self.plan)
+
+
+def find_time(table: Table, taken: Sequence[str]) -> tuple[Plan, list[str]]:
+    """The best columns, if any, and the other dates that they were preferred to."""
+    columns = [examine(table, name) for name in table.names if name not in taken]
+    candidates = sorted(_candidates(columns), key=lambda found: found.merit, reverse=True)
+    if not candidates:
+        is_bare_list = table.names == ("column 1",) and not taken
+        return ({"number": "column 1"} if is_bare_list else {}), []
+    best = candidates[0]
+    reported = next((c for c in candidates if c.moment == Moment.REPORTED), None)
+    if best.moment == Moment.STARTED and reported and _straggles(table, best, reported):
+        best = reported
+    others = [
+        c.first for c in candidates if c.fineness >= 2 and c is not best and "day" not in c.plan
+    ]
+    return _with_zone(best.plan, table), others
+
+
+def plan_time(table: Table, asked: Sequence[str]) -> Plan:
+    """The role of each column that a user names, from its name, its content and its position."""
+    columns = [examine(table, table.column(name)) for name in asked]
+    plan: Plan = {}
+    for column in sorted(columns, key=lambda column: column.kind not in DATES):
+        role = _role(column, plan, alone=len(columns) == 1)
+        if role is None or role in plan:
+            raise InputError(
+                f"'{column.name}' cannot be read as {'part of ' * (len(columns) > 1)}a time: it "
+                f"holds {listed(pc.unique(column.text).to_pylist(), 3) or 'nothing'}. Name a date, "
+                "a date and a clock time, a year, month and day, or one column of numbers."
+            )
+        plan[role] = column.name
+    if not plan.keys() & {"date", "number"} and not plan.keys() >= {"year", "month"}:
+        raise InputError(
+            f"There is no date in {listed(list(plan.values()))}. Name the date's column too, or "
+            "the year's, month's and day's, as in --time DATE,TIME."
+        )
+    return _with_zone(plan, table)
+
+
+def _role(column: Column, plan: Plan, *, alone: bool) -> str | None:
+    if column.kind in DATES:
+        return "clock" if "date" in plan and column.kind == Kind.DATE_AND_CLOCK else "date"
+    if column.kind == Kind.TEXT:
+        return "zone" if plan and names.ZONE.search(names.spaced(column.name)) else None
+    if column.kind in (Kind.CLOCK, Kind.MONTH_NAME):
+        return "clock" if column.kind == Kind.CLOCK else "month"
+    if alone:
+        return "number" if column.kind == Kind.NUMBER else "date"
+    if column.part:
+        return column.part
+    roles = ("year", "month", "day", "clock", "minute", "second")[3 * ("date" in plan) :]
+    return next((role for role in roles if role not in plan), None)
+
+
+def _candidates(columns: list[Column]) -> Iterator[_Candidate]:
+    for column in columns:
+        moment, words = names.moment(column.name), names.spaced(column.name)
+        plan: Plan = {}
+        if column.kind in DATES and (column.says_time or column.kind != Kind.MONTH):
+            plan = {"date": column.name}
+        elif column.part == "year" and column.kind == Kind.NUMBER:
+            month = _partner(column, columns, "month")
+            plan = {"year": column.name, "month": month} if month else {}
+        if plan:
+            if column.kind not in (Kind.DATE, Kind.DATE_AND_CLOCK):
+                day = _partner(column, columns, "day")
+                plan |= {"day": day} if day else {}
+            by_day = "day" in plan or column.kind in (Kind.DATE, Kind.DATE_AND_CLOCK)
+            if by_day and column.kind != Kind.DATE_AND_CLOCK:
+                plan |= _clock(column, columns)
+            by_clock = column.kind == Kind.DATE_AND_CLOCK or bool(plan.keys() & {"clock", "hour"})
+            yield _Candidate(plan, moment, 1 + by_day + by_clock, column.says_time)
+        elif column.kind == Kind.NUMBER and _names_plain_time(column, words):
+            fineness = -1 if column.part == "year" else 0
+            yield _Candidate(
+                {"number": column.name}, moment, fineness, column.part in (None, "year")
+            )
+
+
+def _names_plain_time(column: Column, words: str) -> bool:
+    if column.part in ("day", "second") or words in names.ELAPSED:
+        return not column.qualifiers - names.ELAPSED
+    units = {"s", "sec", "decimal", "dec", "in", "frac", *names.ELAPSED}
+    plain = not column.qualifiers - units or names.moment(column.name) >= Moment.HAPPENED
+    return column.says_time and column.part in (None, "year") and plain
+
+
+def _belongs_with(column: Column, date: Column) -> bool:
+    """TIME OCC goes with DATE OCC, and a bare HOUR with any date."""
+    moment = names.moment(column.name)
+    same_moment = moment != Moment.UNSAID and moment == names.moment(date.name)
+    return column.name != date.name and (column.qualifiers <= date.qualifiers or same_moment)
+
+
+def _partner(date: Column, columns: list[Column], part: str) -> str | None:
+    for column in sorted(columns, key=lambda column: column.qualifiers != date.qualifiers):
+        if column.part != part or not _belongs_with(column, date):
+            continue
+        if column.kind == Kind.MONTH_NAME and part == "month":
+            return column.name
+        if column.kind == Kind.NUMBER:
+            values = parse_numbers(column.text)
+            is_weekday = part == "day" and len(values) > 30 and np.nanmax(values) <= 7
+            months = _partner(date, columns, "month") if is_weekday else None
+            # The first week of a sorted file also has days up to 7, but all in one month.
+            if not months or len(pc.unique(next(c for c in columns if c.name == months).text)) < 2:
+                return column.name
+    return None
+
+
+def _clock(date: Column, columns: list[Column]) -> Plan:
+    related = [column for column in columns if _belongs_with(column, date) and column.says_time]
+    related.sort(key=lambda column: (column.qualifiers != date.qualifiers, column.part is not None))
+    # Where the file has one date and one clock, they go together whatever they are called.
+    clocks = [column for column in columns if column.kind == Kind.CLOCK]
+    if len(clocks) == 1 and not names.DURATION.search(names.spaced(clocks[0].name)):
+        is_only_date = (
+            sum(c.kind in DATES and names.moment(c.name) > Moment.OTHER for c in columns) <= 1
+        )
+        related += clocks if is_only_date and names.moment(clocks[0].name) > Moment.ENDED else []
+    for column in related:
+        if column.kind == Kind.CLOCK:
+            return {"clock": column.name}
+        if column.kind == Kind.NUMBER and column.part in (None, "hour"):
+            seconds = numbers_as_clock(parse_numbers(column.text), column.name)
+            if share_read(column.text, np.isfinite(seconds)) > 0.6:
+                finer = {part: _partner(column, columns, part) for part in ("minute", "second")}
+                return {column.part or "clock": column.name} | {
+                    part: name for part, name in finer.items() if name and column.part
+                }
+    return {}
+
+
+def _with_zone(plan: Plan, table: Table) -> Plan:
+    for name in table.names if "number" not in plan and "zone" not in plan else ():
+        if names.ZONE.search(names.spaced(name)) and examine(table, name).kind == Kind.TEXT:
+            return {**plan, "zone": name}
+    return plan
+
+
+def _straggles(table: Table, start: _Candidate, reported: _Candidate) -> bool:
+    """Whether a start is the far end of a guess, in a file that was cut by the date of report.
+
+    Such starts trail off into earlier months, for which the file lacks nearly all the events.
+    """
+    if "date" not in start.plan or "date" not in reported.plan:
+        return False
+    both = []
+    for name in (start.first, reported.first):
+        text = table.sample[name]
+        found = numbers_as_dates(parse_numbers(text), name)
+        try:
+            account = Account(np.ones(len(text), dtype=bool))
+            both.append((found[0] if found else parse_dates(text, name, None, account)).days)
+        except DateOrderError:
+            return False
+    began, told = (days[np.isfinite(days)] for days in both)
+    if not len(began) or not len(told):
+        return bool(len(told))
+    margin = max(30.0, float(np.ptp(told)) / 4)
+    return bool(began.min() < told.min() - margin and np.median(began) >= told.min())

@@ -1,0 +1,86 @@
+"""What kind of time, if any, a column's first rows hold."""
+
+from dataclasses import dataclass, replace
+from enum import Enum, auto
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from coxbo.reading import names
+from coxbo.reading.numbers import parse_numbers
+from coxbo.reading.table import Table, is_blank, share_read, spread
+from coxbo.reading.times.date_fields import date_fields
+from coxbo.reading.times.date_layouts import month_number
+from coxbo.reading.times.numeric import numbers_as_dates, with_separators
+
+
+class Kind(Enum):
+    DATE_AND_CLOCK = auto()
+    DATE = auto()
+    MONTH = auto()
+    CLOCK = auto()
+    NUMBER = auto()
+    MONTH_NAME = auto()
+    BLANK = auto()
+    TEXT = auto()
+
+
+DATES = (Kind.DATE_AND_CLOCK, Kind.DATE, Kind.MONTH)
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    kind: Kind
+    text: pa.Array
+    part: str | None
+    qualifiers: frozenset[str]
+
+    @property
+    def says_time(self) -> bool:
+        words = names.spaced(self.name)
+        named = names.DATE.search(words) or names.TIME.search(words) or self.part
+        named = named or names.BARE_MOMENT.fullmatch(words)
+        return bool(named) and not names.DURATION.search(words)
+
+
+def examine(table: Table, name: str) -> Column:
+    text = spread(table.sample[name], 300)
+    part, qualifiers = names.calendar_part(name) or (None, names.qualifiers(name))
+    column = Column(name, Kind.TEXT, text, part, qualifiers)
+    return replace(column, kind=_kind(column))
+
+
+def _kind(column: Column) -> Kind:
+    text = column.text
+    if is_blank(text).all():
+        return Kind.BLANK
+    numbers = parse_numbers(text)
+    if share_read(text, np.isfinite(numbers)) > 0.8:
+        found = numbers_as_dates(numbers, column.name) if column.says_time else None
+        if found is None:
+            return Kind.NUMBER if with_separators(numbers, column.name) is None else Kind.DATE
+        days = found[0].days
+        return _date_kind(found[0].by_month, (days - np.floor(days)) * 86_400)
+    fields = date_fields(text)
+    dated = (fields.year >= 0) & (np.minimum(fields.month, fields.day) <= 12) & (fields.day <= 31)
+    # A spreadsheet gives a bare clock time the date on which its calendar starts.
+    dated &= ~((fields.year == 1899) & (fields.month + fields.day >= 42))
+    if share_read(text, dated) >= (0.5 if column.says_time else 0.9):
+        by_month = not any("day" in layout.spans for layout in fields.layouts)
+        return _date_kind(by_month, fields.seconds)
+    if share_read(text, np.isfinite(fields.seconds)) >= 0.5:
+        return Kind.CLOCK
+    if share_read(text, np.array([month_number(cell) > 0 for cell in text.to_pylist()])) > 0.8:
+        return Kind.MONTH_NAME
+    return Kind.NUMBER if share_read(text, np.isfinite(numbers)) >= 0.5 else Kind.TEXT
+
+
+def _date_kind(by_month: bool, seconds: NDArray[np.float64]) -> Kind:
+    if by_month:
+        return Kind.MONTH
+    # Midnight, written in another zone, takes two values in a year.
+    clocks = np.unique(np.round(seconds[np.isfinite(seconds)]))
+    has_clock = len(clocks) > 2 or (clocks % 3600).any()
+    return Kind.DATE_AND_CLOCK if has_clock else Kind.DATE

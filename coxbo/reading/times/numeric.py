@@ -1,0 +1,96 @@
+"""Times written as bare numbers: integer dates, Unix time, spreadsheet days and clock times."""
+
+import re
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from coxbo.reading import names
+from coxbo.reading.numbers import is_whole
+from coxbo.reading.times.date_fields import clock_seconds
+from coxbo.reading.times.dates import Dates, civil_days
+
+Array = NDArray[np.float64]
+
+_EPOCH_UNITS = {"seconds": 1.0, "milliseconds": 1e3, "microseconds": 1e6, "nanoseconds": 1e9}
+_SPREADSHEET_EPOCH_DAYS = 25_569
+
+
+def numbers_as_dates(values: Array, name: str) -> tuple[Dates, str] | None:
+    """The dates that a column's numbers stand for, and how. None for plain numbers."""
+    some = values[:: max(len(values) // 20_000, 1)]
+    some = some[np.isfinite(some) & (some != 0)]
+    if not len(some):
+        return None
+    words = names.spaced(name)
+    says_date = bool(names.DATE.search(words))
+    digits = len(f"{np.median(some):.0f}")
+    says_month = says_date or names.MONTH & set(words.split())
+    if is_whole(some) and (digits in (8, 10, 12, 14) or (digits == 6 and says_month)):
+        days = _packed_dates(some, digits)
+        earliest = -25_567 if digits > 8 else -140_000
+        if np.mean((days >= earliest) & (days < 47_482)) >= (0.6 if digits == 8 else 0.9):
+            dates = Dates(_packed_dates(values, digits), by_month=digits == 6)
+            return dates, f"dates written as {'YYYYMMDDhhmmss'[:digits]}"
+    size = float(np.quantile(np.abs(some), 0.9))
+    says_epoch = says_date or re.search("epoch|unix|stamp", words)
+    starts_at_zero = 0 <= some.min() < size / 100 and np.median(some) < 0.7 * size
+    for unit, per_second in _EPOCH_UNITS.items():
+        least = 1e8 if says_epoch or per_second > 1 else 3e8
+        if least <= size / per_second < 1e10 and (says_epoch or not starts_at_zero):
+            days = np.where(values == 0, np.nan, values) / (86_400 * per_second)
+            days[np.abs(days) > 700_000] = np.nan
+            return Dates(days, offsets=np.zeros(1)), f"{unit} since 1970"
+    if says_date and np.mean((some > 10_000) & (some < 60_000)) > 0.9:
+        days = np.where((values > 60) & (values < 1e6), values - _SPREADSHEET_EPOCH_DAYS, np.nan)
+        return Dates(np.round(days * 86_400) / 86_400), "a spreadsheet's count of days from 1900"
+    return None
+
+
+def with_separators(values: Array, name: str) -> pa.Array | None:
+    """Dates such as 31012022 or 220131 as text, so that the column can settle their order."""
+    known = values[np.isfinite(values) & (values != 0)]
+    if not names.DATE.search(names.spaced(name)) or not len(known) or not is_whole(known):
+        return None
+    digits = 8 if np.median(known) >= 1e6 else 6
+    year_width = 10 ** (digits - 4)
+    first, second, last = known // (100 * year_width), known // year_width % 100, known % year_width
+    fits = (np.minimum(first, second) <= 12) & (second >= 1) & (second <= 31) & (known >= 10_101)
+    if np.mean(fits & ((digits == 6) | ((last >= 1800) & (last <= 2100)))) < 0.9:
+        return None
+    usable = (values > 0) & (values < 10**digits)
+    text = pc.cast(pa.array(np.where(usable, values, 0).astype(int), mask=~usable), pa.string())
+    return pc.replace_substring_regex(pc.ascii_lpad(text, digits, "0"), "^(..)(..)", r"\1-\2-")
+
+
+def _packed_dates(values: Array, digits: int) -> Array:
+    padded = np.where((values > 0) & (values < 10.0**digits), values, 0) * 10.0 ** (14 - digits)
+    date, clock = np.divmod(padded.astype(np.int64), 10**6)
+    days = civil_days(date // 10_000, date // 100 % 100, date % 100 + (digits == 6))
+    days += clock_seconds(clock // 10_000, clock // 100 % 100, clock % 100) / 86_400
+    return np.where(np.isfinite(days), days, np.nan)
+
+
+def numbers_as_clock(values: Array, name: str) -> Array:
+    """Seconds since midnight from hours, 930, 93000, 9.30 or a fraction of a day."""
+    known = values[np.isfinite(values)]
+    # Publishers fill unknown times with nines.
+    known = known[~np.isin(known, (99, 999, 9999, 999_999)) & (known >= 0)]
+    top = float(np.quantile(known, 0.99, method="lower")) if len(known) else 0.0
+    zero = np.zeros(1)
+    if not is_whole(known) and top <= 24:
+        if top < 1:
+            return clock_seconds(np.round(values * 86_400) / 3600, zero, zero)
+        minutes = np.round(values % 1 * 100, 6)
+        is_dotted = is_whole(minutes) and not (minutes >= 60).any()
+        return clock_seconds(values // 1, minutes if is_dotted else values % 1 * 60, zero)
+    if top <= 24 and not re.search("hhmm|hrmn", names.spaced(name)):
+        return clock_seconds(values, zero, zero)
+    # In a count of minutes or seconds since midnight, the last two digits pass 59.
+    if np.sum(known % 100 >= 60) > max(0.15 * len(known), 2) and top <= 86_400:
+        return clock_seconds(values / (60 if top <= 1440 else 3600), zero, zero)
+    if top <= 2400:
+        return clock_seconds(values // 100, values % 100, zero)
+    return clock_seconds(values // 10_000, values // 100 % 100, values % 100)

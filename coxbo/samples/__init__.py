@@ -1,0 +1,1 @@
+"""The data that needs no file: bundled, downloaded or simulated."""

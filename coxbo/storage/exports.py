@@ -1,0 +1,125 @@
+"""A run's steps, regions and posterior as tables and map layers."""
+
+import json
+import tempfile
+import warnings
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+import shapely
+from shapely.affinity import translate
+from shapely.geometry.base import BaseGeometry
+
+from coxbo.domain.domain import Domain
+from coxbo.domain.plane import polygons_of, wrap
+from coxbo.errors import InputError
+from coxbo.storage.json_report import step_row, written
+from coxbo.study.canvas import Canvas, Surface
+from coxbo.study.run import Run
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
+
+TABLE_SUFFIXES = (".csv", ".geojson", ".gpkg")
+_STEP_COLUMNS = "initial acquisition start end lon lat expected low high found seconds sentence"
+
+
+def export_bytes(run: Run, suffix: str, step: int | None = None) -> bytes:
+    """The steps as ".csv"; the regions and the posterior as ".geojson" or ".gpkg"."""
+    step = len(run.study.steps) if step is None else step
+    if suffix == ".csv":
+        return csv_bytes(steps_table(run, step))
+    domain = run.study.domain
+    check_mappable(domain)
+    steps = run.study.steps[:step]
+    regions = _layer(domain, steps_table(run, step), [each.region.shape for each in steps])
+    grid = posterior_layer(domain, run.study.frame(step).surface)
+    layers = {"regions": regions, "posterior": grid} if steps else {"posterior": grid}
+    return layers_bytes(layers, suffix)
+
+
+def check_mappable(domain: Domain) -> None:
+    if domain.partition is None:
+        raise InputError("This study has only a time axis, so it has no map. Use .csv or .html.")
+
+
+def steps_table(run: Run, step: int) -> pd.DataFrame:
+    rows = [step_row(each) for each in run.study.steps[:step]]
+    table = pd.DataFrame(rows, columns=_STEP_COLUMNS.split())
+    table.insert(0, "step", np.arange(1, len(table) + 1))
+    return table
+
+
+def posterior_table(domain: Domain, surface: Surface) -> pd.DataFrame:
+    """One row for each pixel and panel: the rate at its middle, with 90% credible limits."""
+    canvas, columns = Canvas.of(domain), dict[str, Any]()
+    if domain.partition:
+        lon, lat = domain.partition.plane.unproject(*canvas.points[:, :2].T)
+        columns |= {"lon": wrap(lon) if domain.partition.plane.geographic else lon, "lat": lat}
+    if domain.period:
+        edges = [written(domain.period.clock.moment(edge)) for edge in canvas.t_edges]
+        pixels = int(canvas.inside.sum())
+        columns |= {"start": edges[:-1] * pixels, "end": edges[1:] * pixels}
+    for name in ("median", "mean", "low", "high"):
+        rates = getattr(surface, name)[canvas.inside].ravel()
+        columns[f"rate_{name}"] = np.char.mod("%.4g", rates).astype(float)
+    return pd.DataFrame(columns).assign(unit=f"events {domain.labels.rate_unit}")
+
+
+def posterior_layer(domain: Domain, surface: Surface) -> "GeoDataFrame":
+    assert domain.partition is not None
+    canvas, partition = Canvas.of(domain), domain.partition
+    pixels = canvas.pixels[canvas.inside]
+    cut = ~shapely.covers(partition.area, pixels)
+    pixels[cut] = shapely.intersection(pixels[cut], partition.area)
+    shapes = shapely.transform(pixels, lambda xy: np.column_stack(partition.plane.unproject(*xy.T)))
+    layer = _layer(domain, posterior_table(domain, surface), np.repeat(shapes, len(canvas.t)))
+    return layer[~layer.geometry.is_empty]
+
+
+def csv_bytes(table: pd.DataFrame) -> bytes:
+    """Text that a spreadsheet would take for a formula is marked as text."""
+    table = table.copy()
+    for name in table.select_dtypes(["object", "string"]):
+        table[name] = table[name].replace(r"^(?=[=+\-@\t\r])", "'", regex=True)
+    return table.to_csv(index=False).encode()
+
+
+def layers_bytes(layers: dict[str, "GeoDataFrame"], suffix: str) -> bytes:
+    """A GeoPackage of the layers, or one GeoJSON collection whose `layer` tells them apart."""
+    if suffix == ".geojson":
+        features = [
+            feature
+            for name, layer in layers.items()
+            for feature in layer.assign(layer=name).iterfeatures(na="drop", drop_id=True)
+        ]
+        collection = {"type": "FeatureCollection", "features": features}
+        return json.dumps(collection, separators=(",", ":")).encode()
+    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "'crs' was not provided")
+        path = Path(folder, "layers.gpkg")
+        for name, layer in layers.items():
+            layer.to_file(path, layer=name, driver="GPKG")
+        return path.read_bytes()
+
+
+def _layer(domain: Domain, table: pd.DataFrame, shapes: Any) -> "GeoDataFrame":
+    import geopandas
+
+    assert domain.partition is not None
+    shapes, geographic = np.array(shapes, object), domain.partition.plane.geographic
+    mixed = shapely.get_type_id(shapes) != shapely.GeometryType.POLYGON
+    shapes[mixed] = [polygons_of(shape) for shape in shapes[mixed]]
+    if geographic and len(shapes):
+        across = np.abs(shapely.bounds(shapes)[:, [0, 2]]).max(axis=1) > 180
+        shapes[across] = [_split_at_180(shape) for shape in shapes[across]]
+    shapes = shapely.orient_polygons(shapes)
+    return geopandas.GeoDataFrame(table, geometry=shapes, crs=4326 if geographic else None)
+
+
+def _split_at_180(shape: BaseGeometry) -> BaseGeometry:
+    world = shapely.box(-180, -90, 180, 90)
+    turned = [translate(polygons_of(shape), turn) & world for turn in (-360, 0, 360)]
+    return polygons_of(shapely.GeometryCollection(turned))

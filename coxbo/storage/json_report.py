@@ -1,0 +1,42 @@
+"""A run as plain data: what `coxbo run --json` prints."""
+
+from datetime import datetime
+from typing import Any
+
+from coxbo.domain.clock import Moment
+from coxbo.study.run import Run
+from coxbo.study.steps import Step
+
+
+def summarise(run: Run) -> dict[str, Any]:
+    study = run.study
+    found_share, volume_share = run.shares()
+    frame = study.frame(len(study.steps))
+    return {
+        "events": len(run.hidden) if run.hidden else None,
+        "found_share": found_share,
+        "volume_share": volume_share,
+        "finding": frame.finding.model_dump(mode="json"),
+        "steps": [step_row(step) for step in study.steps],
+        "warnings": [*run.about.warnings, *frame.warnings],
+    }
+
+
+def step_row(step: Step) -> dict[str, Any]:
+    region = step.region
+    return {
+        "initial": step.kind == "initial",
+        "acquisition": step.strategy.acquisition if step.kind == "chosen" else None,
+        "start": written(region.start),
+        "end": written(region.end),
+        "lon": region.lon,
+        "lat": region.lat,
+        **vars(step.forecast),
+        "found": step.found,
+        "seconds": step.seconds,
+        "sentence": step.sentence,
+    }
+
+
+def written(moment: Moment | None) -> str | float | None:
+    return moment.isoformat() if isinstance(moment, datetime) else moment

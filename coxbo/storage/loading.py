@@ -1,0 +1,175 @@
+"""Reading run files."""
+
+import json
+from dataclasses import replace
+from pathlib import Path
+from typing import IO
+
+import numpy as np
+from shapely.errors import ShapelyError
+from shapely.geometry import shape
+
+from acquisitions.registry import RULES
+from coxbo.domain.clock import Clock
+from coxbo.domain.domain import Domain
+from coxbo.domain.partition import MOST_CELLS
+from coxbo.domain.period import Period
+from coxbo.domain.plane import Plane
+from coxbo.domain.region import Key, Region
+from coxbo.domain.tiles import Tiles
+from coxbo.errors import InputError
+from coxbo.events import Events
+from coxbo.storage import schema
+from coxbo.storage.archive import DAMAGE, Archive, Arrays
+from coxbo.study.canvas import Canvas, Surface
+from coxbo.study.frames import Frame
+from coxbo.study.hidden import HiddenEvents
+from coxbo.study.predictive import Forecast, Outcome
+from coxbo.study.run import Run
+from coxbo.study.steps import Records, Step
+from coxbo.study.study import Study
+from coxbo.study.truth import Truth
+from coxbo.study.validation import checked_regions, no_events
+
+_FOREIGN = (
+    "This is not a coxbo run file. Give a .coxbo file saved by the app or by coxbo run --out."
+)
+_DAMAGED = "This run file is cut short or damaged. Copy it again from where it was saved."
+_MOST_CANVAS_POINTS = 4_000_000
+
+
+def load_run(source: Path | IO[bytes], kind: type[Study] = Study) -> Run:
+    """A run as it was saved. Nothing is refitted until it takes a new step."""
+    if isinstance(source, Path):
+        try:
+            with source.open("rb") as file:
+                return load_run(file, kind)
+        except OSError as error:
+            raise InputError(
+                f"{source} cannot be read ({error.strerror}). Check the path."
+            ) from None
+    source.seek(0)
+    header = source.read(38)
+    if not header.startswith(b"PK"):
+        raise InputError(_FOREIGN)
+    try:
+        archive = Archive(source)
+        # Once a run is cut short, one of the zips inside it may pass for the whole.
+        _require("run.json" in archive or not header.endswith(b"run.json"))
+        return _run(_checked_json(archive), archive, kind)
+    except InputError:
+        raise
+    except (*DAMAGE, AttributeError, OSError, ShapelyError) as error:
+        raise InputError(_DAMAGED) from error
+
+
+def _checked_json(archive: Archive) -> schema.StoredRun:
+    content = json.loads(archive.text("run.json")) if "run.json" in archive else None
+    if not isinstance(content, dict) or content.get("format") != schema.FORMAT:
+        raise InputError(_FOREIGN)
+    if content["version"] > schema.VERSION:
+        raise InputError(
+            f"This run was saved by a newer coxbo (format version {content['version']}; this one "
+            f"reads up to {schema.VERSION}). Upgrade coxbo to open it."
+        )
+    return schema.StoredRun.model_validate(content)
+
+
+def _run(stored: schema.StoredRun, archive: Archive, kind: type[Study]) -> Run:
+    domain = _domain(stored)
+    study = _study(stored, domain, _events(archive.arrays("found.npz"), domain), kind)
+    edges = [archive.arrays("canvas.npz")[axis] for axis in "xyt"]
+    _require(np.prod([float(len(each)) for each in edges]) < _MOST_CANVAS_POINTS)
+    _require(all(len(each) > 1 and np.all(np.diff(each) > 0) for each in edges))
+    canvas = Canvas(domain, *edges)
+    canvas.keep_for(domain)
+    for step, frame in stored.frames.items():
+        arrays = dict(archive.arrays(f"frames/{step}.npz"))
+        scores, surface = arrays.pop("scores"), Surface(**arrays)
+        rates = surface.low, surface.median, surface.high, surface.mean
+        _require(all(each.shape == canvas.shape for each in rates))
+        _require(surface.timeline.shape == (3, len(canvas.line_times)))
+        _require(scores.shape == domain.scaling.shape and 0 <= step <= len(stored.steps))
+        _require(frame.acquisition in RULES)
+        if frame.proposal is not None:
+            _region(domain, frame.proposal)
+        study.frames[step] = Frame(surface=surface, scores=scores, **dict(frame))
+    hidden = truth = None
+    if stored.hidden:
+        hidden = HiddenEvents(domain, _events(archive.arrays("hidden.npz"), domain))
+    if stored.truth:
+        truth = Truth(**archive.arrays("truth.npz"))
+        _require(
+            truth.rate.shape == canvas.shape and truth.cell_means.shape == domain.scaling.shape
+        )
+    districts = tuple(map(shape, stored.space.districts)) if stored.space else ()
+    return Run(study, hidden, stored.about, districts, truth)
+
+
+def _domain(stored: schema.StoredRun) -> Domain:
+    partition = period = None
+    if time := stored.time:
+        period = Period(
+            Clock(time.dated, time.precision, time.unit), np.array(time.edges), time.window
+        )
+        _require(np.all(np.diff(period.edges) > 0) and time.window <= len(period) <= MOST_CELLS)
+    if space := stored.space:
+        partition = Tiles(Plane(space.centre), shape(space.area), space.tile, len(period or [0]))
+    _require(partition or period)
+    return Domain.of(partition, period)
+
+
+def _study(stored: schema.StoredRun, domain: Domain, found: Events, kind: type[Study]) -> Study:
+    def events(rows: schema.StoredEvents) -> Events:
+        _require(rows.first <= rows.last <= len(found))
+        return replace(found.take(slice(rows.first, rows.last)), precision=rows.precision)
+
+    study = kind.restored(domain, stored.settings, stored.strategy)
+    strategies = [stored.strategy, *(step.strategy for step in stored.steps)]
+    _require(all(strategy.acquisition in RULES for strategy in strategies))
+    for keys in ([step.region for step in stored.steps], stored.settings.named):
+        checked_regions(domain, [_region(domain, key) for key in keys])
+    for each in stored.records:
+        area = None if each.area is None else shape(each.area)
+        study.append_records(
+            Records(events=events(each.events), area=area, start=each.start, end=each.end)
+        )
+    for step in stored.steps:
+        _require(step.events is None or step.events.last - step.events.first == step.found)
+        _require(min(step.means) > 0)
+        study.append(
+            Step(
+                region=domain.at(*step.region),
+                kind=step.kind,
+                forecast=Forecast(step.expected, step.low, step.high),
+                found=step.found,
+                sentence=step.sentence,
+                seconds=step.seconds,
+                events=None if step.events is None else events(step.events),
+                strategy=step.strategy,
+                outcome=Outcome(np.array(step.means), step.found),
+            )
+        )
+    study.pending = tuple(_region(domain, key) for key in stored.pending)
+    return study
+
+
+def _events(columns: Arrays, domain: Domain) -> Events:
+    empty = no_events(domain)
+    x, y, t = (None if getattr(empty, name) is None else columns[name] for name in "xyt")
+    events = replace(empty, x=x, y=y, t=t)
+    _require(
+        all(each.shape == (len(events),) and np.isfinite(each).all() for each in columns.values())
+    )
+    return events
+
+
+def _region(domain: Domain, key: Key) -> Region:
+    tracts, slices = domain.scaling.shape
+    _require(0 <= key[0] < tracts and 0 <= key[1] < key[2] <= slices)
+    return domain.at(*key)
+
+
+def _require(condition: object) -> None:
+    if not condition:
+        raise InputError(_DAMAGED)

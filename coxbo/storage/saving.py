@@ -1,0 +1,161 @@
+"""Writing run files."""
+
+from contextlib import suppress
+from functools import partial
+from operator import eq
+from pathlib import Path
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from shapely.geometry import mapping
+
+from coxbo.domain.tiles import Tiles
+from coxbo.errors import InputError
+from coxbo.events import Events
+from coxbo.storage import schema
+from coxbo.storage.archive import DAMAGE, Archive, Arrays, packed, zipped
+from coxbo.storage.files import write_file
+from coxbo.storage.loading import load_run
+from coxbo.study.canvas import Canvas
+from coxbo.study.frames import Frame
+from coxbo.study.run import Run
+from coxbo.study.validation import no_events
+
+# A run is saved again and again as it grows, and its earlier frames do not change.
+_PACKED_FRAMES: WeakKeyDictionary[Frame, bytes] = WeakKeyDictionary()
+
+
+def save_run(run: Run, path: Path, *, complete: bool = True) -> str | None:
+    """Returns what to tell the user, if the file there had to be kept."""
+    content = run_bytes(run, complete=complete)
+    by_hand = any(step.kind == "manual" for step in run.study.steps)
+    reproducible = run.hidden is not None and not by_hand
+    return write_file(path, content, reproducible=reproducible, includes=partial(_continues, run))
+
+
+def holds_hidden_events(path: Path) -> bool:
+    with suppress(OSError, *DAMAGE), path.open("rb") as file:
+        return "hidden.npz" in Archive(file)
+    return False
+
+
+def run_bytes(run: Run, *, complete: bool = True) -> bytes:
+    """If `complete`, any step that has not been shown yet is worked out and recorded first."""
+    study, domain = run.study, run.study.domain
+    if complete:
+        # A surrogate may refuse the latest events; the steps up to them are still worth keeping.
+        with suppress(InputError):
+            for step in range(len(study.steps) + 1):
+                study.frame(step)
+    frames, found, canvas = dict(study.frames), [no_events(domain)], Canvas.of(domain)
+    stored = _stored(run, frames, found)
+    members = {
+        "run.json": stored.model_dump_json().encode(),
+        "found.npz": packed(_columns(found)),
+        "canvas.npz": packed({"x": canvas.x_edges, "y": canvas.y_edges, "t": canvas.t_edges}),
+    }
+    if run.hidden is not None:
+        members["hidden.npz"] = packed(_columns([run.hidden.events]))
+    if run.truth is not None:
+        members["truth.npz"] = packed(vars(run.truth))
+    for step, frame in sorted(frames.items()):
+        if frame not in _PACKED_FRAMES:
+            _PACKED_FRAMES[frame] = packed(vars(frame.surface) | {"scores": frame.scores})
+        members[f"frames/{step}.npz"] = _PACKED_FRAMES[frame]
+    return zipped(members)
+
+
+def _stored(run: Run, frames: dict[int, Frame], found: list[Events]) -> schema.StoredRun:
+    """The run's JSON part. The events that it refers to are added to `found`."""
+    study, partition, period = run.study, run.study.domain.partition, run.study.domain.period
+
+    def rows(events: Events) -> schema.StoredEvents:
+        first = sum(map(len, found))
+        found.append(events)
+        return schema.StoredEvents(
+            first=first, last=first + len(events), precision=events.precision
+        )
+
+    space = time = None
+    if partition:
+        assert isinstance(partition, Tiles)
+        space = schema.StoredSpace(
+            centre=partition.plane.centre,
+            area=mapping(partition.area),
+            tile=partition.size,
+            districts=tuple(map(mapping, run.districts)),
+        )
+    if period:
+        time = schema.StoredTime(
+            **vars(period.clock), edges=tuple(period.edges), window=period.window
+        )
+    records = tuple(
+        schema.StoredRecords(
+            area=None if each.area is None else mapping(each.area),
+            start=each.start,
+            end=each.end,
+            events=rows(each.events),
+        )
+        for each in study.records
+    )
+    steps = tuple(
+        schema.StoredStep(
+            **vars(step.forecast),
+            region=step.region.key,
+            kind=step.kind,
+            strategy=step.strategy,
+            means=tuple(step.outcome.means),
+            found=step.found,
+            events=None if step.events is None else rows(step.events),
+            sentence=step.sentence,
+            seconds=step.seconds,
+        )
+        for step in study.steps
+    )
+    return schema.StoredRun(
+        format="coxbo-run",
+        version=1,
+        about=run.about,
+        settings=study.settings,
+        strategy=study.strategy,
+        space=space,
+        time=time,
+        records=records,
+        steps=steps,
+        pending=tuple(region.key for region in study.pending),
+        frames={step: schema.StoredFrame.model_validate(vars(frames[step])) for step in frames},
+        hidden=run.hidden is not None,
+        truth=run.truth is not None,
+    )
+
+
+def _columns(parts: list[Events]) -> Arrays:
+    names = [name for name in "xyt" if getattr(parts[0], name) is not None]
+    return {name: np.concatenate([getattr(part, name) for part in parts]) for name in names}
+
+
+def _continues(run: Run, path: Path) -> bool:
+    """Whether the run holds every record, step and event of the run in that file."""
+    try:
+        old = load_run(path)
+    except InputError:
+        return False
+    theirs, ours = _stored(old, {}, []), _stored(run, {}, [])
+    if (theirs.space, theirs.time, theirs.settings) != (ours.space, ours.time, ours.settings):
+        return False
+    return all(
+        len(before) <= len(after) and all(map(eq, before, after))
+        for before, after in zip(_told(old), _told(run), strict=True)
+    )
+
+
+def _told(run: Run) -> tuple[list[object], ...]:
+    def raw(events: Events | None) -> list[bytes]:
+        return [] if events is None else [each.tobytes() for each in _columns([events]).values()]
+
+    study = run.study
+    return (
+        [(each.area, each.start, each.end, raw(each.events)) for each in study.records],
+        [(step.region.key, step.found, raw(step.events)) for step in study.steps],
+        [raw(run.hidden.events)] if run.hidden else [],
+    )

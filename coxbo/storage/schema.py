@@ -1,0 +1,84 @@
+"""Version 1 of run.json. docs/run-files.md describes it."""
+
+from typing import Any, Literal
+
+from pydantic import Field
+
+from coxbo.domain.region import Key
+from coxbo.events import Precision
+from coxbo.study.findings import Finding
+from coxbo.study.run import About
+from coxbo.study.settings import Settings, Strategy, Validated
+from coxbo.study.steps import Kind
+
+FORMAT = "coxbo-run"
+VERSION = 1
+
+GeoJson = dict[str, Any]
+
+
+class StoredSpace(Validated):
+    centre: tuple[float, float] | None
+    area: GeoJson
+    tile: float = Field(gt=0)
+    districts: tuple[GeoJson, ...]
+
+
+class StoredTime(Validated):
+    dated: bool
+    precision: Precision
+    unit: str
+    edges: tuple[float, ...] = Field(min_length=2)
+    window: int = Field(ge=1)
+
+
+class StoredEvents(Validated):
+    """Rows `first` up to `last` of found.npz."""
+
+    first: int = Field(ge=0)
+    last: int = Field(ge=0)
+    precision: Precision
+
+
+class StoredRecords(Validated):
+    area: GeoJson | None
+    start: float | None
+    end: float | None
+    events: StoredEvents
+
+
+class StoredStep(Validated):
+    region: Key
+    kind: Kind
+    strategy: Strategy
+    expected: float
+    low: int
+    high: int
+    means: tuple[float, ...] = Field(min_length=1)
+    found: int = Field(ge=0)
+    events: StoredEvents | None
+    sentence: str
+    seconds: float
+
+
+class StoredFrame(Validated):
+    acquisition: str
+    proposal: Key | None
+    finding: Finding
+    warnings: tuple[str, ...]
+
+
+class StoredRun(Validated):
+    format: Literal["coxbo-run"]
+    version: Literal[1]
+    about: About
+    settings: Settings
+    strategy: Strategy
+    space: StoredSpace | None
+    time: StoredTime | None
+    records: tuple[StoredRecords, ...]
+    steps: tuple[StoredStep, ...]
+    pending: tuple[Key, ...]
+    frames: dict[int, StoredFrame]
+    hidden: bool
+    truth: bool

@@ -1,0 +1,64 @@
+"""What a study is told: its steps, with a sentence for each, and past records."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from shapely.geometry.base import BaseGeometry
+
+from acquisitions.registry import RULES
+from coxbo.domain.domain import Domain
+from coxbo.domain.region import Region
+from coxbo.events import Events
+from coxbo.quantities import number
+from coxbo.study.predictive import Forecast, Outcome
+from coxbo.study.settings import Strategy
+
+Kind = Literal["initial", "chosen", "manual"]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Step:
+    """One reveal.
+
+    Attributes:
+        kind: "initial" (random, or named at the start), "chosen" by the rule, or "manual".
+        forecast: Made before the reveal.
+        events: Those found, or None where only their number was told.
+        seconds: The refit and the scoring that came before the reveal.
+    """
+
+    region: Region
+    kind: Kind
+    forecast: Forecast
+    found: int
+    sentence: str
+    seconds: float
+    events: Events | None = field(repr=False)
+    strategy: Strategy = field(repr=False)
+    outcome: Outcome = field(repr=False)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Records:
+    """All the events in `area` (on the plane) from `start` to `end`. None is the whole axis."""
+
+    events: Events
+    area: BaseGeometry | None
+    start: float | None
+    end: float | None
+
+
+def sentence(domain: Domain, region: Region, why: str, forecast: Forecast, found: int) -> str:
+    expected = number(round(forecast.expected, 1), 2)
+    return (
+        f"Looked at {domain.labels.region(region)}, because {why}; expected {expected} "
+        f"({forecast.low:,} to {forecast.high:,}), found {found:,}."
+    )
+
+
+def reason(kind: Kind, strategy: Strategy, *, named: bool) -> str:
+    if kind == "chosen":
+        return RULES[strategy.acquisition].reason
+    if kind == "initial" and not named:
+        return "the first regions are drawn at random"
+    return "you chose it"

@@ -1,0 +1,56 @@
+"""`coxbo compare`."""
+
+from typing import Annotated
+
+from typer import Option
+
+from coxbo.analysis import compare as comparing
+from coxbo.terminal import output
+from coxbo.terminal.arguments import (
+    AsJson,
+    Source,
+    Steps,
+)
+from coxbo.terminal.options import (
+    RULE_NAMES,
+    DomainOptions,
+    ModelOptions,
+    ReadingOptions,
+    RuleOptions,
+    StartOptions,
+    given,
+    grouped,
+    start_run,
+)
+
+
+@grouped
+def compare(
+    source: Source,
+    reading: ReadingOptions,
+    extent: DomainOptions,
+    model: ModelOptions,
+    start: StartOptions,
+    rule: RuleOptions,
+    acquisition: Annotated[
+        list[str] | None,
+        Option(metavar="NAME", help=f"{RULE_NAMES}. Repeatable. Default: ucb and cumulative."),
+    ] = None,
+    seeds: Annotated[int, Option(min=1, max=10_000, metavar="N", help="Runs of each rule.")] = 5,
+    steps: Steps = 20,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Run on this dask cluster.")
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Compare rules over many seeds, against random, a per-tile bandit and hindsight."""
+    template = start_run(source, reading, extent, start, **given(model, rule))
+    rules = acquisition or ["ucb", "cumulative"]
+    with output.progress_bar("Comparing") as progress:
+        comparison = comparing.compare(
+            template, rules, seeds=seeds, steps=steps, scheduler=scheduler, progress=progress
+        )
+    if as_json:
+        output.say_json({"events": len(template.hidden or ()), **comparison.summary()})
+    else:
+        output.say_comparison(comparison)

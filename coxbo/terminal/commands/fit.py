@@ -1,0 +1,44 @@
+"""`coxbo fit`."""
+
+from coxbo.analysis.refits import reveal_all
+from coxbo.storage import exports
+from coxbo.terminal import output
+from coxbo.terminal.arguments import (
+    FileOut,
+    Source,
+)
+from coxbo.terminal.destinations import EXPORTS, check_out, exported, write
+from coxbo.terminal.options import (
+    DomainOptions,
+    ModelOptions,
+    ReadingOptions,
+    StartOptions,
+    given,
+    grouped,
+    start_run,
+)
+
+
+@grouped
+def fit(
+    source: Source,
+    out: FileOut,
+    reading: ReadingOptions,
+    extent: DomainOptions,
+    model: ModelOptions,
+) -> None:
+    """Fit the rate to all the events, and write it with its credible limits."""
+    check_out(out, EXPORTS, source, extent.area)
+    fitted = start_run(source, reading, extent, StartOptions(initial=0), **given(model))
+    domain, suffix = fitted.study.domain, out.suffix.lower()
+    if suffix in (".geojson", ".gpkg"):
+        exports.check_mappable(domain)
+    with output.progress_bar("Fitting") as progress:
+        frame = reveal_all(fitted, progress)
+    if suffix == ".csv":
+        write(out, exports.csv_bytes(exports.posterior_table(domain, frame.surface)))
+    else:
+        write(out, exported(fitted, suffix))
+    output.say(frame.finding.text)
+    for warning in (*fitted.about.warnings, *frame.warnings):
+        output.note(f"Warning: {warning}")

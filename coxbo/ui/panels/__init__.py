@@ -1,0 +1,1 @@
+"""The groups of widgets that pages are made of."""

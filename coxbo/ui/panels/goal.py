@@ -1,0 +1,50 @@
+"""Choosing the rule and its parameters. A change steers the run; it does not restart it."""
+
+from functools import partial
+
+import streamlit as st
+
+from acquisitions.registry import RULES
+from coxbo.ui.state.workspace import Workspace
+from coxbo.ui.widgets import bound, parameter_widget
+
+
+def goal_menu(workspace: Workspace) -> None:
+    assert workspace.open_run is not None
+    study = workspace.open_run.run.study
+    names = [name for name, rule in RULES.items() if study.domain.period or not rule.needs_time]
+    bound(
+        workspace,
+        st.selectbox,
+        "Goal",
+        study.strategy.acquisition,
+        workspace.steer,
+        options=names,
+        format_func=lambda name: RULES[name].goal,
+        filter_mode=None,
+    )
+
+
+def rule_settings(workspace: Workspace) -> None:
+    assert workspace.open_run is not None
+    study = workspace.open_run.run.study
+
+    def steer(name: str, value: float | None) -> None:
+        workspace.steer(**{name: value})  # type: ignore[arg-type]
+
+    name = study.strategy.acquisition
+    st.caption(f"The `{name}` rule. Its score is the {RULES[name].measure}.")
+    unit = study.domain.labels.rate_unit
+    for key, parameter in RULES[name].parameters().items():
+        value = study.strategy.parameters[key]
+        parameter_widget(workspace, parameter, value, partial(steer, key), unit)
+    bound(
+        workspace,
+        st.number_input,
+        "Regions to propose at once",
+        workspace.batch,
+        workspace.propose,
+        min_value=1,
+        max_value=50,
+        help="A batch is spread out, and is used up before the next is chosen.",
+    )

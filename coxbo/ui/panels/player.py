@@ -1,0 +1,80 @@
+"""The player: map, timeline, words and transport for the run on a workspace."""
+
+from dataclasses import asdict
+from typing import Any
+
+import streamlit as st
+
+from coxbo.figures.assets import PLAYER_SCRIPTS, script
+from coxbo.figures.diagnostics import check_summary
+from coxbo.figures.scene import Scene, scene_of
+from coxbo.ui.chart import mount
+from coxbo.ui.state.actions import act, shot_of
+from coxbo.ui.state.jobs import message_of
+from coxbo.ui.state.workspace import Message, Workspace
+
+# Work that takes longer than this many seconds shows its progress.
+PATIENCE = 0.8
+FULL_HEIGHT = "calc(100vh - 4.4rem)"
+
+_MOUNT_PLAYER = """
+export default function ({ parentElement, data, setStateValue }) {
+  const root = (parentElement.root ??= parentElement.appendChild(h("div")));
+  root.style.height = data.height;
+  root.player ??= new Player(root);
+  root.player.request = (action) => setStateValue("action", action);
+  loadPlotly(data.plotly).then(() => root.player.receive(data));
+}
+"""
+
+
+def player(workspace: Workspace, *, key: str, height: str = FULL_HEIGHT) -> None:
+    """Draw the player, after the rest of the page. Its actions rerun nothing but itself."""
+    _player(workspace, key, height, workspace.revision)
+
+
+@st.fragment
+def _player(workspace: Workspace, key: str, height: str, revision: int) -> None:
+    action, answered = st.session_state.get(key, {}).get("action") or {}, f"{key}_answered"
+    scene = None
+    try:
+        if action and action["id"] != st.session_state.get(answered):
+            st.session_state[answered] = action["id"]
+            act(workspace, action)
+        workspace.settle(PATIENCE / 3 if action.get("type") == "wait" else PATIENCE)
+        if workspace.drawable and workspace.revision == revision:
+            scene = _scene(workspace)
+    except Exception as error:
+        workspace.message = Message(message_of(error), error=True)
+    if workspace.revision != revision:
+        st.rerun()
+    data: dict[str, Any] = {
+        "scene": scene,
+        "busy": workspace.job and {"text": workspace.job.text, "share": workspace.job.share},
+        "message": workspace.message and asdict(workspace.message),
+        "answers": st.session_state.get(answered),
+        "height": height,
+    }
+    mount("player", script(*PLAYER_SCRIPTS) + _MOUNT_PLAYER, key, data, on_action_change=_ignore)
+
+
+def _ignore() -> None:
+    """Streamlit keeps only the state that has a callback."""
+
+
+def _scene(workspace: Workspace) -> Scene:
+    assert workspace.open_run is not None
+    shot, check = shot_of(workspace), workspace.open_run.checks.get(workspace.open_run.step)
+    replay, thing = shot.run.hidden is not None, "tile" if shot.domain.partition else "window"
+    hint = f"Or click any {thing} to {'reveal' if replay else 'choose'} it."
+    if not shot.proposals:
+        hint = "No region is left to propose."
+    elif not workspace.open_run.at_end:
+        hint = f"Or click another {thing} to branch from here." * replay
+    return scene_of(shot) | {
+        "live": replay,
+        "clickable": True,
+        "hint": hint,
+        "revision": workspace.revision,
+        "check": check and check_summary(shot, check.diagnostics),
+    }

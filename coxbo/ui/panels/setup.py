@@ -1,0 +1,155 @@
+"""The settings that a run is started with. A change starts another run, and keeps this one."""
+
+from dataclasses import replace
+from datetime import datetime
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from coxbo.domain.defaults import AXES
+from coxbo.domain.domain import Domain
+from coxbo.domain.period import Period
+from coxbo.study.settings import Settings
+from coxbo.ui.state.run_spec import RunSpec
+from coxbo.ui.state.workspace import Workspace
+from coxbo.ui.text import plain
+from coxbo.ui.widgets import bound, parameter_widget
+from surrogate.registry import SURROGATES
+
+_AXES_TITLES = {"time": "Time only", "space": "Space only", "space-time": "Space and time"}
+_FIXED = "A run file keeps its regions. To change them, load the events again."
+
+
+class SetupPanel:
+    def __init__(self, workspace: Workspace) -> None:
+        assert workspace.open_run is not None and workspace.run_spec is not None
+        self._workspace, self._run_spec = workspace, workspace.run_spec
+        self._domain: Domain = workspace.open_run.run.study.domain
+        self._dataset = workspace.open_run.run_spec.dataset()
+        self._fixed = self._dataset is None
+
+    def region_size(self) -> None:
+        partition, period = self._domain.partition, self._domain.period
+        columns = iter(st.columns(bool(partition) + bool(period), gap="small"))
+        if partition:
+            with next(columns):
+                self._size(
+                    "tile", "Tile, km" if partition.plane.geographic else "Tile", partition.size
+                )
+        if period:
+            with next(columns):
+                self._size("window", f"Window, {_units(period)}", period.window_length)
+
+    def extent(self) -> None:
+        if self._dataset is None:
+            st.caption(_FIXED)
+            return
+        events, period = self._dataset.events, self._domain.period
+        if events.x is not None and events.t is not None:
+            menu = {"options": AXES, "format_func": _AXES_TITLES.get, "filter_mode": None}
+            bound(
+                self._workspace,
+                st.selectbox,
+                "Search in",
+                self._domain.axes,
+                self._set_axes,
+                **menu,
+            )
+        if period is None:
+            if events.t is None:
+                st.caption("These events have no times, so the search is in space only.")
+            return
+        for name, label, time in (("start", "From", period.start), ("end", "Before", period.end)):
+            shown = _written(period, time)
+            bound(self._workspace, st.text_input, label, shown, partial(self._set_domain, name))
+        stride = self._run_spec.domain.get("stride")
+        hint = "Makes the windows slide by this much, instead of lying end to end."
+        self._size("stride", f"Stride, {_units(period)}", stride, placeholder="None", help=hint)
+
+    def model(self) -> None:
+        workspace, settings = self._workspace, self._run_spec.settings
+        bound(
+            workspace,
+            st.selectbox,
+            "Surrogate",
+            settings.surrogate,
+            lambda name: self._set_settings(SURROGATES[name].title, surrogate=name, options={}),
+            options=list(dict.fromkeys([*SURROGATES, settings.surrogate])),
+            format_func=lambda name: SURROGATES[name].title if name in SURROGATES else name,
+            filter_mode=None,
+        )
+        known = SURROGATES[settings.surrogate].options if settings.surrogate in SURROGATES else {}
+        for name, parameter in known.items():
+            value = settings.options.get(name, parameter.default)
+            parameter_widget(workspace, parameter, value, partial(self._set_option, name))
+
+    def beginning(self) -> None:
+        workspace, run_spec, settings = self._workspace, self._run_spec, self._run_spec.settings
+        bound(
+            workspace,
+            st.number_input,
+            "Seed",
+            settings.seed,
+            lambda seed: self._set_settings(f"seed {seed}", seed=seed),
+            min_value=0,
+            help="The same seed gives the same run.",
+        )
+        bound(
+            workspace,
+            st.number_input,
+            "Initial regions, at random",
+            settings.initial,
+            lambda count: self._set_settings(f"{count} initial", initial=count, named=()),
+            min_value=0,
+            disabled=bool(run_spec.named.strip()),
+        )
+        bound(
+            workspace,
+            st.text_area,
+            "Or name them, one to a line",
+            run_spec.named,
+            lambda text: workspace.start(replace(run_spec, named=text), "named start" * bool(text)),
+            placeholder=", ".join(self._domain.region_form),
+        )
+
+    def _size(self, name: str, label: str, value: float | None, **more: Any) -> None:
+        value = self._run_spec.domain.get(name) or value
+        options = {"value": None, "format": "%g", "disabled": self._fixed, "key": name}
+        step = float(f"{(value or 10) / 10:.1g}")
+        change = partial(self._set_domain, name)
+        bound(self._workspace, st.number_input, label, value, change, step=step, **options, **more)
+
+    def _set_domain(self, name: str, value: float | str | None) -> None:
+        value = value.strip() or None if isinstance(value, str) else value
+        options, period = {**self._run_spec.domain, name: value}, self._domain.period
+        if period and name in ("start", "end") and value is not None:
+            # `domain_for` drops a sample's own period as soon as either end is given.
+            options = {"start": period.start, "end": period.end} | options
+        shown = f"{value:g}" if isinstance(value, float) else value or "default"
+        self._workspace.start(replace(self._run_spec, domain=options), f"{name} {shown}")
+
+    def _set_axes(self, axes: str) -> None:
+        kept = {name: self._run_spec.domain.get(name) for name in ("start", "end")}
+        strategy = self._run_spec.strategy.without_rates()
+        run_spec: RunSpec = replace(self._run_spec, domain=kept | {"axes": axes}, strategy=strategy)
+        self._workspace.start(replace(run_spec, named=""), _AXES_TITLES[axes].lower())
+
+    def _set_option(self, name: str, value: str | float) -> None:
+        origin = value if isinstance(value, str) else f"{name} {value}"
+        self._set_settings(origin, options={**self._run_spec.settings.options, name: value})
+
+    def _set_settings(self, origin: str, **changes: Any) -> None:
+        settings = Settings.checked(**dict(self._run_spec.settings) | changes)
+        self._workspace.start(replace(self._run_spec, settings=settings), origin)
+
+
+def _units(period: Period) -> str:
+    return plain(f"{period.clock.unit}s".removeprefix("time "))
+
+
+def _written(period: Period, time: float) -> str:
+    moment = period.clock.moment(time)
+    if isinstance(moment, datetime):
+        return moment.isoformat(" ", "seconds").removesuffix(" 00:00:00")
+    return f"{moment:.12g}"

@@ -1,0 +1,61 @@
+"""Each browser tab's own state, and how it outlives a reload.
+
+A tab's address holds a token. Whoever arrives with one gets a copy of that tab's state and a new
+token, so a reloaded tab goes on where it was and a duplicated one shares nothing.
+"""
+
+import secrets
+import threading
+from collections import OrderedDict
+from dataclasses import dataclass, field
+from typing import Any
+
+import streamlit as st
+
+from coxbo.ui.state.workspace import Workspace
+
+_MOST_TABS = 24
+_TABS: OrderedDict[str, "Tab"] = OrderedDict()
+_LOCK = threading.Lock()
+
+
+@dataclass(eq=False)
+class Tab:
+    """Attributes:
+    workspaces: By the name of their page.
+    kept: Whatever else a page wants after a reload. Copies share the values, so replace them.
+    """
+
+    workspaces: dict[str, Workspace] = field(default_factory=dict)
+    kept: dict[str, Any] = field(default_factory=dict)
+    token: str = field(default_factory=lambda: secrets.token_urlsafe(9))
+
+    def workspace(self, name: str) -> Workspace:
+        return self.workspaces.setdefault(name, Workspace())
+
+
+def this_tab() -> Tab:
+    with _LOCK:
+        if "tab" not in st.session_state:
+            old = _TABS.get(st.query_params.get("tab", ""), Tab())
+            workspaces = {
+                name: workspace.copy() for name, workspace in list(old.workspaces.items())
+            }
+            st.session_state["tab"] = Tab(workspaces, dict(old.kept))
+        tab: Tab = st.session_state["tab"]
+        _TABS[tab.token] = tab
+        _TABS.move_to_end(tab.token)
+        if len(_TABS) > _MOST_TABS:
+            # Tabs that only looked go first, so that they cannot crowd out one with work in it.
+            del _TABS[min(list(_TABS)[:-4], key=lambda token: _has_work(_TABS[token]))]
+    if st.query_params.get("tab") != tab.token:
+        st.query_params["tab"] = tab.token
+    return tab
+
+
+def _has_work(tab: Tab) -> bool:
+    return any(
+        open_run.worth_keeping
+        for workspace in list(tab.workspaces.values())
+        for open_run in workspace.open_runs
+    )

@@ -1,0 +1,1 @@
+"""The terms of the rate, and the model as their sum."""

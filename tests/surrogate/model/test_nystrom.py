@@ -1,0 +1,33 @@
+import numpy as np
+import pytest
+
+from surrogate.laplace.features import Features
+from surrogate.model.kernels import KERNELS
+from surrogate.model.nystrom import nystrom_block
+
+SHAPE, LENGTHS = (21, 13), {0: 0.15, 1: 0.3}
+
+
+def kernel_error(kernel, **options):
+    """ΦΦᵀ less the exact product kernel, at every pair of nodes."""
+    features = Features(SHAPE, [nystrom_block(kernel, SHAPE, LENGTHS, **options)])
+    phi = features.rows(np.arange(np.prod(SHAPE)))
+    axes = [np.linspace(0, 1, n) / LENGTHS[axis] for axis, n in enumerate(SHAPE)]
+    return phi @ phi.T - np.kron(*(KERNELS[kernel](np.abs(x[:, None] - x)) for x in axes))
+
+
+@pytest.mark.parametrize(
+    ("kernel", "lost"), [("squared-exponential", 0.02), ("matern52", 0.1), ("matern32", 0.15)]
+)
+def test_default_features_keep_most_of_the_variance(kernel, lost):
+    error = kernel_error(kernel)
+    assert 0 < -np.diag(error).mean() < lost
+    # A truncation only ever removes variance.
+    assert np.linalg.eigvalsh(error).max() < 1e-9
+
+
+@pytest.mark.parametrize("kernel", KERNELS)
+def test_more_features_approach_the_exact_kernel(kernel):
+    errors = [np.abs(kernel_error(kernel, detail=detail)).max() for detail in (0.5, 1, 2, 4)]
+    assert errors == sorted(errors, reverse=True)
+    assert errors[-1] < 1e-3
