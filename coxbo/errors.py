@@ -1,5 +1,5 @@
-"""The one error that users are meant to read."""
+"""The one error that users are meant to read. The mathematics raises it too, so it lives there."""
 
+from surrogate.errors import InputError
 
-class InputError(ValueError):
-    """A file, option or answer cannot be used. The message names the cause and the remedy."""
+__all__ = ["InputError"]

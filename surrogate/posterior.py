@@ -3,16 +3,22 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from numbers import Real
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from surrogate.arrays import Floats
-from surrogate.checks import as_boxes, as_points
+from surrogate.checks import as_boxes, as_points, masked_points
+from surrogate.errors import InputError
 from surrogate.regions import Regions
 
 # Called with the share of a fit that is done. An exception raised in it abandons the fit.
 Progress = Callable[[float], None]
+
+# Each draw takes hundreds of weights on the way, and each value eight bytes in the answer.
+_MOST_DRAWS = 1_000_000
+_MOST_VALUES = 500_000_000
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -36,7 +42,7 @@ class Posterior(ABC):
 
     `x` is an (m, d) array of points inside the bounds, or (m,) with one axis. A box is
     [(low, high)] for each axis. Draws depend on the seed alone, by default that of the fit, so
-    the same call gives the same answer.
+    the same call gives the same answer. Where `x` is masked, so is the answer.
     """
 
     def __init__(self, bounds: Floats, *, seed: int, diagnostics: Diagnostics) -> None:
@@ -46,31 +52,45 @@ class Posterior(ABC):
 
     def mean(self, x: ArrayLike) -> Floats:
         """(m,): the mean of λ."""
-        return self._mean(as_points(x, self.bounds))
+        return self._at(x, self._mean)
 
     def std(self, x: ArrayLike) -> Floats:
         """(m,): the standard deviation of λ."""
-        return self._std(as_points(x, self.bounds))
+        return self._at(x, self._std)
 
     def quantile(self, x: ArrayLike, q: float) -> Floats:
         """(m,): the value that λ stays below with probability q."""
-        if not 0 < q < 1:
-            raise ValueError(f"q must lie between 0 and 1, but is {q}.")
-        return self._quantile(as_points(x, self.bounds), q)
+        if not (_is_number(q) and 0 < q < 1):
+            raise InputError(f"q must lie between 0 and 1, but is {q!r}.")
+        return self._at(x, lambda points: self._quantile(points, q))
 
     def sample(self, x: ArrayLike, draws: int, *, seed: int | None = None) -> Floats:
         """(draws, m): joint draws of λ."""
-        return self._sample(as_points(x, self.bounds), _checked(draws), self._generator(seed))
+        rng = self._generator(seed)
+        return self._at(x, lambda points: self._sample(points, _checked(draws, len(points)), rng))
 
     def integral(self, boxes: ArrayLike, draws: int, *, seed: int | None = None) -> Floats:
         """(draws, boxes): joint draws of the expected count Λ in each box."""
         regions = Regions.of_boxes(as_boxes(boxes, self.bounds))
+        draws = _checked(draws, len(regions))
         if not len(regions):
-            return np.empty((_checked(draws), 0))
-        return self.count_draws(regions, _checked(draws), self._generator(seed))
+            return np.empty((draws, 0))
+        return self.count_draws(regions, draws, self._generator(seed))
+
+    def _at(self, x: ArrayLike, values_at: Callable[[Floats], Floats]) -> Floats:
+        values = values_at(as_points(x, self.bounds))
+        if not np.ma.isMaskedArray(x):
+            return values
+        masked = masked_points(x, len(self.bounds))
+        answer = np.ma.array(np.full((*values.shape[:-1], len(masked)), np.nan), mask=True)
+        answer[..., ~masked] = values
+        return answer
 
     def _generator(self, seed: int | None) -> np.random.Generator:
-        return np.random.default_rng(self._seed if seed is None else seed)
+        try:
+            return np.random.default_rng(self._seed if seed is None else seed)
+        except (TypeError, ValueError):
+            raise InputError(f"seed must be a whole number, 0 or more, but is {seed!r}.") from None
 
     # What follows serves the acquisitions and the study, and is not public.
 
@@ -104,7 +124,16 @@ class Posterior(ABC):
     def _sample(self, points: Floats, draws: int, rng: np.random.Generator) -> Floats: ...
 
 
-def _checked(draws: int) -> int:
-    if draws < 1 or draws != int(draws):
-        raise ValueError(f"draws must be a whole number, 1 or more, but is {draws}.")
+def _is_number(value: object) -> bool:
+    return isinstance(value, Real) or (isinstance(value, np.ndarray) and value.size == 1)
+
+
+def _checked(draws: int, columns: int) -> int:
+    if not (_is_number(draws) and 1 <= draws < np.inf and draws == int(draws)):
+        raise InputError(f"draws must be a whole number, 1 or more, but is {draws!r}.")
+    if draws > (most := min(_MOST_DRAWS, _MOST_VALUES // max(columns, 1))):
+        raise InputError(
+            f"{int(draws):,} draws would not fit in memory. Ask for {most:,} or fewer at a time, "
+            "with another seed for each call."
+        )
     return int(draws)

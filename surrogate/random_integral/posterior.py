@@ -12,6 +12,7 @@ from scipy.linalg import solve_triangular
 from scipy.special import ndtri
 
 from surrogate.arrays import Floats
+from surrogate.errors import InputError
 from surrogate.posterior import Diagnostics
 from surrogate.random_integral.covariance import Averages, Kernel
 from surrogate.random_integral.model import pivoted_root
@@ -91,7 +92,7 @@ class RandomIntegralPosterior(DrawnPosterior):
         self, wanted: Averages, count: int, rng: np.random.Generator, *, joint: bool
     ) -> Floats:
         if joint and len(wanted) > MOST_JOINT:
-            raise ValueError(
+            raise InputError(
                 f"random-integral draws at most {MOST_JOINT:,} points or boxes jointly, but "
                 f"{len(wanted):,} were asked for. Ask for fewer, or use the laplace surrogate."
             )
