@@ -3,11 +3,13 @@
 import io
 import zipfile
 import zlib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import IO, Any
 
 import numpy as np
 from numpy.typing import NDArray
+from shapely.errors import ShapelyError
 
 from coxbo.errors import InputError
 
@@ -16,17 +18,36 @@ Arrays = Mapping[str, NDArray[Any]]
 LARGEST_UNPACKED = 2 * 2**30
 LARGEST_JSON = 128 * 2**20
 # What a damaged zip, array or record raises on its way in.
-DAMAGE = (
+_DAMAGE = (
     zipfile.BadZipFile,
     zlib.error,
+    AttributeError,
     EOFError,
     LookupError,
     MemoryError,
+    OSError,
     OverflowError,
     RuntimeError,
+    ShapelyError,
     TypeError,
     ValueError,
 )
+_DAMAGED = "This run file is cut short or damaged. Copy it again from where it was saved."
+
+
+@contextmanager
+def refusing_damage() -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except _DAMAGE as error:
+        raise InputError(_DAMAGED) from error
+
+
+def require(condition: object) -> None:
+    if not condition:
+        raise InputError(_DAMAGED)
 
 
 def packed(arrays: Arrays) -> bytes:
@@ -38,6 +59,13 @@ def packed(arrays: Arrays) -> bytes:
     return zipped(members)
 
 
+def unpacked(content: bytes) -> Arrays:
+    with np.lib.npyio.NpzFile(io.BytesIO(content), allow_pickle=False) as npz:
+        arrays = dict(npz)
+    require(all(isinstance(a, np.ndarray) and a.dtype.kind in "fiu" for a in arrays.values()))
+    return arrays
+
+
 def zipped(members: Mapping[str, bytes]) -> bytes:
     with zipfile.ZipFile(buffer := io.BytesIO(), "w") as archive:
         for name, content in members.items():
@@ -47,11 +75,10 @@ def zipped(members: Mapping[str, bytes]) -> bytes:
 
 
 class Archive:
-    """Reads members while counting what they unpack to."""
+    """Reads members, unless they would unpack to too much."""
 
     def __init__(self, file: IO[bytes]) -> None:
         self._zip = zipfile.ZipFile(file)
-        self._unpacked = 0
         _check_size(sum(each.file_size for each in self._zip.infolist()), LARGEST_UNPACKED)
 
     def __contains__(self, name: str) -> bool:
@@ -61,15 +88,15 @@ class Archive:
         _check_size(self._zip.getinfo(name).file_size, LARGEST_JSON)
         return self._zip.read(name)
 
+    def npz(self, name: str) -> bytes:
+        """Still packed, but known to be a whole zip of a bearable size."""
+        content = self._zip.read(name)
+        with zipfile.ZipFile(io.BytesIO(content)) as inner:
+            _check_size(sum(each.file_size for each in inner.infolist()), LARGEST_UNPACKED)
+        return content
+
     def arrays(self, name: str) -> Arrays:
-        with np.lib.npyio.NpzFile(io.BytesIO(self._zip.read(name)), allow_pickle=False) as npz:
-            assert npz.zip is not None
-            self._unpacked += sum(each.file_size for each in npz.zip.infolist())
-            _check_size(self._unpacked, LARGEST_UNPACKED)
-            arrays = dict(npz)
-        if not all(isinstance(a, np.ndarray) and a.dtype.kind in "fi" for a in arrays.values()):
-            raise ValueError(f"{name} holds something other than numbers")
-        return arrays
+        return unpacked(self.npz(name))
 
 
 def _check_size(size: int, limit: int) -> None:

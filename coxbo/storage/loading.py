@@ -1,12 +1,11 @@
 """Reading run files."""
 
 import json
-from dataclasses import replace
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import IO
 
 import numpy as np
-from shapely.errors import ShapelyError
 from shapely.geometry import shape
 
 from acquisitions.registry import RULES
@@ -20,9 +19,10 @@ from coxbo.domain.tiles import Tiles
 from coxbo.errors import InputError
 from coxbo.events import Events
 from coxbo.storage import schema
-from coxbo.storage.archive import DAMAGE, Archive, Arrays
+from coxbo.storage.archive import Archive, Arrays, refusing_damage, require
+from coxbo.storage.migrations import migrated
+from coxbo.storage.stored_frames import PackedFrame
 from coxbo.study.canvas import Canvas, Surface
-from coxbo.study.frames import Frame
 from coxbo.study.hidden import HiddenEvents
 from coxbo.study.predictive import Forecast, Outcome
 from coxbo.study.run import Run
@@ -34,7 +34,6 @@ from coxbo.study.validation import checked_regions, no_events
 _FOREIGN = (
     "This is not a coxbo run file. Give a .coxbo file saved by the app or by coxbo run --out."
 )
-_DAMAGED = "This run file is cut short or damaged. Copy it again from where it was saved."
 _MOST_CANVAS_POINTS = 4_000_000
 
 
@@ -52,15 +51,11 @@ def load_run(source: Path | IO[bytes], kind: type[Study] = Study) -> Run:
     header = source.read(38)
     if not header.startswith(b"PK"):
         raise InputError(_FOREIGN)
-    try:
+    with refusing_damage():
         archive = Archive(source)
         # Once a run is cut short, one of the zips inside it may pass for the whole.
-        _require("run.json" in archive or not header.endswith(b"run.json"))
+        require("run.json" in archive or not header.endswith(b"run.json"))
         return _run(_checked_json(archive), archive, kind)
-    except InputError:
-        raise
-    except (*DAMAGE, AttributeError, OSError, ShapelyError) as error:
-        raise InputError(_DAMAGED) from error
 
 
 def _checked_json(archive: Archive) -> schema.StoredRun:
@@ -72,36 +67,32 @@ def _checked_json(archive: Archive) -> schema.StoredRun:
             f"This run was saved by a newer coxbo (format version {content['version']}; this one "
             f"reads up to {schema.VERSION}). Upgrade coxbo to open it."
         )
-    return schema.StoredRun.model_validate(content)
+    return schema.StoredRun.model_validate(migrated(content))
 
 
 def _run(stored: schema.StoredRun, archive: Archive, kind: type[Study]) -> Run:
     domain = _domain(stored)
     study = _study(stored, domain, _events(archive.arrays("found.npz"), domain), kind)
     edges = [archive.arrays("canvas.npz")[axis] for axis in "xyt"]
-    _require(np.prod([float(len(each)) for each in edges]) < _MOST_CANVAS_POINTS)
-    _require(all(len(each) > 1 and np.all(np.diff(each) > 0) for each in edges))
+    require(np.prod([float(len(each)) for each in edges]) < _MOST_CANVAS_POINTS)
+    require(all(len(each) > 1 and np.all(np.diff(each) > 0) for each in edges))
     canvas = Canvas(domain, *edges)
     canvas.keep_for(domain)
+    shapes = dict.fromkeys((each.name for each in fields(Surface)), canvas.shape) | {
+        "timeline": (3, len(canvas.line_times)),
+        "scores": domain.scaling.shape,
+    }
     for step, frame in stored.frames.items():
-        arrays = dict(archive.arrays(f"frames/{step}.npz"))
-        scores, surface = arrays.pop("scores"), Surface(**arrays)
-        rates = surface.low, surface.median, surface.high, surface.mean
-        _require(all(each.shape == canvas.shape for each in rates))
-        _require(surface.timeline.shape == (3, len(canvas.line_times)))
-        _require(scores.shape == domain.scaling.shape and 0 <= step <= len(stored.steps))
-        _require(frame.acquisition in RULES)
+        require(0 <= step <= len(stored.steps) and frame.acquisition in RULES)
         if frame.proposal is not None:
-            _region(domain, frame.proposal)
-        study.frames[step] = Frame(surface=surface, scores=scores, **dict(frame))
+            _check_key(domain, frame.proposal)
+        study.frames.held[step] = PackedFrame(frame, archive.npz(f"frames/{step}.npz"), shapes)
     hidden = truth = None
     if stored.hidden:
         hidden = HiddenEvents(domain, _events(archive.arrays("hidden.npz"), domain))
     if stored.truth:
         truth = Truth(**archive.arrays("truth.npz"))
-        _require(
-            truth.rate.shape == canvas.shape and truth.cell_means.shape == domain.scaling.shape
-        )
+        require(truth.rate.shape == canvas.shape and truth.cell_means.shape == domain.scaling.shape)
     districts = tuple(map(shape, stored.space.districts)) if stored.space else ()
     return Run(study, hidden, stored.about, districts, truth)
 
@@ -112,21 +103,21 @@ def _domain(stored: schema.StoredRun) -> Domain:
         period = Period(
             Clock(time.dated, time.precision, time.unit), np.array(time.edges), time.window
         )
-        _require(np.all(np.diff(period.edges) > 0) and time.window <= len(period) <= MOST_CELLS)
+        require(np.all(np.diff(period.edges) > 0) and time.window <= len(period) <= MOST_CELLS)
     if space := stored.space:
         partition = Tiles(Plane(space.centre), shape(space.area), space.tile, len(period or [0]))
-    _require(partition or period)
+    require(partition or period)
     return Domain.of(partition, period)
 
 
 def _study(stored: schema.StoredRun, domain: Domain, found: Events, kind: type[Study]) -> Study:
     def events(rows: schema.StoredEvents) -> Events:
-        _require(rows.first <= rows.last <= len(found))
+        require(rows.first <= rows.last <= len(found))
         return replace(found.take(slice(rows.first, rows.last)), precision=rows.precision)
 
     study = kind.restored(domain, stored.settings, stored.strategy)
     strategies = [stored.strategy, *(step.strategy for step in stored.steps)]
-    _require(all(strategy.acquisition in RULES for strategy in strategies))
+    require(all(strategy.acquisition in RULES for strategy in strategies))
     for keys in ([step.region for step in stored.steps], stored.settings.named):
         checked_regions(domain, [_region(domain, key) for key in keys])
     for each in stored.records:
@@ -135,8 +126,8 @@ def _study(stored: schema.StoredRun, domain: Domain, found: Events, kind: type[S
             Records(events=events(each.events), area=area, start=each.start, end=each.end)
         )
     for step in stored.steps:
-        _require(step.events is None or step.events.last - step.events.first == step.found)
-        _require(min(step.means) > 0)
+        require(step.events is None or step.events.last - step.events.first == step.found)
+        require(min(step.means) > 0)
         study.append(
             Step(
                 region=domain.at(*step.region),
@@ -158,18 +149,17 @@ def _events(columns: Arrays, domain: Domain) -> Events:
     empty = no_events(domain)
     x, y, t = (None if getattr(empty, name) is None else columns[name] for name in "xyt")
     events = replace(empty, x=x, y=y, t=t)
-    _require(
+    require(
         all(each.shape == (len(events),) and np.isfinite(each).all() for each in columns.values())
     )
     return events
 
 
 def _region(domain: Domain, key: Key) -> Region:
-    tracts, slices = domain.scaling.shape
-    _require(0 <= key[0] < tracts and 0 <= key[1] < key[2] <= slices)
+    _check_key(domain, key)
     return domain.at(*key)
 
 
-def _require(condition: object) -> None:
-    if not condition:
-        raise InputError(_DAMAGED)
+def _check_key(domain: Domain, key: Key) -> None:
+    tracts, slices = domain.scaling.shape
+    require(0 <= key[0] < tracts and 0 <= key[1] < key[2] <= slices)

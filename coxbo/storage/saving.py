@@ -1,10 +1,11 @@
 """Writing run files."""
 
 from contextlib import suppress
+from copy import copy
+from dataclasses import replace
 from functools import partial
 from operator import eq
 from pathlib import Path
-from weakref import WeakKeyDictionary
 
 import numpy as np
 from shapely.geometry import mapping
@@ -13,16 +14,14 @@ from coxbo.domain.tiles import Tiles
 from coxbo.errors import InputError
 from coxbo.events import Events
 from coxbo.storage import schema
-from coxbo.storage.archive import DAMAGE, Archive, Arrays, packed, zipped
+from coxbo.storage.archive import Archive, Arrays, packed, refusing_damage, zipped
 from coxbo.storage.files import write_file
 from coxbo.storage.loading import load_run
+from coxbo.storage.stored_frames import PackedFrame
 from coxbo.study.canvas import Canvas
-from coxbo.study.frames import Frame
 from coxbo.study.run import Run
+from coxbo.study.study import Study
 from coxbo.study.validation import no_events
-
-# A run is saved again and again as it grows, and its earlier frames do not change.
-_PACKED_FRAMES: WeakKeyDictionary[Frame, bytes] = WeakKeyDictionary()
 
 
 def save_run(run: Run, path: Path, *, complete: bool = True) -> str | None:
@@ -34,7 +33,7 @@ def save_run(run: Run, path: Path, *, complete: bool = True) -> str | None:
 
 
 def holds_hidden_events(path: Path) -> bool:
-    with suppress(OSError, *DAMAGE), path.open("rb") as file:
+    with suppress(InputError), refusing_damage(), path.open("rb") as file:
         return "hidden.npz" in Archive(file)
     return False
 
@@ -47,7 +46,9 @@ def run_bytes(run: Run, *, complete: bool = True) -> bytes:
         with suppress(InputError):
             for step in range(len(study.steps) + 1):
                 study.frame(step)
-    frames, found, canvas = dict(study.frames), [no_events(domain)], Canvas.of(domain)
+    with study.lock:
+        frames, run = _packed_frames(study), replace(run, study=copy(study))
+    found, canvas = [no_events(domain)], Canvas.of(domain)
     stored = _stored(run, frames, found)
     members = {
         "run.json": stored.model_dump_json().encode(),
@@ -58,14 +59,21 @@ def run_bytes(run: Run, *, complete: bool = True) -> bytes:
         members["hidden.npz"] = packed(_columns([run.hidden.events]))
     if run.truth is not None:
         members["truth.npz"] = packed(vars(run.truth))
-    for step, frame in sorted(frames.items()):
-        if frame not in _PACKED_FRAMES:
-            _PACKED_FRAMES[frame] = packed(vars(frame.surface) | {"scores": frame.scores})
-        members[f"frames/{step}.npz"] = _PACKED_FRAMES[frame]
+    members |= {f"frames/{step}.npz": frame.content for step, frame in frames.items()}
     return zipped(members)
 
 
-def _stored(run: Run, frames: dict[int, Frame], found: list[Events]) -> schema.StoredRun:
+def _packed_frames(study: Study) -> dict[int, PackedFrame]:
+    """They stay packed: a run is saved again and again, and its earlier frames do not change."""
+    frames = {
+        step: each if isinstance(each, PackedFrame) else PackedFrame.of(study.frames[step])
+        for step, each in sorted(study.frames.held.items())
+    }
+    study.frames.held.update(frames)
+    return frames
+
+
+def _stored(run: Run, frames: dict[int, PackedFrame], found: list[Events]) -> schema.StoredRun:
     """The run's JSON part. The events that it refers to are added to `found`."""
     study, partition, period = run.study, run.study.domain.partition, run.study.domain.period
 
@@ -114,7 +122,7 @@ def _stored(run: Run, frames: dict[int, Frame], found: list[Events]) -> schema.S
     )
     return schema.StoredRun(
         format="coxbo-run",
-        version=1,
+        version=schema.VERSION,
         about=run.about,
         settings=study.settings,
         strategy=study.strategy,
@@ -123,7 +131,7 @@ def _stored(run: Run, frames: dict[int, Frame], found: list[Events]) -> schema.S
         records=records,
         steps=steps,
         pending=tuple(region.key for region in study.pending),
-        frames={step: schema.StoredFrame.model_validate(vars(frames[step])) for step in frames},
+        frames={step: frame.record for step, frame in frames.items()},
         hidden=run.hidden is not None,
         truth=run.truth is not None,
     )

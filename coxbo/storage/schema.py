@@ -1,6 +1,10 @@
-"""Version 1 of run.json. docs/run-files.md describes it."""
+"""The present version of run.json. docs/run-files.md describes it.
 
-from typing import Any, Literal
+A new key takes a default that says what files without it meant. Where no default can say that,
+migrations.py fills it in.
+"""
+
+from typing import Any, Final, Literal
 
 from pydantic import Field
 
@@ -12,7 +16,7 @@ from coxbo.study.settings import Settings, Strategy, Validated
 from coxbo.study.steps import Kind
 
 FORMAT = "coxbo-run"
-VERSION = 1
+VERSION: Final = 2
 
 GeoJson = dict[str, Any]
 
@@ -70,7 +74,7 @@ class StoredFrame(Validated):
 
 class StoredRun(Validated):
     format: Literal["coxbo-run"]
-    version: Literal[1]
+    version: Literal[2]
     about: About
     settings: Settings
     strategy: Strategy

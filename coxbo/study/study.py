@@ -19,7 +19,9 @@ from coxbo.study import predictive
 from coxbo.study.choice import Choice, choose
 from coxbo.study.findings import Finding
 from coxbo.study.fits import Fits
+from coxbo.study.frame_store import FrameStore
 from coxbo.study.frames import Frame
+from coxbo.study.locking import Lock, locked
 from coxbo.study.log import Log
 from coxbo.study.observed import Observed
 from coxbo.study.predictive import Forecast, Outcome
@@ -69,9 +71,17 @@ class Study:
         self.domain, self.settings, self.strategy = domain, settings, strategy
         self._log = Log(domain, settings.seed)
         self.pending: tuple[Region, ...] = ()
-        self.frames: dict[int, Frame] = {}
+        self.frames, self.lock = FrameStore(), Lock()
         self._fits = Fits(settings)
         self._choice: tuple[Choice, float] | None = None
+
+    @locked
+    def __copy__(self) -> Self:
+        """A separate study, in the same state."""
+        other = type(self).__new__(type(self))
+        vars(other).update(vars(self), lock=Lock())
+        other._forget_after(len(self.steps))
+        return other
 
     @property
     def steps(self) -> tuple[Step, ...]:
@@ -86,6 +96,7 @@ class Study:
     def ask(self) -> Region | None: ...
     @overload
     def ask(self, count: int) -> list[Region]: ...
+    @locked
     def ask(self, count: int | None = None) -> Region | list[Region] | None:
         """The best region, or None if none is left. Given a count, that many, spread apart."""
         if count is not None and (not isinstance(count, int | np.integer) or count < 1):
@@ -103,10 +114,12 @@ class Study:
         self.pending = tuple(regions)
         return regions
 
+    @locked
     def forecast(self, region: Region) -> Forecast:
         """The count to expect in a region that is still hidden."""
         return predictive.forecast(self._means(region), (step.outcome for step in self.steps))
 
+    @locked
     def tell(self, region: Region, found: Events | int) -> Step:
         """Log the events found in a hidden region, or only their number."""
         means, index = self._means(region), len(self.steps)
@@ -133,6 +146,7 @@ class Study:
         self.append(step)
         return step
 
+    @locked
     def correct(self, index: int, found: Events | int) -> Step:
         """Replace what was told at `steps[index]`. Later steps keep their regions and forecasts."""
         if not -len(self.steps) <= index < len(self.steps):
@@ -166,6 +180,7 @@ class Study:
         """
         return self.append_records(checked_records(self.domain, events, area, start, end))
 
+    @locked
     def steer(self, acquisition: str | None = None, **parameters: Any) -> None:
         """From now on, use another rule, other parameters, or `propose_from` a later time."""
         if unknown := parameters.keys() - {*PARAMETERS, "propose_from"}:
@@ -184,6 +199,7 @@ class Study:
             self.strategy, self._choice, self.pending = strategy, None, ()
             self.frames.pop(len(self.steps), None)
 
+    @locked
     def branch(self, steps: int) -> Self:
         """A separate study that shares this one's first `steps` steps."""
         if not 0 <= steps <= len(self.steps):
@@ -225,6 +241,7 @@ class Study:
         # One statement, so that Ctrl-C cannot leave half a step.
         self._log, self.pending, self._choice = log, pending, None
 
+    @locked
     def append_records(self, records: Records) -> int:
         before, self._log, self.pending = self._log, self._log.with_records(records), ()
         self._forget_after(-1)
@@ -237,6 +254,7 @@ class Study:
         """What had been observed after that many steps; by default, after all."""
         return self._log.observed(step)
 
+    @locked
     def posterior(self, step: int | None = None, progress: Progress | None = None) -> Posterior:
         """In scaled coordinates."""
         return self._fits.at(len(self.steps) if step is None else step, self.observed, progress)
@@ -244,18 +262,22 @@ class Study:
     def frame(self, step: int, progress: Progress | None = None) -> Frame:
         """What the study shows after that many steps. It is worked out once, then kept."""
         if step not in self.frames:
-            posterior, observed = self.posterior(step, progress), self.observed(step)
-            strategy = self.strategy_at(step)
-            if step == len(self.steps):
-                choice = self._current_choice()[0]
-            else:
-                choice = choose(observed, posterior, self.settings, strategy, step)
-            rng = generator(self.settings.seed, step, Purpose.FRAME)
-            self.frames[step] = Frame.of(observed, posterior, strategy, choice, rng)
+            self._record_frame(step, progress)
         return self.frames[step]
 
+    @locked
+    def _record_frame(self, step: int, progress: Progress | None) -> None:
+        posterior, observed = self.posterior(step, progress), self.observed(step)
+        strategy = self.strategy_at(step)
+        if step == len(self.steps):
+            choice = self._current_choice()[0]
+        else:
+            choice = choose(observed, posterior, self.settings, strategy, step)
+        rng = generator(self.settings.seed, step, Purpose.FRAME)
+        self.frames[step] = Frame.of(observed, posterior, strategy, choice, rng)
+
     def _forget_after(self, step: int) -> None:
-        self.frames = {index: frame for index, frame in self.frames.items() if index <= step}
+        self.frames = self.frames.up_to(step)
         self._fits, self._choice = self._fits.up_to(step), None
 
     def _current_choice(self) -> tuple[Choice, float]:

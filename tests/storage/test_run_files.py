@@ -115,7 +115,7 @@ def test_cut_foreign_and_newer_files_are_refused(saved):
     assert "not a coxbo run" in refusal(b"")
     assert "not a coxbo run" in refusal(b"t\n1\n")
     assert "not a coxbo run" in refusal(archive.zipped({"notes.txt": b"x"}))
-    assert "newer coxbo" in refusal(with_json(saved, version=2, steps="laid out anew"))
+    assert "newer coxbo" in refusal(with_json(saved, version=3, steps="laid out anew"))
 
 
 def test_an_oversized_file_is_refused_before_it_is_unpacked(saved, monkeypatch):
