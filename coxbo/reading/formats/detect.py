@@ -10,9 +10,10 @@ from typing import TYPE_CHECKING, TypeAlias, cast
 from coxbo.errors import InputError
 from coxbo.reading.formats.delimited import delimited_table
 from coxbo.reading.formats.encoding import detect_encoding, to_utf8
-from coxbo.reading.formats.files import File, FileSource, Progress, open_file
+from coxbo.reading.formats.files import File, FileSource, Progress, is_catalogue, open_file
+from coxbo.reading.formats.gdal import gdal_layers
 from coxbo.reading.formats.geojson import json_layer
-from coxbo.reading.formats.layers import Layer, gdal_layers
+from coxbo.reading.formats.layers import Layer
 from coxbo.reading.formats.parquet import read_parquet
 from coxbo.reading.formats.spreadsheet import sheet_tables
 from coxbo.reading.names import fold, is_telling
@@ -24,7 +25,7 @@ if TYPE_CHECKING:
 Source: TypeAlias = "FileSource | pd.DataFrame"
 
 _KINDS = "CSV, TSV, Excel, Parquet, GeoJSON, GeoPackage or a zipped shapefile"
-_COMPANIONS = (".shx", ".dbf", ".prj", ".cpg", ".sbn", ".sbx", ".qix", ".qmd", ".zip")
+_COMPANION = re.compile(r"\.(shx|dbf|prj|cpg|sb[nx]|qix|qmd|zip|gdbtabl[ex])$|\.gdb/[^/]*$")
 
 
 def open_table(source: Source, progress: Progress | None = None) -> Table:
@@ -61,7 +62,7 @@ def open_contents(source: Source, progress: Progress | None = None) -> list[Tabl
     if file.kind != "zip":
         contents += _contents(file, (), progress)
     for member in file.members if file.kind == "zip" else ():
-        if not member.name.lower().endswith(_COMPANIONS):
+        if not _COMPANION.search(member.name.lower()) or is_catalogue(member.name):
             # Archives also hold licences, pictures and metadata.
             with suppress(_NotDataError):
                 contents += _contents(member, file.members, progress)
@@ -82,7 +83,7 @@ def _contents(
         return sheet_tables(file)
     if file.kind == "parquet":
         return [read_parquet(file)]
-    if file.kind in ("geopackage", "shapefile"):
+    if file.kind in ("geopackage", "shapefile", "flatgeobuf", "geodatabase"):
         return gdal_layers(file, beside)
     encoding = detect_encoding(file.head)
     head = next(to_utf8([file.head], encoding)).decode()

@@ -18,7 +18,9 @@ from coxbo.reading import limits
 
 FileSource = str | Path | IO[bytes]
 Progress = Callable[[float], object]
-Kind = Literal["zip", "workbook", "parquet", "geopackage", "shapefile", "text"]
+Kind = Literal[
+    "zip", "workbook", "parquet", "geopackage", "shapefile", "flatgeobuf", "geodatabase", "text"
+]
 
 BLOCK_BYTES = 4 * 2**20
 _MARKS: dict[bytes, Kind] = {
@@ -26,7 +28,8 @@ _MARKS: dict[bytes, Kind] = {
     b"PK\x05\x06": "zip",
     b"\xd0\xcf\x11\xe0": "workbook",
     b"PAR1": "parquet",
-    b"SQLite format 3": "geopackage",
+    b"SQLite format 3\0": "geopackage",
+    b"fgb\3fgb": "flatgeobuf",
     b"\x00\x00\x27\x0a": "shapefile",
 }
 _UNPACKERS: dict[bytes, Callable[[IO[bytes]], Any]] = {
@@ -109,6 +112,8 @@ class File:
 
     @cached_property
     def kind(self) -> Kind:
+        if is_catalogue(self.name):
+            return "geodatabase"
         kind: Kind = next(
             (kind for mark, kind in _MARKS.items() if self.head.startswith(mark)), "text"
         )
@@ -153,6 +158,11 @@ class File:
         with self.stored() as stream:
             start = stream.read(8)
         return next((unpack for mark, unpack in _UNPACKERS.items() if start.startswith(mark)), None)
+
+
+def is_catalogue(name: str) -> bool:
+    """A File Geodatabase is a folder, for which its first table stands."""
+    return name.lower().endswith("a00000001.gdbtable")
 
 
 def open_file(source: FileSource) -> File:

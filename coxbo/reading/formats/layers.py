@@ -1,10 +1,8 @@
-"""Spatial layers: shapes with attributes, and reading GeoPackages and shapefiles."""
+"""Spatial layers: shapes with attributes."""
 
-import warnings
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path, PurePosixPath
-from tempfile import TemporaryDirectory
 
 import numpy as np
 import pyarrow as pa
@@ -12,11 +10,12 @@ import shapely
 from numpy.typing import NDArray
 
 from coxbo.errors import InputError
-from coxbo.reading import limits
-from coxbo.reading.formats.files import File
 from coxbo.reading.table import GEOMETRY, Table, as_text, held_table
 
-_SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
+# PROJ opens the grids and definitions that a coordinate system names by a path or an address.
+_NAMES_A_FILE = re.compile(
+    r"""(?:(?:init|grids|file|model)\s*=|_GRIDS"\s*,|PARAMETERFILE[^,]*,)\s*"*[^\s"]*[/\\]""", re.I
+)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -28,6 +27,13 @@ class Layer:
     crs: str | None
     header: Sequence[object]
     column: Callable[[int], pa.Array]
+
+    def __post_init__(self) -> None:
+        if self.crs and _NAMES_A_FILE.search(self.crs):
+            raise InputError(
+                f"The coordinate system of {self.name} refers to another file, which is not read. "
+                "Save it again with a standard system, such as EPSG:4326."
+            )
 
     @property
     def has_shapes(self) -> bool:
@@ -61,49 +67,6 @@ class Layer:
             "polygon's middle or else at its first point."
         )
         return replace(table, crs=self.crs, warnings=(caveat,) if wide.any() else ())
-
-
-def gdal_layers(file: File, beside: Sequence[File] = ()) -> list[Layer]:
-    """The layers of a GeoPackage, or of a shapefile whose other parts are among `beside`."""
-    if file.path and not file.is_packed:
-        return _read_gdal(file, file.path)
-    with TemporaryDirectory() as folder:
-        # Names in an archive are never used as paths.
-        parts = {".gpkg" if file.kind == "geopackage" else ".shp": file}
-        own = PurePosixPath(file.name.lower())
-        for other in beside if file.kind == "shapefile" else ():
-            name = PurePosixPath(other.name.lower())
-            if name.suffix in _SHAPEFILE_PARTS and name.with_suffix("") == own.with_suffix(""):
-                parts[name.suffix] = other
-        if file.kind == "shapefile" and ".shx" not in parts:
-            raise InputError(
-                f"{file.name} is only part of a shapefile. Zip it with its .shx, .dbf and .prj."
-            )
-        for suffix, part in parts.items():
-            with Path(folder, f"layer{suffix}").open("wb") as copy:
-                copy.writelines(part.blocks())
-        return _read_gdal(file, Path(folder, f"layer{next(iter(parts))}"))
-
-
-def _read_gdal(file: File, path: Path) -> list[Layer]:
-    import pyogrio
-    from pyogrio.errors import DataLayerError, DataSourceError
-
-    layers = []
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            names = [name for name, _ in pyogrio.list_layers(path)]
-            for name in names:
-                limits.check_count(
-                    pyogrio.read_info(path, name)["features"], limits.MAX_ROWS, "rows"
-                )
-                about, content = pyogrio.read_arrow(path, name, datetime_as_string=True)
-                title = f"layer '{name}'" if len(names) > 1 else file.name
-                geometry = about["geometry_name"] or "wkb_geometry"
-                layers.append(arrow_layer(title, content, geometry, about["crs"]))
-    except (DataLayerError, DataSourceError, pa.ArrowException, UnicodeError) as error:
-        raise file.damaged(str(error).replace(str(path), file.name)) from None
-    return layers
 
 
 def arrow_layer(name: str, content: pa.Table, geometry: str, crs: str | None) -> Layer:

@@ -135,13 +135,18 @@ def _projected(x: Array, y: Array, crs: "CRS", label: str, account: Account) -> 
 
 def transform(x: Array, y: Array, crs: "CRS") -> None:
     """To longitude and latitude on WGS 84, in place."""
-    from pyproj import Transformer
+    from pyproj import Transformer, network
     from pyproj.exceptions import ProjError
 
+    # With PROJ_NETWORK=ON, PROJ would fetch datum grids, and lose every point if it could not.
+    was_enabled = network.is_network_enabled()  # type: ignore[attr-defined]
+    network.set_network_enabled(False)  # type: ignore[attr-defined]
     try:
         Transformer.from_crs(crs, 4326, always_xy=True).transform(x, y, inplace=True)
     except ProjError:
         raise InputError(f"{crs.name} cannot be put on a map of the Earth. Check --crs.") from None
+    finally:
+        network.set_network_enabled(was_enabled)  # type: ignore[attr-defined]
 
 
 def _degrees(lon: Array, lat: Array, crs: "CRS | None", label: str, account: Account) -> Places:

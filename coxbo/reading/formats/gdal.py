@@ -1,0 +1,170 @@
+"""The only place where GDAL reads: GeoPackage, shapefile, FlatGeobuf and File Geodatabase.
+
+Left to itself GDAL tries every driver on a file, and several of them open whatever other files and
+addresses a file names. pyogrio has no way to list the drivers allowed, so GDAL is shown only what
+one driver can take: a copy in an empty folder, under that driver's suffix, that begins with its
+binary signature. Each signature holds a NUL, at which the drivers that sniff for text stop looking.
+"""
+
+import re
+import sqlite3
+import warnings
+from collections.abc import Mapping, Sequence
+from contextlib import closing
+from pathlib import Path, PurePosixPath
+from tempfile import TemporaryDirectory
+
+import pyarrow as pa
+
+from coxbo.errors import InputError
+from coxbo.reading import limits
+from coxbo.reading.formats.files import File, open_file
+from coxbo.reading.formats.layers import Layer, arrow_layer
+
+_SHAPEFILE_PARTS = (".shx", ".dbf", ".prj", ".cpg")
+_GEODATABASE_PART = re.compile(r"a[0-9a-f]{8}\.gdbtabl[ex]")
+_PLAIN_SCHEMA = re.compile(rb"create (table|view|(unique )?index)\b", re.IGNORECASE)
+_VIEW_STEPS_PER_BYTE = 200
+
+
+def gdal_layers(file: File, beside: Sequence[File] = ()) -> list[Layer]:
+    """The layers of a file. The other parts of a shapefile or geodatabase are among `beside`."""
+    with TemporaryDirectory() as temporary:
+        folder = Path(temporary)
+        if file.kind == "geopackage":
+            path = _copy({"layer.gpkg": file}, folder)
+            if _keep_plain_tables(path, file):
+                return _read(file, path, "GPKG")
+            return _read(file, path.rename(folder / "layer.sqlite"), "SQLite")
+        if file.kind == "flatgeobuf":
+            path = _copy({"layer.fgb": file}, folder)
+            with path.open("r+b") as copy:
+                copy.write(b"fgb\3fgb\0")  # The last byte is a patch number, which readers ignore.
+            return _read(file, path, "FlatGeobuf")
+        if file.kind == "shapefile":
+            return _read(file, _copy(_shapefile_parts(file, beside), folder), "ESRI Shapefile")
+        home = PurePosixPath(file.name).parent
+        parts = {
+            f"layer.gdb/{name.name.lower()}": part
+            for part in beside
+            if (name := PurePosixPath(part.name)).parent == home
+            and _GEODATABASE_PART.fullmatch(name.name.lower())
+        }
+        return _read(file, _copy(parts or {"layer.gdb/_": file}, folder).parent, "OpenFileGDB")
+
+
+def _copy(parts: Mapping[str, File], folder: Path) -> Path:
+    """Returns the first. Names from an archive are never used as paths."""
+    for name, part in parts.items():
+        try:
+            (folder / name).parent.mkdir(exist_ok=True)
+            with (folder / name).open("wb") as copy:
+                copy.writelines(part.blocks())
+        except OSError as error:
+            raise InputError(
+                f"{part.name} could not be copied to {folder.parent} for reading: "
+                f"{error.strerror}. Make room there, or set TMPDIR to another folder."
+            ) from None
+    return folder / next(iter(parts))
+
+
+def _shapefile_parts(file: File, beside: Sequence[File]) -> dict[str, File]:
+    if file.path:
+        cases = [case(suffix) for suffix in _SHAPEFILE_PARTS for case in (str.lower, str.upper)]
+        paths = map(file.path.with_suffix, cases)
+        beside = [open_file(path) for path in paths if path.is_file() and path.stat().st_size]
+    parts, own = {"layer.shp": file}, PurePosixPath(file.name.lower())
+    for other in beside:
+        name = PurePosixPath(other.name.lower())
+        if name.suffix in _SHAPEFILE_PARTS and (name.parent, name.stem) == (own.parent, own.stem):
+            parts[f"layer{name.suffix}"] = other
+    if "layer.shx" not in parts:
+        raise InputError(
+            f"{file.name} is only part of a shapefile. Zip it with its .shx, .dbf and .prj."
+        )
+    return parts
+
+
+def _keep_plain_tables(path: Path, file: File) -> bool:
+    """Leave in a database only what it holds itself. Returns whether it is a GeoPackage.
+
+    Virtual tables, and the functions that GDAL adds to SQLite, can reach outside. Python's SQLite
+    has none of them, so whatever it can read is safe.
+    """
+
+    def remove(unwanted: Sequence[int]) -> None:
+        with closing(_connect(path)) as database:
+            database.executemany("DELETE FROM sqlite_master WHERE rowid = ?", zip(unwanted))
+
+    try:
+        with closing(_connect(path)) as database:
+            schema = database.execute(
+                "SELECT rowid, CAST(name AS TEXT), CAST(type AS TEXT), CAST(sql AS TEXT) "
+                "FROM sqlite_master"
+            ).fetchall()
+        plain = [row for row in schema if not row[3] or _PLAIN_SCHEMA.match(row[3])]
+        remove([row[0] for row in schema if row not in plain])
+        budget = _VIEW_STEPS_PER_BYTE * path.stat().st_size
+        with closing(_connect(path)) as database:
+            unread = [
+                row
+                for row, name, _, sql in plain
+                if not re.match(rb"create (unique )?index|$", sql or b"", re.IGNORECASE)
+                and not _is_readable(database, name.decode(), budget)
+            ]
+        remove(unread)
+        # Without its leave to mend a schema, SQLite checks that each name is the one defined.
+        with closing(sqlite3.connect(path)) as database:
+            return bool(database.execute("PRAGMA table_info(gpkg_contents)").fetchall())
+    except (sqlite3.Error, UnicodeError, AttributeError) as error:
+        raise file.damaged(error) from None
+
+
+def _connect(path: Path) -> sqlite3.Connection:
+    database = sqlite3.connect(path, isolation_level=None)
+    database.text_factory = bytes
+    database.execute("PRAGMA writable_schema = ON")
+    database.execute("PRAGMA synchronous = OFF")
+    return database
+
+
+def _is_readable(database: sqlite3.Connection, name: str, steps: int) -> bool:
+    """A view that does not end within a number of steps is not."""
+    quoted = '"{}"'.format(name.replace('"', '""'))
+    database.set_progress_handler(lambda: True, min(steps, 2**31 - 1))
+    try:
+        database.execute(f"SELECT * FROM {quoted} LIMIT 0")
+        database.execute(f"SELECT count(*) FROM {quoted}").fetchall()
+    except sqlite3.OperationalError:
+        return False
+    return True
+
+
+def _read(file: File, path: Path, driver: str) -> list[Layer]:
+    import pyogrio
+    from pyogrio import errors
+
+    damage = (errors.DataLayerError, errors.DataSourceError, pa.ArrowException, OSError)
+    title = PurePosixPath(file.name).parent.name if driver == "OpenFileGDB" else file.name
+    layers = []
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            names = [name for name, _ in pyogrio.list_layers(path)]
+            for name in names:
+                facts = pyogrio.read_info(path, name)
+                if facts["driver"] != driver:
+                    raise file.damaged(f"it is not in the {driver} format")
+                limits.check_count(facts["features"], limits.MAX_ROWS, "rows")
+                about, content = pyogrio.read_arrow(path, name, datetime_as_string=True)
+                content.validate(full=True)
+                layers.append(
+                    arrow_layer(
+                        f"layer '{name}'" if len(names) > 1 or not title else title,
+                        content,
+                        about["geometry_name"] or "wkb_geometry",
+                        about["crs"],
+                    )
+                )
+    except (*damage, UnicodeError) as error:
+        raise file.damaged(str(error).replace(str(path), file.name)) from None
+    return layers
