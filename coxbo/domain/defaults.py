@@ -23,11 +23,13 @@ def cut_around(
     tile: float | None,
     window: float | None,
     stride: float | None,
+    partition: Partition | None = None,
 ) -> tuple[str, Partition | None, Period | None]:
     """The axes to model, and the cuts of all the axes that bound the events, modelled or not."""
     timed = any(option is not None for option in (start, end, window, stride))
-    axes = _checked_axes(events, axes, timed, placed=area is not None or tile is not None)
-    period = partition = None
+    placed = any(option is not None for option in (area, tile, partition))
+    axes = _checked_axes(events, axes, timed, placed=placed)
+    period = None
     kept = np.ones(len(events), bool)
     if events.t is not None:
         clock = Clock.of(events)
@@ -44,14 +46,14 @@ def cut_around(
         sizes = (window, stride) if "time" in axes else (None, None)
         period = Period.cut(clock, *ends, *sizes, spatial="space" in axes)
         kept = period.locate(events.t) >= 0
-    if events.x is not None and events.y is not None and ("space" in axes or area is not None):
+    untiled = partition is None and ("space" in axes or area is not None)
+    if untiled and events.x is not None and events.y is not None:
         if area is not None:
             outline = given_area(area, geographic=events.geographic)
         else:
             kept = kept if kept.any() else ~kept
             outline = area_around(events.x[kept], events.y[kept], geographic=events.geographic)
-        slices = len(period) if period and axes == "space-time" else 1
-        partition = Tiles(*outline, tile if "space" in axes else None, slices)
+        partition = Tiles(*outline, tile if "space" in axes else None)
     return axes, partition, period
 
 

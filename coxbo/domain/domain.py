@@ -1,6 +1,9 @@
 """Where and when a study looks, and the regions into which that is cut."""
 
+import re
+from collections.abc import Sequence
 from datetime import date
+from difflib import get_close_matches
 from functools import cached_property
 
 import numpy as np
@@ -9,7 +12,8 @@ from shapely.geometry.base import BaseGeometry
 from coxbo.domain.clock import Clock, TimeLike
 from coxbo.domain.defaults import cut_around
 from coxbo.domain.labels import Labels
-from coxbo.domain.partition import Partition
+from coxbo.domain.own_regions import RegionSource, named_polygons, partition_of
+from coxbo.domain.partition import MOST_CELLS, MOST_CELLS_HELD, Partition
 from coxbo.domain.period import Period
 from coxbo.domain.region import Region
 from coxbo.domain.scaling import Scaling
@@ -17,13 +21,15 @@ from coxbo.domain.study_area import given_area
 from coxbo.domain.tiles import Tiles
 from coxbo.errors import InputError
 from coxbo.events import Events
+from coxbo.reading.names import fold
+from coxbo.reading.table import listed
 from surrogate.arrays import Floats, Indices
 
 _EVENTS = "events, from coxbo.read_events()"
 
 
 class Domain:
-    """An area cut into square tiles, a period cut into windows, or both.
+    """An area cut into square tiles or named regions, a period cut into windows, or both.
 
     Args:
         area: A shapely polygon or multipolygon, in longitude and latitude if `geographic`.
@@ -31,6 +37,8 @@ class Domain:
         tile: A tile's side, in km or the area's own units.
         window: A window's length, in days or the period's own units.
         stride: Makes windows slide by this much, instead of tiling the period.
+        regions: A polygon file or GeoDataFrame, in place of `area` and `tile`.
+        name, population, covariates: Columns of `regions`.
     """
 
     partition: Partition | None
@@ -47,19 +55,28 @@ class Domain:
         tile: float | None = None,
         window: float | None = None,
         stride: float | None = None,
+        regions: "RegionSource | None" = None,
+        name: str | None = None,
+        population: str | None = None,
+        covariates: Sequence[str] | None = None,
         geographic: bool = True,
     ) -> None:
-        if (start is None) != (end is None) or (area is None and start is None):
+        _check_one_cut(regions, area, tile)
+        own = named_polygons(regions, name, population, covariates, geographic=geographic)
+        spatial = area is not None or own is not None
+        if (start is None) != (end is None) or (not spatial and start is None):
             raise InputError("A domain needs an area, a period with both start and end, or both.")
         self.period = self.partition = None
         if start is not None and end is not None:
             dated = isinstance(start, str | date | np.datetime64)
             clock = Clock(dated, unit="day" if dated else "time unit")
             ends = clock.read(start), clock.read(end)
-            self.period = Period.cut(clock, *ends, window, stride, spatial=area is not None)
-        if area is not None:
-            slices = len(self.period or [0])
-            self.partition = Tiles(*given_area(area, geographic=geographic), tile, slices)
+            self.period = Period.cut(clock, *ends, window, stride, spatial=spatial)
+        if own is not None:
+            self.partition = partition_of(own)
+        elif area is not None:
+            self.partition = Tiles(*given_area(area, geographic=geographic), tile)
+        self._check_size(MOST_CELLS_HELD)
 
     @classmethod
     def around(
@@ -73,13 +90,27 @@ class Domain:
         tile: float | None = None,
         window: float | None = None,
         stride: float | None = None,
+        regions: "RegionSource | None" = None,
+        name: str | None = None,
+        population: str | None = None,
+        covariates: Sequence[str] | None = None,
     ) -> "Domain":
         """A domain that suits these events: their extent stands in for whatever is not given.
 
         `axes` is "time", "space" or "space-time"; by default, all that the events have.
         """
         _check_type(events, Events, _EVENTS)
-        axes, partition, period = cut_around(events, axes, area, start, end, tile, window, stride)
+        _check_one_cut(regions, area, tile)
+        if regions is not None and events.x is None:
+            raise InputError(
+                "The events have no places, so they cannot be counted by region. Name the columns "
+                "with --lon and --lat, or leave out the regions."
+            )
+        own = named_polygons(regions, name, population, covariates, geographic=events.geographic)
+        given = None if own is None else partition_of(own, events)
+        axes, partition, period = cut_around(
+            events, axes, area, start, end, tile, window, stride, given
+        )
         domain = cls.of(partition if "space" in axes else None, period if "time" in axes else None)
         domain._fences = (
             None if domain.partition else partition,
@@ -88,24 +119,28 @@ class Domain:
         return domain
 
     def region(
-        self, *, lon: float | None = None, lat: float | None = None, time: TimeLike | None = None
+        self,
+        *,
+        lon: float | None = None,
+        lat: float | None = None,
+        time: TimeLike | None = None,
+        name: str | None = None,
     ) -> Region:
-        """The region that holds a place and time. A sliding window starts at that time."""
-        if (self.partition and (lon is None or lat is None)) or (self.period and time is None):
+        """The region with a place or a name, at a time. A sliding window starts at that time."""
+        tract = None if name is None else self._tract_named(str(name))
+        partition = self.partition if tract is None else None
+        if (partition and (lon is None or lat is None)) or (self.period and time is None):
             needed = ["a place"] * bool(self.partition) + ["a time"] * bool(self.period)
             raise InputError(f"A region of this domain is named by {' and '.join(needed)}.")
         t = self.period.clock.read(time) if self.period and time is not None else None
-        x, y, when = (
-            None if value is None else np.array([value], float) for value in (lon, lat, t)
-        )
-        cell = int(_cells(self.partition, self.period, Events(x=x, y=y, t=when))[0])
+        x, y, when = (np.array([value or 0], float) for value in (lon, lat, t))
+        cell = int(_cells(partition, self.period, Events(x=x, y=y, t=when))[0])
         if cell < 0:
             named = ", ".join(str(value) for value in (lon, lat, time) if value is not None)
             raise InputError(f"({named}) is outside the study's area or period. Name one inside.")
-        tract, first = divmod(cell, self.scaling.shape[1])
-        return self.at(
-            tract, first, min(first + self.scaling.lattice.window, self.scaling.shape[1])
-        )
+        slices, window = (len(self.period), self.period.window) if self.period else (1, 1)
+        located, first = divmod(cell, slices)
+        return self.at(located if tract is None else tract, first, min(first + window, slices))
 
     def select(self, events: Events, region: Region | None = None) -> Events:
         """The events that are inside the domain, or inside one region of it."""
@@ -121,7 +156,23 @@ class Domain:
     def of(cls, partition: Partition | None, period: Period | None) -> "Domain":
         domain = cls.__new__(cls)
         domain.partition, domain.period = partition, period
+        domain._check_size(MOST_CELLS_HELD)
         return domain
+
+    def check_searchable(self) -> None:
+        """A search scores every region at every step, so it takes fewer than a domain holds."""
+        self._check_size(MOST_CELLS)
+
+    def _check_size(self, limit: int) -> None:
+        slices = len(self.period or [0])
+        if self.partition and len(self.partition) * slices > limit:
+            raise InputError(self.partition.too_many(slices, limit))
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What was merged, mended or left out to make the regions."""
+        partition = self.partition or self._fences[0]
+        return partition.warnings if partition else ()
 
     @cached_property
     def scaling(self) -> Scaling:
@@ -143,7 +194,14 @@ class Domain:
         return place * bool(self.partition) + ["time"] * bool(self.period)
 
     def typed_region(self, text: str) -> Region:
-        """The region at a place and time written as `region_form`, with commas between."""
+        """The region at a place and time written as `region_form`, with commas between.
+
+        One of the user's own regions may go by its name instead of a place.
+        """
+        if self.partition and self.partition.names and not _starts_with_place(text, self.period):
+            name, _, time = text.rpartition(",") if self.period else (text, "", "")
+            if name:
+                return self.region(name=name.strip(), time=time.strip() or None)
         parts = [part.strip() for part in text.split(",")]
         try:
             lon, lat = map(float, parts[:2]) if self.partition else (None, None)
@@ -151,18 +209,33 @@ class Domain:
             parts = []
         if len(parts) != len(self.region_form):
             form = ",".join(self.region_form).upper()
+            if self.partition and self.partition.names:
+                form = f"NAME{',TIME' * bool(self.period)} or {form}"
             raise InputError(f"{text.strip()!r} does not name a region. Write {form}.")
         return self.region(lon=lon, lat=lat, time=parts[-1] if self.period else None)
 
+    def _tract_named(self, name: str) -> int:
+        names = self.partition.names if self.partition else None
+        if not names:
+            raise InputError("This domain has no named regions. Give a place instead of a name.")
+        if name in names:
+            return names.index(name)
+        folded = [fold(each) for each in names]
+        if folded.count(fold(name)) == 1:
+            return folded.index(fold(name))
+        likely = [names[folded.index(each)] for each in get_close_matches(fold(name), folded)]
+        raise InputError(f"There is no region {name!r}. Choose from: {listed(likely or names)}.")
+
     def at(self, tract: int, first: int, last: int) -> Region:
         """A tract from slice `first` up to slice `last`."""
-        start = end = lon = lat = shape = None
+        start = end = lon = lat = shape = name = None
         if self.period:
             start, end = (self.period.clock.moment(self.period.edges[i]) for i in (first, last))
         if self.partition:
             lon, lat = self.partition.plane.place(*self.partition.centres[tract])
             shape = self.partition.plane.unproject_shape(self.partition.shapes[tract])
-        return Region((int(tract), int(first), int(last)), start, end, lon, lat, shape)
+            name = self.partition.names[tract] if self.partition.names else None
+        return Region((int(tract), int(first), int(last)), start, end, lon, lat, shape, name)
 
     def cell_range(self, region: Region) -> tuple[int, int]:
         """The region's first cell, and the one after its last."""
@@ -200,6 +273,20 @@ class Domain:
         return np.column_stack(columns)
 
 
+def _check_one_cut(regions: object, area: object, tile: object) -> None:
+    if regions is not None and (area is not None or tile is not None):
+        raise InputError(
+            "Regions take the place of tiles, and together they are the area. Leave out the "
+            f"{'tile size' if area is None else 'area'}, or the regions."
+        )
+
+
+def _starts_with_place(text: str, period: Period | None) -> bool:
+    parts = text.split(",")
+    numbers = all(re.fullmatch(r"\s*[-+]?[\d.]+(e[-+]?\d+)?\s*", part) for part in parts[:2])
+    return numbers and len(parts) >= 2 + bool(period)
+
+
 def _check_type(value: object, kind: type, wanted: str) -> None:
     if not isinstance(value, kind):
         raise InputError(f"Give {wanted}, not a {type(value).__name__}.")
@@ -208,7 +295,7 @@ def _check_type(value: object, kind: type, wanted: str) -> None:
 def _cells(partition: Partition | None, period: Period | None, events: Events) -> Indices:
     tract = part = np.zeros(len(events), np.intp)
     if partition and events.x is not None and events.y is not None:
-        tract = partition.locate(*partition.plane.project(events.x, events.y))
+        tract = partition.locate_places(events.x, events.y)
     if period and events.t is not None:
         part = period.locate(events.t)
     return np.where((tract >= 0) & (part >= 0), tract * len(period or [0]) + part, -1)

@@ -21,9 +21,19 @@ class Labels:
         return ", ".join(parts)
 
     def tract(self, tract: int) -> str:
+        """For use within a sentence."""
         assert self.partition is not None
-        centre = self.partition.plane.place(*self.partition.centres[tract])
-        return self.partition.name(tract) or f"the tile at {self.place(*centre)}"
+        if self.partition.names:
+            name = self.partition.names[tract]
+            return f"region {name}" if name.isdigit() else name
+        return f"the tile at {self.name(tract)}"
+
+    def name(self, tract: int) -> str:
+        """For a table or a heading."""
+        assert self.partition is not None
+        if self.partition.names:
+            return self.partition.names[tract]
+        return self.place(*self.partition.plane.place(*self.partition.centres[tract]))
 
     def place(self, lon: float, lat: float) -> str:
         assert self.partition is not None

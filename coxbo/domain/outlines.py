@@ -7,10 +7,14 @@ from shapely.geometry.base import BaseGeometry
 from coxbo.bundled import bundled_outlines
 
 
-def contiguous_states() -> tuple[BaseGeometry, ...]:
+def contiguous_state_names() -> tuple[str, ...]:
     """The 48 adjoining US states and the District of Columbia."""
-    mainland = shapely.box(-126, 24, -66, 50)
-    return tuple(filter(mainland.contains, bundled_outlines("us-states").values()))
+    mainland, states = shapely.box(-126, 24, -66, 50), bundled_outlines("us-states")
+    return tuple(name for name, outline in states.items() if mainland.contains(outline))
+
+
+def contiguous_states() -> tuple[BaseGeometry, ...]:
+    return tuple(bundled_outlines("us-states")[name] for name in contiguous_state_names())
 
 
 def outer_boundary(districts: tuple[BaseGeometry, ...], *, gap: float) -> BaseGeometry:

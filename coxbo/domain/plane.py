@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 import pyproj
 import shapely
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from shapely.geometry.base import BaseGeometry
 
 from coxbo.errors import InputError
@@ -15,6 +15,8 @@ from surrogate.arrays import Floats
 
 # This far from its centre the projection stretches shapes by a sixth.
 _WIDEST_DEGREES = 45.0
+# In degrees. A long edge along a parallel is a curve on the plane.
+_LONGEST_EDGE = 0.25
 
 
 @dataclass(frozen=True)
@@ -66,9 +68,19 @@ class Plane:
     def project_shape(self, shape: BaseGeometry) -> BaseGeometry:
         if not self.geographic:
             return polygons_of(shape)
-        # A long edge along a parallel is a curve on the plane.
-        dense = shapely.segmentize(polygons_of(shape), 0.25)
+        dense = shapely.segmentize(polygons_of(shape), _LONGEST_EDGE)
         return polygons_of(_mapped(dense, self.project))
+
+    def project_shapes(self, shapes: NDArray[np.object_]) -> NDArray[np.object_]:
+        """As `project_shape`, for many shapes that are already valid."""
+        if not self.geographic:
+            return shapes
+        dense = shapely.segmentize(shapes, _LONGEST_EDGE)
+        placed = shapely.transform(dense, lambda xy: np.column_stack(self.project(*xy.T)))
+        # Parts that were cut at 180° meet again here.
+        unsound = ~shapely.is_valid(placed)
+        placed[unsound] = [polygons_of(each) for each in placed[unsound]]
+        return placed
 
     def unproject_shape(self, shape: BaseGeometry) -> BaseGeometry:
         if not self.geographic:

@@ -18,6 +18,7 @@ class Region:
         start, end: Dates, or numbers where the domain's times are. The end is not included.
         lon, lat: The tract's centre; x and y where the domain is not geographic.
         shape: The tract, cut to the study area, in the same coordinates.
+        name: The tract's name, where the domain has the user's own regions.
     """
 
     key: Key = field(repr=False)
@@ -26,6 +27,7 @@ class Region:
     lon: float | None
     lat: float | None
     shape: BaseGeometry | None = field(compare=False, repr=False)
+    name: str | None = field(default=None, compare=False)
 
     def overlaps(self, other: "Region") -> bool:
         (tract, first, last), theirs = self.key, other.key

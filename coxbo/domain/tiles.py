@@ -4,13 +4,16 @@ import math
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
+from coxbo.domain.boxes import boxes_around
 from coxbo.domain.partition import MOST_CELLS, Partition, Raster, squares
 from coxbo.domain.plane import Plane
 from coxbo.errors import InputError
 from coxbo.quantities import number, positive, rounded_up
 from surrogate.arrays import Floats, Indices
+from surrogate.regions import Regions
 
 _MOST_SQUARES = 1_000_000
 _DEFAULT_TILES = 64
@@ -23,20 +26,18 @@ class Tiles(Partition):
         positions: (tiles, 2) each one's column and row.
     """
 
-    def __init__(self, plane: Plane, area: BaseGeometry, size: float | None, slices: int) -> None:
+    def __init__(self, plane: Plane, area: BaseGeometry, size: float | None) -> None:
         super().__init__(plane, area)
         extent = np.diff(self.bounds)[:, 0]
         self.size = self._default_size() if size is None else positive(size, "The tile size")
         counts = np.maximum(np.ceil(extent / self.size - 1e-9), 1)
         if counts.max() > MOST_CELLS or counts.prod() > _MOST_SQUARES:
-            self._check_count(math.inf, slices)
-        self._check_count(area.area / self.size**2, slices)
+            raise InputError(self.too_many(1, MOST_CELLS))
 
         positions = np.indices(tuple(counts.astype(int))).reshape(2, -1).T
         uncut = squares(self.bounds[:, 0] + positions * self.size, self.size)
         meeting = shapely.intersects(area, uncut)
         positions, shapes = positions[meeting], uncut[meeting]
-        self._check_count(len(positions), slices)
         whole = shapely.covers(area, shapes)
         shapes[~whole] = shapely.intersection(shapes[~whole], area)
         kept = shapely.area(shapes) > 1e-9 * min(self.size**2, area.area)
@@ -60,13 +61,22 @@ class Tiles(Partition):
         return np.asarray(np.abs(self.positions - self.positions[tract]).max(axis=1))
 
     def probes(self, across: int) -> tuple[Floats, Indices]:
-        offsets = (np.indices((across, across)).reshape(2, -1).T + 0.5) / across
-        offsets = offsets[np.any(offsets != 0.5, axis=1)]
-        grid = self.bounds[:, 0] + (self.positions[:, None] + offsets) * self.size
-        points = np.concatenate([self.centres[:, None], grid], axis=1)
-        inside = shapely.intersects_xy(self.area, points[..., 0], points[..., 1])
-        inside[:, 0] = True
-        return points[inside], inside.sum(axis=1)
+        lows = self.bounds[:, 0] + self.positions[:, None] * self.size
+        return self._probes_in(lows, self.size, across, self.area)
+
+    def as_regions(self, shapes: NDArray[np.object_]) -> Regions:
+        """A whole tile is one box. A cut one is the pieces of a finer grid."""
+        corners = shapely.bounds(shapes).reshape(-1, 2, 2)
+        square = shapely.area(shapes) >= (1 - 1e-9) * np.diff(corners, axis=1).prod(axis=(1, 2))
+        cuts = int(np.clip(np.ceil(48 * self.size / self.longer), 2, 8))
+        side = np.diff(corners[~square], axis=1).max(axis=2, keepdims=True) / cuts
+        lows = corners[~square, :1] + side * np.indices((cuts, cuts)).reshape(2, -1).T
+        grid = squares(lows.reshape(-1, 2), np.repeat(side.ravel(), cuts**2)[:, None])
+        cut_owner = np.repeat(np.flatnonzero(~square), cuts**2)
+        pieces = np.concatenate([shapes[square], shapely.intersection(grid, shapes[cut_owner])])
+        owner = np.concatenate([np.flatnonzero(square), cut_owner])
+        kept = shapely.area(pieces) > 1e-9 * shapely.area(shapes)[owner]
+        return boxes_around(pieces[kept], owner[kept])
 
     @property
     def raster(self) -> Raster:
@@ -75,14 +85,13 @@ class Tiles(Partition):
     def _default_size(self) -> float:
         return rounded_up(max(math.sqrt(self.area.area / _DEFAULT_TILES), self.longer / 24))
 
-    def _check_count(self, tiles: float, slices: int) -> None:
-        if tiles * slices > MOST_CELLS:
-            unit = " km" if self.plane.geographic else ""
-            least = 1.2 * math.sqrt(self.area.area * slices / MOST_CELLS)
-            advice = rounded_up(max(self._default_size(), least, 1.5 * self.size))
-            windows = f" in {slices:,} time windows" if slices > 1 else ""
-            raise InputError(
-                f"Tiles of {number(self.size)}{unit}{windows} make more than {MOST_CELLS:,} "
-                f"regions, which is the limit. Use larger tiles, such as {number(advice)}{unit}"
-                + (", or longer windows." if slices > 1 else ".")
-            )
+    def too_many(self, slices: int, limit: int) -> str:
+        unit = " km" if self.plane.geographic else ""
+        least = 1.2 * math.sqrt(self.area.area * slices / limit)
+        advice = rounded_up(max(self._default_size(), least, 1.5 * self.size))
+        windows = f" in {slices:,} time windows" if slices > 1 else ""
+        return (
+            f"Tiles of {number(self.size)}{unit}{windows} make more than {limit:,} "
+            f"regions, which is the limit. Use larger tiles, such as {number(advice)}{unit}"
+            + (", or longer windows." if slices > 1 else ".")
+        )

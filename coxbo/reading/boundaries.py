@@ -25,6 +25,12 @@ def read_area(source: Source, events: Events, crs: str | None = None) -> BaseGeo
     Args:
         crs: The coordinate system of polygons that state none and are not in degrees.
     """
+    parts, _ = placed_parts(polygon_layer(source), geographic=events.geographic, crs=crs)
+    return shapely.union_all(parts)
+
+
+def polygon_layer(source: Source) -> Layer:
+    """The one layer of a file that holds polygons."""
     layers = [part for part in open_contents(source) if isinstance(part, Layer)]
     layers = [layer for layer in layers if (shapely.get_dimensions(layer.shapes) == 2).any()]
     if not layers:
@@ -37,16 +43,25 @@ def read_area(source: Source, events: Events, crs: str | None = None) -> BaseGeo
             f"The area's file holds {len(layers)} layers of polygons. Save the one that you mean "
             "as a file of its own."
         )
-    layer = layers[0]
-    shapes = shapely.force_2d(layer.shapes[shapely.get_dimensions(layer.shapes) == 2])
-    if events.geographic:
-        shapes = _in_degrees(shapes, layer.crs, crs)
-    if not np.isfinite(shapely.get_coordinates(shapes)).all():
+    return layers[0]
+
+
+def placed_parts(
+    layer: Layer, *, geographic: bool, crs: str | None
+) -> tuple[NDArray[np.object_], NDArray[np.intp]]:
+    """A layer's polygons, valid and in degrees if `geographic`, and the row that each is from."""
+    members, rows = shapely.get_parts(layer.shapes, return_index=True)
+    parts, member = shapely.get_parts(members, return_index=True)
+    kept = (shapely.get_dimensions(parts) == 2) & ~shapely.is_empty(parts)
+    parts, rows = shapely.force_2d(parts[kept]), rows[member[kept]]
+    if geographic and len(parts):
+        parts = _in_degrees(parts, layer.crs, crs)
+    if not np.isfinite(shapely.get_coordinates(parts)).all():
         raise InputError("The area has impossible coordinates. Check its coordinate system.")
-    area = shapely.union_all(shapely.make_valid(shapes, method="structure", keep_collapsed=False))
-    if area.area == 0:
+    parts = shapely.make_valid(parts, method="structure", keep_collapsed=False)
+    if not shapely.area(parts).any():
         raise InputError("The area's polygons enclose nothing. Give a boundary with an inside.")
-    return area
+    return parts, rows
 
 
 def _in_degrees(
@@ -68,7 +83,7 @@ def _in_degrees(
         shapes = shapely.segmentize(shapes, max(east - west, north - south, 1) / 100)
     if system is not None:
         shapes = shapely.transform(shapes, partial(_transformed, crs=system))
-    return np.array([_cut_at_180(part) for part in shapely.get_parts(shapes)], dtype=object)
+    return np.array([_cut_at_180(part) for part in shapes], dtype=object)
 
 
 def _transformed(xy: NDArray[np.float64], crs: "CRS") -> NDArray[np.float64]:

@@ -23,7 +23,9 @@ if TYPE_CHECKING:
     from geopandas import GeoDataFrame
 
 TABLE_SUFFIXES = (".csv", ".geojson", ".gpkg")
-_STEP_COLUMNS = "initial acquisition start end lon lat expected low high found seconds sentence"
+_STEP_COLUMNS = (
+    "initial acquisition start end lon lat expected low high found seconds sentence region"
+)
 
 
 def export_bytes(run: Run, suffix: str, step: int | None = None) -> bytes:
@@ -46,7 +48,7 @@ def check_mappable(domain: Domain) -> None:
 
 
 def steps_table(run: Run, step: int) -> pd.DataFrame:
-    rows = [step_row(each) for each in run.study.steps[:step]]
+    rows = [step_row(each, run.study.domain) for each in run.study.steps[:step]]
     table = pd.DataFrame(rows, columns=_STEP_COLUMNS.split())
     table.insert(0, "step", np.arange(1, len(table) + 1))
     return table

@@ -4,6 +4,7 @@ from datetime import datetime
 from typing import Any
 
 from coxbo.domain.clock import Moment
+from coxbo.domain.domain import Domain
 from coxbo.study.run import Run
 from coxbo.study.steps import Step
 
@@ -17,16 +18,17 @@ def summarise(run: Run) -> dict[str, Any]:
         "found_share": found_share,
         "volume_share": volume_share,
         "finding": frame.finding.model_dump(mode="json"),
-        "steps": [step_row(step) for step in study.steps],
+        "steps": [step_row(step, study.domain) for step in study.steps],
         "warnings": [*run.about.warnings, *frame.warnings],
     }
 
 
-def step_row(step: Step) -> dict[str, Any]:
+def step_row(step: Step, domain: Domain) -> dict[str, Any]:
     region = step.region
     return {
         "initial": step.kind == "initial",
         "acquisition": step.strategy.acquisition if step.kind == "chosen" else None,
+        "region": domain.labels.name(region.key[0]) if domain.partition else None,
         "start": written(region.start),
         "end": written(region.end),
         "lon": region.lon,

@@ -105,7 +105,7 @@ def _domain(stored: schema.StoredRun) -> Domain:
         )
         require(np.all(np.diff(period.edges) > 0) and time.window <= len(period) <= MOST_CELLS)
     if space := stored.space:
-        partition = Tiles(Plane(space.centre), shape(space.area), space.tile, len(period or [0]))
+        partition = Tiles(Plane(space.centre), shape(space.area), space.tile)
     require(partition or period)
     return Domain.of(partition, period)
 

@@ -139,6 +139,7 @@ class Observed:
 
     def candidates(self, propose_from: float | None = None) -> Candidates:
         """Every hidden window of full length, and every hidden gap that is shorter."""
+        self.domain.check_searchable()
         lattice, free, period = self.domain.scaling.lattice, self.hidden, self.domain.period
         if period and propose_from is not None:
             free = free & (period.edges[:-1] >= propose_from - 1e-9 * period.window_length)

@@ -57,12 +57,12 @@ class Run:
         study, hidden = Study(domain, **settings), HiddenEvents(domain, dataset.events)
         if not len(hidden):
             raise InputError(_why_empty(dataset))
-        warnings = dataset.events.report.warnings
+        warnings = dataset.events.report.warnings + domain.warnings
         if outside := len(dataset.events) - len(hidden):
             warnings += (f"Left out {counted(outside)} outside the study's area or period.",)
         labels = {name: getattr(dataset, name) for name in About.model_fields if name != "warnings"}
         districts: tuple[BaseGeometry, ...] = ()
-        if domain.partition:
+        if domain.partition and not domain.partition.names:
             districts = tuple(area_on(domain.partition.plane, each) for each in dataset.districts)
         truth = None
         axes = 2 * (dataset.events.x is not None) + (dataset.events.t is not None)
@@ -93,9 +93,9 @@ class Run:
 def domain_for(dataset: Dataset, **options: Any) -> Domain:
     """Domain.around, with a sample's own settings wherever they still apply."""
     given = {name: value for name, value in options.items() if value is not None}
-    own: dict[str, Any] = {"area": dataset.area}
-    if "area" not in given:
-        own["tile"] = dataset.tile
+    own: dict[str, Any] = {}
+    if not given.keys() & {"area", "regions"}:
+        own = {"area": dataset.area, "tile": dataset.tile}
     times: dict[str, Any] = {}
     if not given.keys() & {"start", "end"}:
         times = {"start": dataset.start, "end": dataset.end}

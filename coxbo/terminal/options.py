@@ -12,6 +12,7 @@ from typer import Option
 from acquisitions.registry import RULES
 from coxbo.dataset import Dataset
 from coxbo.domain.domain import Domain
+from coxbo.domain.own_regions import BUNDLED_REGIONS, named_polygons
 from coxbo.domain.region import Region
 from coxbo.reading import read_area
 from coxbo.samples.catalogue import load_dataset
@@ -64,13 +65,31 @@ class DomainOptions:
     start: Annotated[str | None, _domain("T", "The period's start: a date or a number.")] = None
     end: Annotated[str | None, _domain("T", "The period's end, which is not included.")] = None
     area: Annotated[Path | None, _domain("POLYGON_FILE", "The study area.")] = None
+    regions: Annotated[
+        str | None,
+        _domain("POLYGON_FILE", f"Your own regions, not tiles. Or: {', '.join(BUNDLED_REGIONS)}."),
+    ] = None
+    name: Annotated[str | None, _domain("COL", "The regions' column of names.")] = None
+    population: Annotated[str | None, _domain("COL", "Their column of people.")] = None
+    covariate: Annotated[
+        list[str] | None, _domain("COL", "A column that may explain the rate. Repeatable.")
+    ] = None
     tile: Annotated[float | None, _domain("KM", "A tile's side.")] = None
     window: Annotated[float | None, _domain("DAYS", "A window's length.")] = None
     stride: Annotated[float | None, _domain("DAYS", "Slide windows by this much.")] = None
 
     def domain(self, dataset: Dataset, crs: str | None) -> Domain:
         area = None if self.area is None else read_area(self.area, dataset.events, crs)
-        return domain_for(dataset, **vars(self) | {"area": area})
+        options = vars(self) | {"area": area}
+        columns = [options.pop(each) for each in ("name", "population", "covariate")]
+        geographic = dataset.events.geographic
+        options["regions"] = named_polygons(self.regions, *columns, geographic=geographic, crs=crs)
+        return domain_for(dataset, **options)
+
+    @property
+    def files(self) -> list[Path | str | None]:
+        """What a command must not write over."""
+        return [self.area, self.regions]
 
 
 @dataclass
@@ -114,7 +133,7 @@ class StartOptions:
     initial: Annotated[int, _rule("N", "Random regions to reveal first.")] = 3
     initial_at: Annotated[
         list[str] | None,
-        _rule("LON,LAT,T", "Start at this region instead; leave out missing axes. Repeatable."),
+        _rule("LON,LAT,T", "Start at this region instead, or at NAME,T. Repeatable."),
     ] = None
 
     def regions(self, domain: Domain) -> int | list[Region]:

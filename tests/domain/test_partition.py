@@ -13,7 +13,7 @@ class Wedges(Partition):
 
     def __init__(self):
         super().__init__(Plane(), shapely.box(0, 0, 1, 1))
-        self.size = 0.7
+        self.size, self.names = 0.7, ("Lower", "Upper")
         self.shapes = shapely.polygons([[(0, 0), (1, 0), (1, 1)], [(0, 0), (1, 1), (0, 1)]])
 
     def locate(self, x, y):
@@ -24,9 +24,6 @@ class Wedges(Partition):
 
     def probes(self, across):
         return self.centres, np.ones(2, int)
-
-    def name(self, tract):
-        return ["Lower", "Upper"][tract]
 
     @property
     def raster(self):

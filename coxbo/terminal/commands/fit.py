@@ -28,7 +28,7 @@ def fit(
     model: ModelOptions,
 ) -> None:
     """Fit the rate to all the events, and write it with its credible limits."""
-    check_out(out, EXPORTS, source, extent.area)
+    check_out(out, EXPORTS, source, *extent.files)
     fitted = start_run(source, reading, extent, StartOptions(initial=0), **given(model))
     domain, suffix = fitted.study.domain, out.suffix.lower()
     if suffix in (".geojson", ".gpkg"):

@@ -82,6 +82,7 @@ class RunSpec:
         dataset = self.dataset(progress)
         assert dataset is not None
         domain = domain_for(dataset, **self.domain)
+        domain.check_searchable()
         return Run.start(dataset, domain, **self._keywords(domain))
 
     def _keywords(self, domain: Domain) -> dict[str, Any]:
