@@ -1,6 +1,7 @@
 """All that the player in the browser shows of one step: figures, words and controls."""
 
 from typing import Any
+from weakref import WeakKeyDictionary
 
 from coxbo.figures import layers, timeline
 from coxbo.figures.map import map_figure
@@ -11,26 +12,35 @@ from coxbo.study.steps import Step
 
 Scene = dict[str, Any]
 
+# Every scene lists every step.
+_ROWS: WeakKeyDictionary[Step, list[str]] = WeakKeyDictionary()
+
 
 def scene_of(shot: Shot) -> Scene:
     """Its words are plain text, which the player never reads as markup."""
     about, domain, steps = shot.run.about, shot.domain, shot.run.study.steps
-    finding = shot.frame.finding
-    return {
+    return words_of(shot) | {
         "title": about.title,
-        "step": shot.step,
         "steps": len(steps),
         "map": domain.partition and {"figure": map_figure(shot), "caption": _map_caption(shot)},
         "timeline": domain.period
         and {"figure": timeline.timeline_figure(shot), "caption": timeline.caption(shot)},
+        "log": [_ROWS.get(step) or _ROWS.setdefault(step, _row(step)) for step in steps],
+        "notes": [text for text in (CRIME_NOTE * about.is_crime, about.note, about.credit) if text],
+        "controls": _controls(shot),
+    }
+
+
+def words_of(shot: Shot) -> Scene:
+    """The part of a scene that tells of its own step."""
+    domain, steps, finding = shot.domain, shot.run.study.steps, shot.frame.finding
+    return {
+        "step": shot.step,
         "finding": {"text": finding.text, "weak": finding.weak},
         "sentence": steps[shot.step - 1].sentence if shot.step else _opening(shot),
         "next": [_capital(domain.labels.region(domain.at(*key))) for key in shot.proposals],
         "tally": _tally(shot),
-        "log": [_row(step) for step in steps],
-        "warnings": [*shot.frame.warnings, *about.warnings],
-        "notes": [text for text in (CRIME_NOTE * about.is_crime, about.note, about.credit) if text],
-        "controls": _controls(shot),
+        "warnings": [*shot.frame.warnings, *shot.run.about.warnings],
     }
 
 

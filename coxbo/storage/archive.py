@@ -17,6 +17,7 @@ Arrays = Mapping[str, NDArray[Any]]
 
 LARGEST_UNPACKED = 2 * 2**30
 LARGEST_JSON = 128 * 2**20
+_LARGEST_FRAME = 256 * 2**20
 # What a damaged zip, array or record raises on its way in.
 _DAMAGE = (
     zipfile.BadZipFile,
@@ -79,6 +80,7 @@ class Archive:
 
     def __init__(self, file: IO[bytes]) -> None:
         self._zip = zipfile.ZipFile(file)
+        self._unpacked = 0
         _check_size(sum(each.file_size for each in self._zip.infolist()), LARGEST_UNPACKED)
 
     def __contains__(self, name: str) -> bool:
@@ -88,15 +90,22 @@ class Archive:
         _check_size(self._zip.getinfo(name).file_size, LARGEST_JSON)
         return self._zip.read(name)
 
-    def npz(self, name: str) -> bytes:
+    def frame(self, name: str) -> bytes:
         """Still packed, but known to be a whole zip of a bearable size."""
         content = self._zip.read(name)
-        with zipfile.ZipFile(io.BytesIO(content)) as inner:
-            _check_size(sum(each.file_size for each in inner.infolist()), LARGEST_UNPACKED)
+        _check_size(_unpacked_size(content), _LARGEST_FRAME)
         return content
 
     def arrays(self, name: str) -> Arrays:
-        return unpacked(self.npz(name))
+        content = self._zip.read(name)
+        self._unpacked += _unpacked_size(content)
+        _check_size(self._unpacked, LARGEST_UNPACKED)
+        return unpacked(content)
+
+
+def _unpacked_size(content: bytes) -> int:
+    with zipfile.ZipFile(io.BytesIO(content)) as file:
+        return sum(each.file_size for each in file.infolist())
 
 
 def _check_size(size: int, limit: int) -> None:

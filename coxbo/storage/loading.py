@@ -86,7 +86,7 @@ def _run(stored: schema.StoredRun, archive: Archive, kind: type[Study]) -> Run:
         require(0 <= step <= len(stored.steps) and frame.acquisition in RULES)
         if frame.proposal is not None:
             _check_key(domain, frame.proposal)
-        study.frames.held[step] = PackedFrame(frame, archive.npz(f"frames/{step}.npz"), shapes)
+        study.frames.held[step] = PackedFrame(frame, archive.frame(f"frames/{step}.npz"), shapes)
     hidden = truth = None
     if stored.hidden:
         hidden = HiddenEvents(domain, _events(archive.arrays("hidden.npz"), domain))

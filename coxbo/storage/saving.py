@@ -45,7 +45,8 @@ def run_bytes(run: Run, *, complete: bool = True) -> bytes:
         # A surrogate may refuse the latest events; the steps up to them are still worth keeping.
         with suppress(InputError):
             for step in range(len(study.steps) + 1):
-                study.frame(step)
+                if step not in study.frames:
+                    study.frame(step)
     with study.lock:
         frames, run = _packed_frames(study), replace(run, study=copy(study))
     found, canvas = [no_events(domain)], Canvas.of(domain)

@@ -6,10 +6,12 @@ import numpy as np
 
 from coxbo.storage.archive import packed, refusing_damage, require, unpacked
 from coxbo.storage.schema import StoredFrame
+from coxbo.storage.smooth_arrays import decoded, encoded
 from coxbo.study.canvas import Surface
 from coxbo.study.frames import Frame
 
 _SURFACE_ARRAYS = frozenset(each.name for each in fields(Surface))
+_ENCODED = ".levels"
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,11 +33,18 @@ class PackedFrame:
     def of(cls, frame: Frame) -> "PackedFrame":
         parts = vars(frame.surface) | vars(frame)
         arrays = {name: each for name, each in parts.items() if isinstance(each, np.ndarray)}
-        return cls(StoredFrame.model_validate(vars(frame)), packed(arrays), {})
+        shapes = {name: each.shape for name, each in arrays.items()}
+        for name, array in list(arrays.items()):
+            if array.shape == frame.surface.median.shape and (levels := encoded(array)) is not None:
+                del arrays[name]
+                arrays[name + _ENCODED] = levels
+        return cls(StoredFrame.model_validate(vars(frame)), packed(arrays), shapes)
 
     def unpacked(self) -> Frame:
         with refusing_damage():
             arrays = dict(unpacked(self.content))
+            for name in [name.removesuffix(_ENCODED) for name in arrays if name.endswith(_ENCODED)]:
+                arrays[name] = decoded(arrays.pop(name + _ENCODED), self.shapes["median"])
             require(all(each.shape == self.shapes.get(n, each.shape) for n, each in arrays.items()))
             surface = Surface(**{name: arrays.pop(name) for name in _SURFACE_ARRAYS & set(arrays)})
             return Frame(surface=surface, **dict(self.record) | arrays)

@@ -13,6 +13,7 @@ from coxbo.domain.domain import Domain
 from coxbo.domain.partition import Partition
 from coxbo.domain.period import Period
 from coxbo.domain.scaling import Scaling, spans_between
+from coxbo.study.rounding import rounded
 from surrogate.arrays import Floats, Mask
 from surrogate.posterior import Posterior
 from surrogate.regions import Regions
@@ -107,7 +108,7 @@ class Canvas:
     def spread(self, values: Floats) -> Rates:
         """Values at `points`, laid out on the canvas."""
         grid = np.full(self.shape, np.nan, np.float32)
-        grid[self.inside] = _shortened(values).reshape(-1, len(self.t))
+        grid[self.inside] = rounded(values).reshape(-1, len(self.t))
         return grid
 
     def paint(self, posterior: Posterior, rng: np.random.Generator) -> Surface:
@@ -121,7 +122,7 @@ class Canvas:
             timeline = np.stack([low[0, 0], median[0, 0], high[0, 0]])
         elif self._period is not None:
             rates = posterior.rough_count_draws(self._strips, 400, rng) / np.diff(self._strip_edges)
-            timeline = _shortened(np.quantile(rates, _QUANTILES, axis=0))
+            timeline = rounded(np.quantile(rates, _QUANTILES, axis=0))
         return Surface(low=low, median=median, high=high, mean=mean, timeline=timeline)
 
     @cached_property
@@ -161,9 +162,3 @@ def _default_edges(domain: Domain) -> tuple[Floats, Floats, Floats]:
 
 def _middles(edges: Floats) -> Floats:
     return (edges[:-1] + edges[1:]) / 2
-
-
-def _shortened(values: Floats) -> Rates:
-    """Rounded to one part in 8,000, which halves a run file."""
-    bits = np.ascontiguousarray(np.minimum(values, 1e37), np.float32).view(np.uint32)
-    return ((bits + np.uint32(0x400)) & np.uint32(0xFFFFF800)).view(np.float32)

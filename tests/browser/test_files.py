@@ -47,7 +47,7 @@ def test_upload_save_open_and_replay_from_disk(window, app, tmp_path):
     tab.page.close()
 
     window.context.set_offline(True)
-    page = window.open((tmp_path / "replay.html").as_uri(), step=4)
+    page = window.open((tmp_path / "replay.html").as_uri(), step=0)
     expect(page.part("title")).to_have_text(AWKWARD)
     expect(page.page.locator(".cx-map image")).to_be_visible()
     page.page.get_by_role("slider", name="Step").fill("2")

@@ -5,11 +5,13 @@ import re
 from dataclasses import replace
 
 from coxbo.analysis.refits import reveal_all
+from coxbo.figures import page_scenes
 from coxbo.figures.page import replay_page
 from coxbo.figures.scene import scene_of
 from coxbo.figures.view import Shot, View
 from coxbo.samples.catalogue import load_dataset
 from coxbo.study.run import Run
+from tests.simulated import searched, town
 
 
 def scenes_in(page):
@@ -38,10 +40,15 @@ def test_forty_steps_are_small_and_show_what_the_app_shows():
     assert scene("43 rate follow")["sentence"] == run.study.steps[-1].sentence
 
 
-def test_a_page_that_would_be_too_large_keeps_only_the_whole_period(monkeypatch):
-    monkeypatch.setattr("coxbo.figures.page._MOST_STORED", 1000)
-    keys, _ = scenes_in(replay_page(Run.start(load_dataset("chicago-shootings"))))
-    assert {key.split()[2] for key in keys} == {"whole"}
+def test_a_page_that_would_be_too_large_draws_fewer_windows_and_steps(monkeypatch):
+    run = searched(town(), 8)
+    monkeypatch.setattr(page_scenes, "_MOST_PACKED", 200_000)
+    keys, scene = scenes_in(replay_page(run))
+    drawn = {key.replace(" rate", "") for key in keys if " rate " in key}
+    assert {"0 whole", "4 whole", "8 whole"} <= drawn < {f"{step} whole" for step in range(9)}
+    assert [scene(str(step))["sentence"] for step in range(1, 9)] == [
+        step.sentence for step in run.study.steps
+    ]
 
 
 def test_a_title_cannot_become_markup():

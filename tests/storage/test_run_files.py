@@ -14,6 +14,7 @@ from coxbo.storage import archive
 from coxbo.storage.json_report import summarise
 from coxbo.storage.loading import load_run
 from coxbo.storage.saving import run_bytes, save_run
+from coxbo.storage.stored_frames import PackedFrame
 from coxbo.study import fits
 from coxbo.study.run import domain_for
 from tests.simulated import advanced, hill, searched, story, town, town_events
@@ -73,6 +74,26 @@ def test_a_replay_shows_what_was_recorded_without_the_model(monkeypatch):
         np.testing.assert_array_equal(shown.surface.high, recorded.surface.high)
         assert (shown.finding, shown.proposal) == (recorded.finding, recorded.proposal)
     np.testing.assert_array_equal(loaded.truth.rate, run.truth.rate)
+
+
+def test_a_frame_takes_under_a_byte_a_rate():
+    frame = searched(town(), 5).study.frame(5)
+    rates = sum(np.isfinite(each).sum() for each in vars(frame.surface).values() if np.ndim(each))
+    assert len(PackedFrame.of(frame).content) < rates
+
+
+def test_opening_and_saving_again_unpack_no_frame(saved, monkeypatch):
+    monkeypatch.setattr(PackedFrame, "unpacked", None)
+    assert members_of(run_bytes(load_run(io.BytesIO(saved)))) == members_of(saved)
+
+
+def test_the_frames_of_version_1_pass_through_version_2_unchanged():
+    old = members_of((FIXTURES / "version-1-replay.coxbo").read_bytes())
+    run = load_run(io.BytesIO(run_bytes(load_run(FIXTURES / "version-1-replay.coxbo"))))
+    for step, frame in run.study.frames.items():
+        shown = vars(frame.surface) | {"scores": frame.scores}
+        for name, recorded in np.load(io.BytesIO(old[f"frames/{step}.npz"])).items():
+            np.testing.assert_array_equal(shown[name], recorded)
 
 
 def test_a_field_study_keeps_its_records_counts_and_batch(tmp_path):

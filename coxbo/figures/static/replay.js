@@ -8,15 +8,29 @@ function unpacked(id) {
 }
 
 document.head.append(h("script", { textContent: await unpacked("plotly") }));
-const { scenes, parts, last } = JSON.parse(await unpacked("run"));
+const { scenes, parts, last, windows } = JSON.parse(await unpacked("run"));
 const restored = (text) => JSON.parse(text, (key, value) => (value?.$ >= 0 ? restored(parts[value.$]) : value));
-const shown = { step: last, layer: "rate", window: "whole" };
+const shown = { step: 0, layer: "rate", window: "whole" };
+
+// A long run has figures for only some steps. The others show the latest before them, and say so.
+function sceneAt({ step, layer, window }) {
+  const stored = (key) => restored(JSON.stringify(scenes[key]));
+  let drawn = step;
+  while (!scenes[`${drawn} ${layer} ${window}`]) drawn--;
+  const scene = { ...stored(`${drawn} ${layer} ${window}`), ...stored(step) };
+  for (const chart of [scene.map, scene.timeline]) {
+    if (chart && drawn < step) chart.caption = `As at step ${drawn}. ${chart.caption}`;
+  }
+  const menu = scene.controls.find(({ name }) => name === "window");
+  if (menu) menu.options = menu.options.filter(([value]) => windows.includes(value));
+  return scene;
+}
 
 function answer({ id, type, step, name, value }) {
   if (type === "set") shown[name] = value;
   const wanted = { go: step, next: shown.step + 1, back: shown.step - 1 }[type] ?? shown.step;
   shown.step = Math.max(0, Math.min(last, wanted));
-  const scene = restored(JSON.stringify(scenes[`${shown.step} ${shown.layer} ${shown.window}`]));
+  const scene = sceneAt(shown);
   setTimeout(() => player.receive({ scene, answers: id }));
 }
 
