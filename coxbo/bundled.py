@@ -19,7 +19,7 @@ def bundled_file(name: str) -> Path:
 
 @cache
 def bundled_outlines(name: str) -> Mapping[str, BaseGeometry]:
-    """The polygons of "countries", "us-states" or "chicago-community-areas", by name."""
+    """The polygons of one of the GeoJSON files, such as "us-states", by name."""
     collection = json.loads(gzip.decompress(bundled_file(f"{name}.geojson.gz").read_bytes()))
     return {
         feature["properties"]["name"]: shapely.geometry.shape(feature["geometry"])

@@ -22,7 +22,7 @@ BUNDLED_REGIONS = {
     "us-states": "The adjoining US states",
 }
 _NEAR_DEGREES = 35
-_SAMPLE = 5000
+_SAMPLE = 2000
 
 
 def named_polygons(
@@ -35,8 +35,9 @@ def named_polygons(
     crs: str | None = None,
 ) -> NamedPolygons | None:
     """The regions that these arguments of Domain describe, if any."""
-    bundled = isinstance(regions, str) and regions in BUNDLED_REGIONS
-    if regions is not None and not bundled and not isinstance(regions, NamedPolygons):
+    if isinstance(regions, str) and regions in BUNDLED_REGIONS:
+        regions = _bundled(regions)
+    if regions is not None and not isinstance(regions, NamedPolygons):
         columns = [covariates] if isinstance(covariates, str) else list(covariates or ())
         return read_regions(
             regions,
@@ -51,13 +52,12 @@ def named_polygons(
             "A name, a population and covariates are columns of a file of regions. Give that file "
             "with --regions, or leave them out."
         )
-    found = _bundled(regions) if isinstance(regions, str) else regions
-    if found is not None and found.geographic != geographic:
+    if regions is not None and regions.geographic != geographic:
         raise InputError(
             "Only one of the regions and the events has longitudes and latitudes. Give the events' "
             "coordinate system with --crs, or regions in the events' own coordinates."
         )
-    return found
+    return regions
 
 
 def partition_of(regions: NamedPolygons, events: Events | None = None) -> Polygons:
@@ -81,17 +81,20 @@ def partition_of(regions: NamedPolygons, events: Events | None = None) -> Polygo
 
 
 def fitting_regions(events: Events) -> list[str]:
-    """The bundled sets that hold nearly all these events, spread over a good part of them."""
-    if events.x is None or events.y is None or not events.geographic or not len(events):
-        return []
-    step = -(-len(events) // _SAMPLE)
-    places, fitting = shapely.points(events.x[::step], events.y[::step]), []
-    for key in BUNDLED_REGIONS:
-        shapes = _bundled(key).shapes
-        shape, place = shapely.STRtree(places).query(shapes, predicate="intersects")
-        if len(set(place)) >= 0.9 * len(places) and len(set(shape)) >= 0.3 * len(shapes):
-            fitting.append(key)
-    return fitting
+    """The bundled sets that suit these events."""
+    return [key for key in BUNDLED_REGIONS if fits(key, events)]
+
+
+def fits(regions: str | NamedPolygons, events: Events) -> bool:
+    """Whether most of the events lie in these regions, and not all in a corner of them."""
+    own = _bundled(regions) if isinstance(regions, str) else regions
+    if events.x is None or events.y is None or events.geographic != own.geographic:
+        return False
+    step = max(len(events) // _SAMPLE, 1)
+    places = np.asarray(shapely.points(events.x[::step], events.y[::step]))
+    region, place = shapely.STRtree(places).query(own.shapes, predicate="intersects")
+    spread = len(set(region)) >= 0.2 * min(len(own.shapes), len(places), 50)
+    return spread and len(set(place)) > 0.5 * len(places)
 
 
 def _bundled(key: str) -> NamedPolygons:

@@ -53,7 +53,7 @@ class Polygons(Partition):
         return self._index.locate(wrap(lon) if self.plane.geographic else lon, lat)
 
     def steps_from(self, tract: int) -> Indices:
-        steps = dijkstra(self._touching, indices=tract, unweighted=True)
+        steps = dijkstra(self._touching, indices=[tract], unweighted=True)[0]
         return np.asarray(np.where(np.isfinite(steps), steps, max(len(self), 3)), np.intp)
 
     def probes(self, across: int) -> tuple[Floats, Indices]:

@@ -4,6 +4,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from coxbo.domain.land import on_land
 from coxbo.domain.plane import Plane, degrees_from, polygons_of
 from coxbo.errors import InputError
 from surrogate.arrays import Floats, Mask
@@ -48,7 +49,7 @@ def whole_across_180(area: BaseGeometry) -> BaseGeometry:
 
 
 def area_around(x: Floats, y: Floats, *, geographic: bool) -> tuple[Plane, BaseGeometry]:
-    """The convex hull of all but the far outliers, with a small margin."""
+    """The convex hull of all but the far outliers, with a small margin, less any empty sea."""
     near = _not_far_out(x, y, geographic)
     x, y = x[near], y[near]
     plane = Plane()
@@ -62,7 +63,8 @@ def area_around(x: Floats, y: Floats, *, geographic: bool) -> tuple[Plane, BaseG
         return plane, shapely.box(west - 0.5, south - 0.5, west + 0.5, south + 0.5)
     flat = hull.area < 0.02 * longer**2
     margin = (0.025 if flat else 0.005) * longer
-    return plane, hull.buffer(margin, cap_style="square", join_style="mitre", mitre_limit=2)
+    hull = hull.buffer(margin, cap_style="square", join_style="mitre", mitre_limit=2)
+    return plane, on_land(plane, hull, x, y) if geographic else hull
 
 
 def _not_far_out(x: Floats, y: Floats, geographic: bool) -> Mask:

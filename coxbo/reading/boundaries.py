@@ -50,18 +50,22 @@ def placed_parts(
     layer: Layer, *, geographic: bool, crs: str | None
 ) -> tuple[NDArray[np.object_], NDArray[np.intp]]:
     """A layer's polygons, valid and in degrees if `geographic`, and the row that each is from."""
-    members, rows = shapely.get_parts(layer.shapes, return_index=True)
-    parts, member = shapely.get_parts(members, return_index=True)
-    kept = (shapely.get_dimensions(parts) == 2) & ~shapely.is_empty(parts)
-    parts, rows = shapely.force_2d(parts[kept]), rows[member[kept]]
+    parts, rows = _polygons_in(shapely.force_2d(layer.shapes))
     if geographic and len(parts):
         parts = _in_degrees(parts, layer.crs, crs)
     if not np.isfinite(shapely.get_coordinates(parts)).all():
         raise InputError("The area has impossible coordinates. Check its coordinate system.")
-    parts = shapely.make_valid(parts, method="structure", keep_collapsed=False)
+    parts, own = _polygons_in(shapely.make_valid(parts, method="structure", keep_collapsed=False))
     if not shapely.area(parts).any():
         raise InputError("The area's polygons enclose nothing. Give a boundary with an inside.")
-    return parts, rows
+    return parts, rows[own]
+
+
+def _polygons_in(shapes: NDArray[np.object_]) -> tuple[NDArray[np.object_], NDArray[np.intp]]:
+    members, owner = shapely.get_parts(shapes, return_index=True)
+    parts, member = shapely.get_parts(members, return_index=True)
+    kept = (shapely.get_dimensions(parts) == 2) & ~shapely.is_empty(parts)
+    return parts[kept], owner[member[kept]]
 
 
 def _in_degrees(

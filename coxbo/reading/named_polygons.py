@@ -131,7 +131,7 @@ def numeric_columns(layer: Layer) -> list[str]:
 
 def name_column(layer: Layer) -> str | None:
     """The column that most likely names the features. Most of its values differ."""
-    ranked = []
+    ranked: list[tuple[int, bool, float, int, str]] = []
     for title in columns_of(layer):
         rank = next(
             (i for i, words in enumerate(_NAME_WORDS) if re.search(words, spaced(title))), 4

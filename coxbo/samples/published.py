@@ -67,12 +67,12 @@ def tornadoes(title: str, events: Events) -> Dataset:
 
 
 def dc_crime(title: str, events: Events) -> Dataset:
-    district = bundled_outlines("us-states")["District of Columbia"]
+    district = bundled_outlines("district-of-columbia")["District of Columbia"]
     return Dataset(
         title=title,
         events=events,
-        # The outline has five corners, and cuts off the border streets by up to 300 m.
-        area=district.buffer(0.003, join_style="mitre"),
+        # The outline is true to about 100 m, and the border runs along streets.
+        area=district.buffer(0.001, join_style="mitre"),
         tile=1.66,
         window=42.0,
         noun="incidents",

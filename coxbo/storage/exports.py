@@ -67,7 +67,11 @@ def posterior_table(domain: Domain, surface: Surface) -> pd.DataFrame:
     for name in ("median", "mean", "low", "high"):
         rates = getattr(surface, name)[canvas.inside].ravel()
         columns[f"rate_{name}"] = np.char.mod("%.4g", rates).astype(float)
-    return pd.DataFrame(columns).assign(unit=f"events {domain.labels.rate_unit}")
+    columns["unit"] = f"events {domain.labels.rate_unit}"
+    if domain.partition and domain.partition.names:
+        tracts = domain.partition.locate(*canvas.points[:, :2].T)
+        columns["region"] = np.array([*domain.partition.names, None], object)[tracts]
+    return pd.DataFrame(columns)
 
 
 def posterior_layer(domain: Domain, surface: Surface) -> "GeoDataFrame":

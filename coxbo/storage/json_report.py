@@ -28,7 +28,7 @@ def step_row(step: Step, domain: Domain) -> dict[str, Any]:
     return {
         "initial": step.kind == "initial",
         "acquisition": step.strategy.acquisition if step.kind == "chosen" else None,
-        "region": domain.labels.name(region.key[0]) if domain.partition else None,
+        "region": domain.labels.names[region.key[0]] if domain.partition else None,
         "start": written(region.start),
         "end": written(region.end),
         "lon": region.lon,

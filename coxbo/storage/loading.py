@@ -13,15 +13,14 @@ from coxbo.domain.clock import Clock
 from coxbo.domain.domain import Domain
 from coxbo.domain.partition import MOST_CELLS
 from coxbo.domain.period import Period
-from coxbo.domain.plane import Plane
 from coxbo.domain.region import Key, Region
-from coxbo.domain.tiles import Tiles
 from coxbo.errors import InputError
 from coxbo.events import Events
 from coxbo.storage import schema
 from coxbo.storage.archive import Archive, Arrays, refusing_damage, require
 from coxbo.storage.migrations import migrated
 from coxbo.storage.stored_frames import PackedFrame
+from coxbo.storage.stored_space import loaded_districts, loaded_partition
 from coxbo.study.canvas import Canvas, Surface
 from coxbo.study.hidden import HiddenEvents
 from coxbo.study.predictive import Forecast, Outcome
@@ -71,7 +70,7 @@ def _checked_json(archive: Archive) -> schema.StoredRun:
 
 
 def _run(stored: schema.StoredRun, archive: Archive, kind: type[Study]) -> Run:
-    domain = _domain(stored)
+    domain = _domain(stored, archive)
     study = _study(stored, domain, _events(archive.arrays("found.npz"), domain), kind)
     edges = [archive.arrays("canvas.npz")[axis] for axis in "xyt"]
     require(np.prod([float(len(each)) for each in edges]) < _MOST_CANVAS_POINTS)
@@ -93,11 +92,11 @@ def _run(stored: schema.StoredRun, archive: Archive, kind: type[Study]) -> Run:
     if stored.truth:
         truth = Truth(**archive.arrays("truth.npz"))
         require(truth.rate.shape == canvas.shape and truth.cell_means.shape == domain.scaling.shape)
-    districts = tuple(map(shape, stored.space.districts)) if stored.space else ()
+    districts = loaded_districts(stored.space)
     return Run(study, hidden, stored.about, districts, truth)
 
 
-def _domain(stored: schema.StoredRun) -> Domain:
+def _domain(stored: schema.StoredRun, archive: Archive) -> Domain:
     partition = period = None
     if time := stored.time:
         period = Period(
@@ -105,7 +104,7 @@ def _domain(stored: schema.StoredRun) -> Domain:
         )
         require(np.all(np.diff(period.edges) > 0) and time.window <= len(period) <= MOST_CELLS)
     if space := stored.space:
-        partition = Tiles(Plane(space.centre), shape(space.area), space.tile)
+        partition = loaded_partition(space, archive)
     require(partition or period)
     return Domain.of(partition, period)
 

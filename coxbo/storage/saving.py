@@ -10,7 +10,6 @@ from pathlib import Path
 import numpy as np
 from shapely.geometry import mapping
 
-from coxbo.domain.tiles import Tiles
 from coxbo.errors import InputError
 from coxbo.events import Events
 from coxbo.storage import schema
@@ -18,6 +17,7 @@ from coxbo.storage.archive import Archive, Arrays, packed, refusing_damage, zipp
 from coxbo.storage.files import write_file
 from coxbo.storage.loading import load_run
 from coxbo.storage.stored_frames import PackedFrame
+from coxbo.storage.stored_space import space_members, stored_space
 from coxbo.study.canvas import Canvas
 from coxbo.study.run import Run
 from coxbo.study.study import Study
@@ -56,6 +56,7 @@ def run_bytes(run: Run, *, complete: bool = True) -> bytes:
         "found.npz": packed(_columns(found)),
         "canvas.npz": packed({"x": canvas.x_edges, "y": canvas.y_edges, "t": canvas.t_edges}),
     }
+    members |= space_members(domain.partition)
     if run.hidden is not None:
         members["hidden.npz"] = packed(_columns([run.hidden.events]))
     if run.truth is not None:
@@ -85,15 +86,7 @@ def _stored(run: Run, frames: dict[int, PackedFrame], found: list[Events]) -> sc
             first=first, last=first + len(events), precision=events.precision
         )
 
-    space = time = None
-    if partition:
-        assert isinstance(partition, Tiles)
-        space = schema.StoredSpace(
-            centre=partition.plane.centre,
-            area=mapping(partition.area),
-            tile=partition.size,
-            districts=tuple(map(mapping, run.districts)),
-        )
+    space, time = stored_space(partition, run.districts) if partition else None, None
     if period:
         time = schema.StoredTime(
             **vars(period.clock), edges=tuple(period.edges), window=period.window

@@ -21,11 +21,19 @@ VERSION: Final = 2
 GeoJson = dict[str, Any]
 
 
-class StoredSpace(Validated):
+class StoredTiles(Validated):
     centre: tuple[float, float] | None
     area: GeoJson
     tile: float = Field(gt=0)
     districts: tuple[GeoJson, ...]
+
+
+class StoredRegions(Validated):
+    """The shapes and figures are in regions.npz."""
+
+    centre: tuple[float, float] | None
+    names: tuple[str, ...] = Field(min_length=1)
+    covariates: tuple[str, ...]
 
 
 class StoredTime(Validated):
@@ -78,7 +86,7 @@ class StoredRun(Validated):
     about: About
     settings: Settings
     strategy: Strategy
-    space: StoredSpace | None
+    space: StoredTiles | StoredRegions | None
     time: StoredTime | None
     records: tuple[StoredRecords, ...]
     steps: tuple[StoredStep, ...]

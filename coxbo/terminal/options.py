@@ -80,11 +80,11 @@ class DomainOptions:
 
     def domain(self, dataset: Dataset, crs: str | None) -> Domain:
         area = None if self.area is None else read_area(self.area, dataset.events, crs)
-        options = vars(self) | {"area": area}
-        columns = [options.pop(each) for each in ("name", "population", "covariate")]
+        columns = self.name, self.population, self.covariate
         geographic = dataset.events.geographic
-        options["regions"] = named_polygons(self.regions, *columns, geographic=geographic, crs=crs)
-        return domain_for(dataset, **options)
+        regions = named_polygons(self.regions, *columns, geographic=geographic, crs=crs)
+        read = dict.fromkeys(("name", "population", "covariate")) | {"regions": regions}
+        return domain_for(dataset, **vars(self) | read | {"area": area})
 
     @property
     def files(self) -> list[Path | str | None]:

@@ -166,7 +166,9 @@ def test_any_missing_or_mangled_part_is_refused(saved):
 @pytest.mark.parametrize("name", ["version-1-replay", "version-1-field"])
 def test_version_1_files_open_whole_and_resume(name):
     run = load_run(FIXTURES / f"{name}.coxbo")
-    assert summarise(run) == json.loads((FIXTURES / f"{name}.json").read_text())
+    summary = summarise(run)
+    assert all(step.pop("region") for step in summary["steps"])
+    assert summary == json.loads((FIXTURES / f"{name}.json").read_text())
     assert sorted(run.study.frames) == list(range(len(run.study.steps) + 1))
     assert summarise(load_run(io.BytesIO(run_bytes(run)))) == summarise(run)
     region = run.study.ask()

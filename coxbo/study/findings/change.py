@@ -74,7 +74,8 @@ def find_change(context: FindingContext) -> Finding:
         )
         lon, lat = domain.partition.plane.place(*centre)
         local = not change.tracts.all() or len(rows) == 1
-        where = f" near {domain.labels.place(lon, lat)}" if local else " across the revealed tiles"
+        near = domain.labels.where(lon, lat, roughly=len(rows) > 1)
+        where = f" {near}" if local else " across the revealed regions"
     weak = odds < _GOOD_EVIDENCE
     before_text = context.rate_text(*rates[0]).partition(" events")[0]
     text = (

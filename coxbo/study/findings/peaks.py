@@ -190,7 +190,7 @@ def _mark(context: FindingContext, point: Floats) -> Mark:
 def _name(context: FindingContext, point: Floats) -> str:
     mark, period, parts = _mark(context, point), context.domain.period, []
     if mark.lon is not None and mark.lat is not None:
-        parts.append(f"near {context.domain.labels.place(mark.lon, mark.lat)}")
+        parts.append(context.domain.labels.where(mark.lon, mark.lat))
     if period:
         parts.append(f"around {period.label(point[-1])}")
     return " ".join(parts)
