@@ -74,11 +74,14 @@ class CanvasOverlay {
   text(pen, { text, textfont, line }, x, y) {
     Object.assign(pen, { font: `700 ${textfont.size}px sans-serif`, textAlign: "center", textBaseline: "middle" });
     Object.assign(pen, { fillStyle: textfont.color, strokeStyle: line.color, lineWidth: 4 });
-    text.forEach((label, i) => (pen.strokeText(label, x[i], y[i]), pen.fillText(label, x[i], y[i])));
+    for (const [i, label] of text.entries()) {
+      pen.strokeText(label, x[i], y[i]);
+      pen.fillText(label, x[i], y[i]);
+    }
   }
 
   finish(pen, fill, line) {
-    if (fill) (pen.fillStyle = fill), pen.fill();
+    if (fill) Object.assign(pen, { fillStyle: fill }).fill();
     if (line?.width) Object.assign(pen, { strokeStyle: line.color, lineWidth: line.width }).stroke();
   }
 }

@@ -26,10 +26,8 @@ class Chart {
     const dark = isDark(this.stage);
     const state = () => [this.stage.clientWidth, this.stage.clientHeight, dark, this.text].join();
     if (!this.text || !this.stage.clientWidth || state() === this.drawn) return;
-    const darken = (all, rgb) => `rgba(${DARK[rgb] ?? rgb},`;
-    const { data, layout } = JSON.parse(
-      dark ? this.text.replace(/rgba\((\d+,\d+,\d+),/g, darken) : this.text,
-    );
+    const darken = (_, rgb) => `rgba(${DARK[rgb] ?? rgb},`;
+    const { data, layout } = JSON.parse(dark ? this.text.replace(/rgba\((\d+,\d+,\d+),/g, darken) : this.text);
     takeKeys({ data, layout }, this.legend, this.bar);
     this.drawn = state();
     const size = { width: this.stage.clientWidth, height: Math.max(this.stage.clientHeight, 60) };

@@ -4,7 +4,9 @@
 const CONTROLS = {
   tabs({ label, options }, set) {
     const tabs = options.map(([value, title]) => h("button", { onclick: () => set(value) }, title));
-    const show = (shown) => tabs.forEach((tab, i) => (tab.ariaPressed = options[i][0] === shown));
+    const show = (shown) => {
+      for (const [i, tab] of tabs.entries()) tab.ariaPressed = options[i][0] === shown;
+    };
     return [h(".cx-tabs", { role: "group", ariaLabel: label }, ...tabs), show];
   },
   menu({ label, options }, set) {
@@ -16,7 +18,10 @@ const CONTROLS = {
   number({ label }, set) {
     const onchange = () => input.valueAsNumber > 0 && set(input.valueAsNumber);
     const input = h("input", { type: "number", min: 0, step: "any", ariaLabel: label, title: label, onchange });
-    return [input, (shown) => document.activeElement === input || (input.value = shown)];
+    const show = (shown) => {
+      if (document.activeElement !== input) input.value = shown;
+    };
+    return [input, show];
   },
   switch({ label, hint }, set) {
     const box = h("input", { type: "checkbox", onchange: () => set(box.checked) });
@@ -36,7 +41,7 @@ class Toolbar {
       return this.parts.flatMap(([element], i) => [element, panelsOf([shapes[i]]) > 1 && this.sweepButton]);
     });
     // While a change is on its way, older values must not undo it.
-    if (settled) controls.forEach(({ value }, i) => this.parts[i][1](value));
+    if (settled) for (const [i, { value }] of controls.entries()) this.parts[i][1](value);
   }
 }
 

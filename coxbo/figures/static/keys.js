@@ -17,7 +17,7 @@ function legendEntry({ name, mode, line, marker, fillcolor }) {
 
 // The reverse of `literal`, in theme.py.
 function unescaped(text) {
-  return text.replace(/&(lt|gt|amp|#37);/g, (all, name) => ({ lt: "<", gt: ">", amp: "&", "#37": "%" })[name]);
+  return text.replace(/&(lt|gt|amp|#37);/g, (_, name) => ({ lt: "<", gt: ">", amp: "&", "#37": "%" })[name]);
 }
 
 function colourBar({ colorscale, zmin, zmax, colorbar }) {

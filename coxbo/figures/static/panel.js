@@ -16,7 +16,8 @@ class Panel {
   }
 
   async show(part, clickable) {
-    this.element.classList.toggle("cx-clickable", (this.clickable = clickable));
+    this.clickable = clickable;
+    this.element.classList.toggle("cx-clickable", clickable);
     if (!part) return;
     this.element.ariaLabel = this.chart.caption.textContent = part.caption;
     this.zoom.hidden = part.figure.layout.dragmode !== "pan";
@@ -42,7 +43,10 @@ class MapPanel extends Panel {
     if (!this.cursor.isConnected) this.chart.overlay.canvas.after(this.streets.canvas, this.cursor);
     this.cursor.hidden = true;
     // The streets cannot follow a drag or a turn of the wheel, so they wait for its end.
-    if (!still) return void (this.streets.canvas.hidden = true);
+    if (!still) {
+      this.streets.canvas.hidden = true;
+      return;
+    }
     this.streets.draw();
     this.scale.hidden = !this.chart.figure.layout.meta.km;
     const perKm = (this.chart.pixel(1000, 0)[0] - this.chart.pixel(0, 0)[0]) / 1000;

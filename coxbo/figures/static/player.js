@@ -36,7 +36,7 @@ class Player {
 
   stop() {
     this.transport.halt();
-    this.queue.splice(0).forEach(({ done }) => done());
+    for (const { done } of this.queue.splice(0)) done();
     this.stopping = true;
   }
 
@@ -57,7 +57,8 @@ class Player {
   }
 
   post({ action, done }) {
-    const current = (this.current = { id: `${this.name}-${++this.sent}`, done });
+    const current = { id: `${this.name}-${++this.sent}`, done };
+    this.current = current;
     const attempt = (tries) => {
       if (this.current !== current || current.answered || !this.root.isConnected) return;
       this.request({ ...action, id: current.id, tries });
@@ -99,8 +100,14 @@ class Player {
     if (scene.revision !== this.scene?.revision) this.transport.halt();
     this.scene = scene;
     this.root.classList.remove("cx-empty");
-    this.toolbar.show(scene.controls.filter(({ on_map }) => !on_map), settled);
-    this.mapTools.show(scene.controls.filter(({ on_map }) => on_map), settled);
+    this.toolbar.show(
+      scene.controls.filter(({ on_map }) => !on_map),
+      settled,
+    );
+    this.mapTools.show(
+      scene.controls.filter(({ on_map }) => on_map),
+      settled,
+    );
     this.transport.show(scene, settled);
     this.story.show(scene);
     refill(this.notes, scene.notes, (notes) => notes.map((note) => h("span", {}, `${note} `)));

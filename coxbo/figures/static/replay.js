@@ -9,7 +9,7 @@ function unpacked(id) {
 
 document.head.append(h("script", { textContent: await unpacked("plotly") }));
 const { scenes, parts, last, windows } = JSON.parse(await unpacked("run"));
-const restored = (text) => JSON.parse(text, (key, value) => (value?.$ >= 0 ? restored(parts[value.$]) : value));
+const restored = (text) => JSON.parse(text, (_, value) => (value?.$ >= 0 ? restored(parts[value.$]) : value));
 const shown = { step: 0, layer: "rate", window: "whole" };
 
 // A long run has figures for only some steps. The others show the latest before them, and say so.

@@ -58,7 +58,7 @@ class Story {
       h("tr", { onclick: () => this.goTo(i + 1) }, ...[`${i + 1}`, ...cells].map((c) => h("td", {}, c)));
     refill(this.rows, log, () => log.map(row));
     this.log.hidden = !log.length;
-    [...this.rows.children].forEach((each, i) => (each.ariaCurrent = i + 1 === step ? "step" : null));
+    for (const [i, row] of [...this.rows.children].entries()) row.ariaCurrent = i + 1 === step ? "step" : null;
     const current = this.rows.children[step - 1];
     if (current) this.log.scrollTop = current.offsetTop - this.log.clientHeight / 2;
   }

@@ -70,7 +70,8 @@ class Transport {
 
   async toggle(kind) {
     if (this.motion?.kind === kind) return this.halt();
-    const motion = (this.motion = { kind, left: kind === "run" ? this.wanted : Infinity });
+    const motion = { kind, left: kind === "run" ? this.wanted : Infinity };
+    this.motion = motion;
     this.label();
     if (kind === "play" && this.atEnd) await this.player.send({ type: "go", step: 0 });
     while (this.motion === motion && motion.left-- && (kind === "sweep" || !this.atEnd)) {
