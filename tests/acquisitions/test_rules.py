@@ -1,11 +1,13 @@
 """Each rule on a posterior with chosen values, against numbers worked by hand."""
 
 import math
+from dataclasses import replace
 from itertools import pairwise, product
 
 import numpy as np
 import pytest
-from scipy.special import ndtri
+from scipy.special import logsumexp, ndtri
+from scipy.stats import lognorm, poisson
 
 from acquisitions.candidates import Candidates, Lattice, Runs
 from acquisitions.poisson import log_odds_at_least
@@ -58,6 +60,13 @@ def line(volumes, found=None):
     return Candidates(lattice, 0 * hidden, hidden, hidden + 1, revealed, counts[0, seen], counts)
 
 
+def pairs(windows):
+    """Every run of two slices, on a line of unit slices."""
+    single, first = line([1] * windows), np.arange(windows - 1)
+    lattice = replace(single.lattice, window=2)
+    return replace(single, lattice=lattice, tract=0 * first, first=first, last=first + 2)
+
+
 def scores(name, posterior, candidates, **parameters):
     return RULES[name](**parameters).score(posterior, candidates, np.random.default_rng(0))
 
@@ -72,18 +81,29 @@ def test_ucb_is_volume_times_the_optimistic_rate():
 
 
 def test_ucb_takes_the_best_point_of_a_sliding_window():
-    single = line([1, 1, 1])
-    first = np.array([0, 1])
-    double = Candidates(
-        single.lattice,
-        0 * first,
-        first,
-        first + 2,
-        single.revealed,
-        single.found,
-        single.bin_counts,
-    )
-    assert scores("ucb", Steps([5, 1, 3], [0, 0, 0]), double) == pytest.approx([10, 6])
+    assert scores("ucb", Steps([5, 1, 3], [0, 0, 0]), pairs(3)) == pytest.approx([10, 6])
+
+
+def test_ucb_takes_the_best_probe_of_a_cell():
+    one = line([1])
+    probed = replace(one, lattice=replace(one.lattice, probes=np.array([[0.5], [1.5], [2.5]])))
+    assert scores("ucb", Steps([1, 7, 3], [0, 0, 0]), probed) == pytest.approx([7])
+
+
+def test_a_run_takes_the_cells_of_its_own_tract():
+    lattice = replace(line([1] * 6).lattice, shape=(2, 3))
+    runs = Runs(lattice, np.array([0, 1, 1]), np.array([1, 0, 2]), np.array([3, 2, 3]))
+    assert runs.over_cells(np.add, 2 ** np.arange(6)).tolist() == [2 + 4, 8 + 16, 32]
+
+
+def test_idle_takes_the_low_quantile_of_a_sliding_windows_sum():
+    (result,) = scores("idle", Steps([1, 2], [0, 1]), pairs(2))
+    assert result == pytest.approx(logit(math.exp(-1 - 2 * math.exp(-0.8))), abs=0.15)
+
+
+def test_a_sliver_is_measured_against_a_whole_sliding_window():
+    half = replace(pairs(2), last=np.array([1]))
+    assert scores("idle", Steps([3, 3], [0, 0]), half) == pytest.approx([logit(math.exp(-6))])
 
 
 def test_idle_is_the_odds_of_no_more_than_epsilon_at_the_low_rate():
@@ -102,7 +122,7 @@ def test_a_sliver_is_no_more_idle_than_a_whole_region():
 
 
 def test_cumulative_follows_the_largest_count_unless_xi_is_set():
-    posterior, candidates = Steps([1, 2], [0, 0.5]), line([1, 1], {0: 2})
+    posterior, candidates = Steps([1, 2, 1], [0, 0.5, 0]), line([1, 1, 1], {0: 2, 2: 1})
     high = 2 * math.exp(0.4)
     at_least_two = 1 - math.exp(-high) * (1 + high)
     assert scores("cumulative", posterior, candidates) == pytest.approx([logit(at_least_two)])
@@ -116,6 +136,26 @@ def test_poisson_odds_keep_their_order_where_probabilities_saturate(count):
     odds = log_odds_at_least(count, np.geomspace(1e-8, 1e6, 300))
     assert np.isfinite(odds).all()
     assert (np.diff(odds) > 0).all()
+
+
+@pytest.mark.parametrize(("count", "mean"), [(3, 2.0), (5000, 2000.0), (2000, 5000.0)])
+def test_poisson_odds_are_those_of_the_summed_terms_even_in_the_far_tails(count, mean):
+    terms = poisson.logpmf(np.arange(10_000), mean)
+    summed = logsumexp(terms[count:]) - logsumexp(terms[:count])
+    assert log_odds_at_least(count, np.array([mean])) == pytest.approx([summed], abs=1e-3)
+
+
+def test_improvement_agrees_with_quadrature():
+    posterior, candidates = Steps([2, 5, 4], [0, 0, 0.6]), line([1, 1, 1], {0: 9, 1: 1})
+    count = lognorm(0.6, scale=4)
+    assert np.exp(scores("pi", posterior, candidates)) == pytest.approx([count.sf(5)])
+    gain = count.expect(lambda mean: mean - 5, lb=5)
+    assert np.exp(scores("ei", posterior, candidates)) == pytest.approx([gain])
+
+
+def test_before_any_reveal_the_middle_candidate_is_the_one_to_beat():
+    chances = np.exp(scores("pi", Steps([1, 2, 9], [1, 1, 1]), line([1, 1, 1])))
+    assert chances[1] == pytest.approx(0.5)
 
 
 def test_improvement_on_the_best_revealed_region():
@@ -136,6 +176,17 @@ def test_explore_is_the_fall_in_variance():
     # Half the map each: s⁴ / (s² + 1/Λ) / 2.
     result = scores("explore", Steps([1, 4], [1, 0.5]), line([1, 1]))
     assert result == pytest.approx([1 / (1 + 1) / 2, 0.0625 / (0.25 + 0.25) / 2])
+
+
+def test_explore_weighs_each_cell_by_its_volume():
+    result = scores("explore", Steps([1, 4], [1, 1]), line([1, 0.25]))
+    assert result == pytest.approx([0.8 / (1 + 1), 0.2 / (1 + 1)])
+
+
+def test_threshold_defaults_to_the_mean_rate_and_marks_down_small_regions():
+    # The mean rate is (1 + 3 + 2 × 0.5) / 2.5, which is that of the last region.
+    result = scores("threshold", Steps([1, 3, 2], [0, 0, 1]), line([1, 1, 0.5]))
+    assert np.exp(result) == pytest.approx([0, 0, 0.5 * 0.25], abs=1e-3)
 
 
 def test_threshold_is_highest_on_the_level():
@@ -176,6 +227,27 @@ def test_change_point_in_a_window_that_is_certainly_empty():
     steady = 0.8 * regime_evidence([6, 0], [1, 1], prior_time)
     # With the window left out, the chance is the hazard itself.
     assert result == pytest.approx([math.sqrt(0.2 * change / (change + steady))])
+
+
+def test_the_hazard_is_one_change_in_the_period_unless_set():
+    posterior, candidates = Steps([3] * 5, [0.3] * 5), line([1] * 5, {0: 6, 3: 1})
+    unset = scores("change-point", posterior, candidates)
+    assert unset == pytest.approx(scores("change-point", posterior, candidates, hazard=1 / 5))
+
+
+@pytest.mark.parametrize("bins", [1, 4, 64])
+def test_with_no_evidence_a_window_has_the_hazard_however_finely_it_is_binned(bins, monkeypatch):
+    """At 64 bins a window, they are merged in threes."""
+
+    def prior_alone(counts, durations, hazard):
+        return chance_of_no_change(0 * counts, 0 * durations, hazard)
+
+    monkeypatch.setattr("acquisitions.change_point.chance_of_no_change", prior_alone)
+    coarse = line([1] * 3)
+    lattice = replace(coarse.lattice, bins=line([1 / bins] * 3 * bins).lattice.bins)
+    fine = replace(coarse, lattice=lattice, bin_counts=np.full((1, 3 * bins), np.nan))
+    result = scores("change-point", Steps([1] * 3 * bins, [0] * 3 * bins), fine, hazard=0.2)
+    assert result[1:] == pytest.approx([0.2, 0.2], abs=0.007)
 
 
 def test_change_point_prefers_the_gap_between_unlike_counts():

@@ -171,14 +171,17 @@ def test_progress_rises_and_can_abandon_the_fit(name):
         fit(name, LINE, seen, progress=abandon)
 
 
-def test_only_samplers_report_on_their_chains(name):
-    found = stepped(name).diagnostics
+def test_only_samplers_report_on_their_chains_and_these_converge(name):
     if name not in SAMPLERS:
+        found = stepped(name).diagnostics
         assert (found.effective_draws, found.r_hat, found.warnings) == (None, None, ())
         return
-    assert found.effective_draws > 1
-    assert 0.95 < found.r_hat < 2
-    assert {trace.size for trace in found.traces.values()} == {SAMPLERS[name]["draws"]}
+    seen = Observations(np.array(LINE), (exact(region(LINE), [3, 3.5, 4, 4.5, 9]),))
+    found = fit_surrogate(name, seen, {"draws": 600}).diagnostics
+    assert 0.99 < found.r_hat < 1.05
+    assert found.effective_draws > 100
+    assert found.warnings == ()
+    assert {trace.size for trace in found.traces.values()} == {600}
 
 
 def test_it_drives_every_rule(name):

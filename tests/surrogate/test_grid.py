@@ -43,3 +43,14 @@ def test_integration_agrees_with_a_fine_midpoint_rule(d):
 def test_a_sliver_thinner_than_a_cell_keeps_its_volume():
     sliver = Regions.of_boxes(np.array([[[0.1, 0.1001], [10.0, 11.0]]]))
     assert Grid(BOUNDS[:2], SHAPE[:2]).integration(sliver).sum() == pytest.approx(1e-4)
+
+
+def test_beyond_the_bounds_a_function_keeps_its_edge_value_and_has_no_volume():
+    grid, values, _ = random_function(1)
+    assert grid.interpolate(values, np.array([[-9.0], [3.5]])) == pytest.approx(values[[0, -1]])
+    assert grid.integration(Regions.of_boxes(np.array([[[2.0, 9.0]]]))).sum() == pytest.approx(1)
+
+
+def test_grids_share_a_key_only_if_they_are_equal():
+    grids = [Grid(BOUNDS, SHAPE), Grid(BOUNDS + 1, SHAPE), Grid(BOUNDS, SHAPE[::-1])]
+    assert [grid.key == Grid(BOUNDS.copy(), SHAPE).key for grid in grids] == [True, False, False]

@@ -3,7 +3,7 @@ import pytest
 
 from surrogate.laplace.features import Features
 from surrogate.model.kernels import KERNELS
-from surrogate.model.nystrom import nystrom_block
+from surrogate.model.nystrom import axis_features, largest_products, nystrom_block
 
 SHAPE, LENGTHS = (21, 13), {0: 0.15, 1: 0.3}
 
@@ -31,3 +31,13 @@ def test_more_features_approach_the_exact_kernel(kernel):
     errors = [np.abs(kernel_error(kernel, detail=detail)).max() for detail in (0.5, 1, 2, 4)]
     assert errors == sorted(errors, reverse=True)
     assert errors[-1] < 1e-3
+
+
+def test_features_have_one_sign_whatever_lapack_chose():
+    assert (axis_features("matern32", 30, 0.2, 12)[0] > 0).all()
+
+
+def test_products_are_ranked_by_variance_and_the_faint_ones_left_out():
+    tables = [np.array([[1.0, 3.0]]), np.array([[2.0, 1.0]])]  # Variances 4, 1, 36 and 9.
+    assert largest_products(tables, 3).tolist() == [2, 3, 0]
+    assert largest_products(tables, 3, least=5).tolist() == [2, 3]

@@ -8,6 +8,7 @@ from surrogate.observations import Observation, Observations
 from surrogate.random_integral.binning import binned
 from surrogate.random_integral.chain import run_chains
 from surrogate.random_integral.fit import fit_random_integral
+from surrogate.random_integral.prior import brownian_prior
 from surrogate.random_integral.weighted_map import log_orthant_probability, weighted_map
 from surrogate.regions import Regions
 from surrogate.sampling.unit_cube import unit_bounds
@@ -101,6 +102,40 @@ def test_binning_keeps_every_event_and_all_the_volume():
     for cell in cells.log:
         low, high = cell.region.boxes.transpose(2, 0, 1)[:, :, None]
         assert np.all((low <= points) & (points < high), axis=2).sum() == cell.count
+
+
+def test_binning_is_finest_where_the_events_are():
+    cells = binned(whole(np.linspace(0, 0.1, 100)[:, None]), 16).log
+    assert max(cell.count for cell in cells) < 20
+
+
+def test_the_brownian_prior_is_the_papers_in_the_callers_units():
+    """Var(λ(t) − λ(s)) is |t − s|/θ, and θ is Gamma(0.1, 0.1)."""
+    seen = Observation(Regions.of_boxes(np.array([[[0, 50.0]]])), None, 99)
+    prior, notes = brownian_prior(Observations(np.array([[0, 50.0]]), (seen,)), 100)
+    # From end to end, for a rate in multiples of 2, that variance is 50/4θ.
+    assert (prior.precision.shape, prior.precision.rate) == pytest.approx((0.1, 0.1 * 50 / 4))
+    assert notes == []
+
+
+def test_the_roughness_is_the_size_of_the_rates_increments():
+    posterior = fit(np.linspace(0.1, 4.9, 150), [(0, 5)])
+    roughness = posterior.diagnostics.traces["roughness"]
+    # A Brownian path's squared increments sum to its variance, between the sampled points too.
+    for count in (101, 1001):
+        paths = posterior.sample(np.linspace(0, 5, count), 400)
+        squares = (np.diff(paths) ** 2).sum(axis=1)
+        assert squares.mean() == pytest.approx(np.mean(roughness**2), rel=0.05)
+
+
+def test_each_row_of_a_trace_is_one_chain(monkeypatch):
+    def apart(*given, **options):
+        weights, theta = run_chains(*given, **options)
+        return weights, np.resize([1.0, 4, 16, 64], len(theta))
+
+    monkeypatch.setattr("surrogate.random_integral.fit.run_chains", apart)
+    roughness = fit([0.2, 0.6], [(0, 1)], draws=40).diagnostics.traces["roughness"]
+    assert roughness / roughness[3, 0] == pytest.approx(np.outer([8, 4, 2, 1], np.ones(10)))
 
 
 def test_orthant_probability_of_equally_correlated_normals():

@@ -22,6 +22,15 @@ def test_chains_that_disagree_are_named():
     assert "draws of the level are worth only" in few
 
 
+@pytest.mark.parametrize(("apart", "warned"), [(0.1, False), (0.4, True)])
+def test_r_hat_is_the_worst_traces_and_warns_above_its_limit(apart, warned):
+    found = diagnose({"good": NOISE, "bad": NOISE + apart * np.array([[1], [1], [-1], [-1]])})
+    # Eight half chains, whose means have a sample variance of 8/7 apart².
+    assert found.r_hat == pytest.approx((1 + 8 / 7 * apart**2) ** 0.5, abs=0.01)
+    assert found.r_hat > 1.003
+    assert any("disagree" in warning for warning in found.warnings) == warned
+
+
 def test_chains_that_never_move_are_not_trusted():
     assert diagnose({"rate": np.ones((4, 100))}).warnings
 

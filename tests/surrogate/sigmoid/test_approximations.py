@@ -1,9 +1,12 @@
 """The mean field and EM with Laplace, which share their augmentation."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
-from scipy.optimize import approx_fprime, minimize
+from scipy.optimize import approx_fprime, minimize, minimize_scalar
 from scipy.special import expit, logsumexp
+from scipy.stats import gamma
 
 import coxbo
 from surrogate.observations import Observation, Observations
@@ -11,10 +14,16 @@ from surrogate.regions import Regions
 from surrogate.sampling.unit_cube import unit_bounds
 from surrogate.sigmoid.ascent import ascend
 from surrogate.sigmoid.augmentation import Evidence
-from surrogate.sigmoid.em_laplace import Density
+from surrogate.sigmoid.em_laplace import Density, fit_em_laplace
 from surrogate.sigmoid.features import Features
-from surrogate.sigmoid.mean_field import MeanField
+from surrogate.sigmoid.mean_field import (
+    MeanField,
+    _gamma_divergence,
+    _raised_variance,
+    best_factors,
+)
 from surrogate.sigmoid.model import Model
+from surrogate.sigmoid.variational import fit_variational
 
 PARTS = Regions.of_boxes(np.array([[[0, 0.5]], [[0.5, 0.75]]]))
 EVENTS = np.array([[3], [10], [14], [20], [33], [41], [60], [110]]) / 256
@@ -64,6 +73,53 @@ def test_the_bound_lies_a_little_below_the_evidence():
     ceilings = rng.gamma(MODEL.shape, 1 / MODEL.rate, len(weights))
     evidence = logsumexp(log_likelihood(weights, ceilings)) - np.log(len(weights))
     assert evidence - 2 < bound < evidence
+
+
+def test_a_jump_that_leads_lower_is_not_kept():
+    def step(state):
+        """Steady steps towards a cliff at 10, which they never pass by themselves."""
+        state = np.minimum(state + 1, 10) if state[0] <= 10 else state
+        return SimpleNamespace(state=state, objective=state[0] if state[0] <= 10 else -1.0)
+
+    assert ascend(step, np.zeros(1), 1e-6)[0].objective == 10
+
+
+def test_the_ceilings_divergence_agrees_with_quadrature():
+    fitted, prior = gamma(9, scale=1 / 2), gamma(4, scale=1 / 0.3)
+    x = np.linspace(1e-3, 40, 4000)
+    divergence = np.trapezoid(fitted.pdf(x) * (fitted.logpdf(x) - prior.logpdf(x)), x)
+    assert _gamma_divergence(9, 2, 4, 0.3) == pytest.approx(divergence)
+
+
+def test_the_variance_is_raised_to_the_most_probable():
+    values, pull = np.array([9.0, 2.0, 0.1]), np.array([12.0, -3.0, 0.2])
+
+    def loss(variance):
+        evidence = pull**2 / (values + 1 / variance) - np.log1p(variance * values)
+        return -evidence.sum() / 2 - MODEL.log_variance_prior(variance)
+
+    best = minimize_scalar(loss, bounds=(0.01, 50)).x
+    assert _raised_variance(1.0, values, pull) == pytest.approx(best, rel=0.01)
+
+
+def test_the_mean_fields_draws_have_its_factors_moments():
+    factors, _ = best_factors(MODEL, EVIDENCE, lambda share: None)
+    weights, ceilings = fit_variational(CUBE)._parameters(20_000, np.random.default_rng(0))
+    assert np.cov(weights) == pytest.approx(
+        factors.root @ factors.root.T, abs=0.05 * weights.var(1).max()
+    )
+    assert weights.mean(axis=1) == pytest.approx(factors.mean, abs=0.06)
+    wanted = gamma(factors.shape, scale=1 / factors.rate).stats()
+    assert (ceilings.mean(), ceilings.var()) == pytest.approx(wanted, rel=0.04)
+
+
+def test_laplaces_draws_have_the_inverse_curvature_as_their_covariance():
+    factors, _ = best_factors(MODEL, EVIDENCE, lambda share: None)
+    density = Density(MODEL, EVIDENCE, factors.features.at(EVIDENCE.nodes), factors.variance)
+    weights, ceilings = fit_em_laplace(CUBE)._parameters(20_000, np.random.default_rng(0))
+    states = np.r_[weights, np.log(ceilings)[None]]
+    white = np.linalg.cholesky(density.curvature(states.mean(axis=1))).T @ states
+    assert np.cov(white) == pytest.approx(np.eye(len(states)), abs=0.06)
 
 
 def test_em_finds_the_mode_and_laplace_its_curvature():

@@ -36,6 +36,14 @@ def test_draws_on_the_grid_have_the_textbook_conditional(shape):
     assert np.abs((np.cov(draws.T) - covariance) / np.outer(spread, spread)).max() < 0.25
 
 
+def test_extending_a_process_draws_from_the_textbook_conditional():
+    rng, across = np.random.default_rng(0), 1 + np.exp(-1 / 2)
+    process = Process(1.0, 4.0, np.array([0.3]), np.array([[0.2]]), np.array([3.0]))
+    draws = [process.extend(np.array([[0.5]]), rng)[0].values[1] for _ in range(1000)]
+    assert np.mean(draws) == pytest.approx(3 * across / 2, abs=0.15)
+    assert np.var(draws) == pytest.approx(4 * (2 - across**2 / 2), rel=0.12)
+
+
 def test_the_prior_keeps_half_its_candidates_and_is_overdispersed():
     rng, half = np.random.default_rng(0), Regions.of_boxes(np.array([[[0, 1], [0, 0.5]]]))
     prior = Process(60.0, 1.0, np.full(2, 0.3), np.empty((0, 2)), np.empty(0))
