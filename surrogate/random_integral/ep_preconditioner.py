@@ -59,6 +59,36 @@ def find_preconditioner(
     lowest_theta: float = 0.0,
 ) -> EpPreconditioner | None:
     """The preconditioner, or None if θ falls far below `lowest_theta` on the way."""
+    sites = propagate(factor, likelihood, precision, progress, lowest_theta / 10)
+    if sites.theta < lowest_theta / 10:
+        return None
+    stiffness, rotation = eigh((factor.T * sites.weight) @ factor, driver="evd")
+    # A fixed sign makes seeded draws the same with any LAPACK.
+    rotation *= np.where(rotation.sum(axis=0) < 0, -1, 1)
+    rotated = factor @ rotation
+    return EpPreconditioner(
+        rotation, rotated, np.maximum(stiffness, 0), sites.shift @ rotated, sites.theta
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Sites:
+    """exp(shift·v − weight·v²/2) for each quantity, the most probable θ, and log p(data, v > 0)."""
+
+    weight: Floats
+    shift: Floats
+    theta: float
+    log_evidence: float
+
+
+def propagate(
+    factor: Floats,
+    likelihood: Likelihood,
+    precision: Precision,
+    progress: Progress,
+    lowest_theta: float = 0.0,
+) -> Sites:
+    """Refine the sites until they settle, or until θ falls below `lowest_theta`."""
     counts, exposure = likelihood.counts, likelihood.exposure
     # The first sites are the likelihood's expansion about a flat rate, with a weak hold on every
     # quantity so that the first sweep is not ruled by the prior.
@@ -73,6 +103,12 @@ def find_preconditioner(
         root = cholesky(gram + np.diag(theta + 1e-12 * gram.diagonal()), lower=True)
         half = solve_triangular(root, factor.T, lower=True, check_finite=False)
         mean, variance = (half @ shift) @ half, (half**2).sum(axis=0)
+        cavity = np.maximum(1 / variance - weight, 1e-9 / variance)
+        cavity_shift = mean / variance - shift
+        log_mass, new_mean, new_variance = _tilted(counts, cavity_shift - exposure, cavity)
+        # The sites' mean under the prior, each scaled to give its cavity the mass of its factor.
+        evidence = shift @ mean / 2 - np.log(root.diagonal() / theta**0.5).sum()
+        evidence += np.sum(log_mass - (mean**2 / variance + np.log(2 * np.pi * variance)) / 2)
         change = 0.0
         if precision.shape is not None:
             # MacKay's fixed point for the mode of log θ.
@@ -82,27 +118,20 @@ def find_preconditioner(
             )
             change = float(np.clip(np.log(best / theta), -2, 2))
             theta *= np.exp(change)
-            if theta < lowest_theta / 10:
-                return None
+            if theta < lowest_theta:
+                break
         moved = np.abs(mean - previous[0]) / np.sqrt(variance) + np.abs(variance / previous[1] - 1)
         if abs(change) < 0.03 and moved.max() < 0.1:
             break
         previous = mean, variance
-        cavity = np.maximum(1 / variance - weight, 1e-9 / variance)
-        cavity_shift = mean / variance - shift
-        new_mean, new_variance = _tilted(counts, cavity_shift - exposure, cavity)
         new_weight = np.maximum(1 / new_variance - cavity, 0)
         weight += _DAMPING * (new_weight - weight)
         shift += _DAMPING * (new_mean * (new_weight + cavity) - cavity_shift - shift)
-    stiffness, rotation = eigh((factor.T * weight) @ factor, driver="evd")
-    # A fixed sign makes seeded draws the same with any LAPACK.
-    rotation *= np.where(rotation.sum(axis=0) < 0, -1, 1)
-    rotated = factor @ rotation
-    return EpPreconditioner(rotation, rotated, np.maximum(stiffness, 0), shift @ rotated, theta)
+    return Sites(weight, shift, theta, float(evidence))
 
 
-def _tilted(power: Floats, slope: Floats, curvature: Floats) -> tuple[Floats, Floats]:
-    """The mean and variance of the density vᵖ exp(slope·v − curvature·v²/2) on v > 0."""
+def _tilted(power: Floats, slope: Floats, curvature: Floats) -> tuple[Floats, Floats, Floats]:
+    """The log mass, the mean and the variance of vᵖ exp(slope·v − curvature·v²/2) on v > 0."""
     # The mode of log v, written so as not to cancel for either sign of the slope.
     reach = np.sqrt(slope**2 + 4 * curvature * (power + 1)) + np.abs(slope)
     centre = np.where(slope > 0, reach / (2 * curvature), 2 * (power + 1) / reach)
@@ -111,6 +140,7 @@ def _tilted(power: Floats, slope: Floats, curvature: Floats) -> tuple[Floats, Fl
     v = low + (high - low) * (_NODES[:, None] + 1) / 2
     log = power * np.log(v) + slope * v - curvature * v**2 / 2
     mass = _WEIGHTS[:, None] * np.exp(log - log.max(axis=0))
+    log_mass = log.max(axis=0) + np.log(mass.sum(axis=0) * (high - low) / 2)
     mass /= mass.sum(axis=0)
     mean = (mass * v).sum(axis=0)
-    return mean, (mass * (v - mean) ** 2).sum(axis=0)
+    return log_mass, mean, (mass * (v - mean) ** 2).sum(axis=0)

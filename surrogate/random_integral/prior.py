@@ -5,8 +5,8 @@ import numpy as np
 from surrogate.observations import Observations
 from surrogate.posterior import Progress
 from surrogate.random_integral.covariance import Brownian, SquaredExponential
+from surrogate.random_integral.evidence import length_and_amplitude
 from surrogate.random_integral.model import Precision, Prior
-from surrogate.random_integral.weighted_map import weighted_map
 from surrogate.sampling.unit_cube import volume_of
 
 _SHAPE = _RATE = 0.1
@@ -39,5 +39,5 @@ def brownian_prior(observations: Observations, rate: float) -> tuple[Prior, list
 
 
 def smooth_prior(cube: Observations, rate: float, progress: Progress) -> Prior:
-    length, amplitude = weighted_map(cube, rate, progress)
+    length, amplitude = length_and_amplitude(cube, rate, progress)
     return Prior(SquaredExponential(length), 0.0, amplitude, Precision())

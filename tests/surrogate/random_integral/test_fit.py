@@ -9,7 +9,6 @@ from surrogate.random_integral.binning import binned
 from surrogate.random_integral.chain import run_chains
 from surrogate.random_integral.fit import fit_random_integral
 from surrogate.random_integral.prior import brownian_prior
-from surrogate.random_integral.weighted_map import log_orthant_probability, weighted_map
 from surrogate.regions import Regions
 from surrogate.sampling.unit_cube import unit_bounds
 
@@ -136,17 +135,3 @@ def test_each_row_of_a_trace_is_one_chain(monkeypatch):
     monkeypatch.setattr("surrogate.random_integral.fit.run_chains", apart)
     roughness = fit([0.2, 0.6], [(0, 1)], draws=40).diagnostics.traces["roughness"]
     assert roughness / roughness[3, 0] == pytest.approx(np.outer([8, 4, 2, 1], np.ones(10)))
-
-
-def test_orthant_probability_of_equally_correlated_normals():
-    """At a correlation of ½ it is 1/(n + 1)."""
-    root = np.linalg.cholesky((np.eye(6) + 1) / 2)
-    assert np.exp(log_orthant_probability(root, 5000)) == pytest.approx(1 / 7, rel=0.03)
-
-
-def test_the_weighted_map_finds_a_short_length_only_where_there_is_detail():
-    even = (np.arange(200)[:, None] + 0.5) / 200
-    wavy = even + np.sin(6 * np.pi * even) / (7 * np.pi)
-    long, short = (weighted_map(whole(x), 200, lambda share: None)[0] for x in (even, wavy))
-    assert short < 0.2
-    assert long > 1
