@@ -1,4 +1,16 @@
+import gc
+import os
+import sys
+
 import pytest
+
+# Before NumPy loads. Each test process has a core, on which more threads would only spin.
+os.environ.setdefault("OMP_NUM_THREADS", "1")
+
+
+def pytest_collection_finish():
+    # Spares every later collection of garbage a walk through all that was imported.
+    gc.freeze()
 
 
 @pytest.fixture(autouse=True, scope="session")
@@ -6,3 +18,11 @@ def _own_cache_folder(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("XDG_CACHE_HOME", str(tmp_path_factory.mktemp("cache")))
         yield
+
+
+@pytest.fixture(autouse=True)
+def _own_main_module():
+    """Streamlit leaves its script as __main__, which a process spawned later would run."""
+    main = sys.modules["__main__"]
+    yield
+    sys.modules["__main__"] = main

@@ -9,6 +9,7 @@ its axis.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -48,7 +49,7 @@ class Model:
         rate = 2 * (cube.volume or 1) / max(cube.total, 1)
         return cls(Grid(unit_bounds(d), nodes), 4.0, rate, groups)
 
-    @property
+    @cached_property
     def shortest(self) -> Floats:
         """For each group, the shortest length that the grid can show."""
         spacing = np.maximum(self.grid.spacing, 0.015)
