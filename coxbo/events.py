@@ -7,16 +7,18 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-Precision = Literal["exact", "day", "month", "year", "unit"]
+Precision = Literal["exact", "day", "week", "month", "year", "unit"]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Report:
-    """What reading a table assumed and dropped. Rows = events + the dropped counts.
+    """What reading a table assumed and dropped.
 
     Attributes:
+        rows: The events and the dropped rows together, unless a row stands for several events.
         header: The names of all the table's columns.
         columns: The columns that were used, by role: "time", and "lon" and "lat" or "x" and "y".
+        filters: The conditions that the rows were kept by, in words.
     """
 
     rows: int = 0
@@ -25,6 +27,7 @@ class Report:
     warnings: tuple[str, ...] = ()
     header: tuple[str, ...] = ()
     columns: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    filters: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -37,9 +40,10 @@ class Events:
         t: (n,) days since 1970-01-01 where `dated`, otherwise the file's numbers. None without
             times.
         precision: How finely times are known. Unless "exact", `t` is the start of the calendar
-            day, month or year, or for undated whole numbers of the "unit", that holds the event.
+            day, week, month or year that holds the event, or for whole numbers of the "unit".
         time_unit: What one unit of undated `t` is called, such as "year".
-        attributes: Other columns of the table, by name, each (n,). A study ignores them.
+        zone: The clock that dated `t` is on, such as "UTC" or "America/Chicago", if it is known.
+        attributes: Other columns of the table, by name, each (n,) of text. A study ignores them.
     """
 
     x: NDArray[np.float64] | None = None
@@ -49,6 +53,7 @@ class Events:
     dated: bool = False
     precision: Precision = "exact"
     time_unit: str = "time unit"
+    zone: str | None = None
     report: Report = field(default_factory=Report)
     attributes: Mapping[str, NDArray[Any]] = field(default_factory=dict)
 

@@ -16,6 +16,7 @@ Moment = datetime | float
 TimeLike = str | date | np.datetime64 | float
 
 _EPOCH = datetime(1970, 1, 1)
+_MONDAY = -3
 _CALENDAR = {"month": ("datetime64[M]", 30.436875), "year": ("datetime64[Y]", 365.2425)}
 _MONTHS = "January February March April May June July August September October November December"
 
@@ -24,37 +25,43 @@ _MONTHS = "January February March April May June July August September October N
 class Clock:
     """Times are days since 1970 where `dated`, and otherwise plain numbers of the `unit`.
 
-    A *grain* is the day, month, year or whole unit to which coarse times are known.
+    A *grain* is the day, week, month, year or whole unit to which coarse times are known. `zone`
+    names the clock that dated times are on, where that is known.
     """
 
     dated: bool
     precision: Precision = "exact"
     unit: str = "day"
+    zone: str | None = None
 
     @classmethod
     def of(cls, events: Events) -> "Clock":
-        return cls(events.dated, events.precision, "day" if events.dated else events.time_unit)
+        unit = "day" if events.dated else events.time_unit
+        return cls(events.dated, events.precision, unit, events.zone)
 
     @property
     def grain(self) -> float | None:
         """A grain's usual length."""
         if self.precision == "exact":
             return None
-        return _CALENDAR[self.precision][1] if self.precision in _CALENDAR else 1.0
+        if self.precision in _CALENDAR:
+            return _CALENDAR[self.precision][1]
+        return 7.0 if self.precision == "week" else 1.0
 
     def to_grains(self, t: Floats | float) -> Floats:
         """The number of the grain that holds each time."""
         whole = np.floor(np.asarray(t) + 1e-9)
         if self.precision in _CALENDAR:
             whole = whole.astype("datetime64[D]").astype(_CALENDAR[self.precision][0])
-        return np.asarray(whole, float)
+        return np.asarray((whole - _MONDAY) // 7 if self.precision == "week" else whole, float)
 
     def from_grains(self, grains: Floats) -> Floats:
         """The start of each grain."""
         if self.precision in _CALENDAR:
             starts = np.asarray(grains).astype(np.int64).astype(_CALENDAR[self.precision][0])
             return np.asarray(starts.astype("datetime64[D]"), float)
-        return np.asarray(grains, float)
+        grains = np.asarray(grains, float)
+        return 7 * grains + _MONDAY if self.precision == "week" else grains
 
     def grain_around(self, t: Floats) -> tuple[Floats, Floats]:
         """The earliest and the latest that each time could be."""
@@ -66,7 +73,7 @@ class Clock:
     def read(self, time: TimeLike) -> float:
         """A date or number from a user. Days since 1970 pass only as floats, unlike a year."""
         if isinstance(time, str | date | np.datetime64):
-            days = parse_time(str(time), Events(t=np.empty(0), dated=self.dated))
+            days = parse_time(str(time), Events(t=np.empty(0), dated=self.dated, zone=self.zone))
         elif isinstance(time, float) or (isinstance(time, int | np.number) and not self.dated):
             days = float(time)
         else:
@@ -81,6 +88,13 @@ class Clock:
 
     def label(self, t: float, resolution: float) -> str:
         """One time, written finely enough to show a difference of `resolution`."""
+        return self._written(t, resolution) + self._zone_after(resolution)
+
+    def _zone_after(self, resolution: float) -> str:
+        shows_clock = self.dated and resolution < 0.1 and self.precision not in _CALENDAR
+        return f" {self.zone}" if self.zone and shows_clock else ""
+
+    def _written(self, t: float, resolution: float) -> str:
         if not self.dated:
             return resolved(t, resolution)
         moment = _datetime(t)
@@ -100,12 +114,12 @@ class Clock:
             end, resolution = end - 1, 1.0
         elif self.dated and end - start < 10:
             resolution = min(resolution, 0.01)
-        first, last = self.label(start, resolution), self.label(end, resolution)
+        first, last = self._written(start, resolution), self._written(end, resolution)
         if first == last:
-            return first
+            return first + self._zone_after(resolution)
         if self.dated and resolution >= 0.1 and first[-5:] == last[-5:]:
             first = first[:-5]
-        return f"{first} to {last}"
+        return f"{first} to {last}{self._zone_after(resolution)}"
 
     def duration(self, length: float) -> str:
         unit = self.unit

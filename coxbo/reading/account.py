@@ -6,6 +6,9 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from coxbo.quantities import counted
+from coxbo.reading.table import Text, is_blank
+
 _Value = TypeVar("_Value", bound=np.generic)
 _TYPICAL_ROWS = 100_000
 
@@ -19,12 +22,27 @@ class Account:
     assumptions: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
+    @classmethod
+    def of(cls, rows: int) -> "Account":
+        return cls(np.ones(rows, dtype=bool))
+
     def drop(self, rows: NDArray[np.bool_], reason: str) -> int:
         count = int(np.count_nonzero(rows & self.kept))
         if count:
             self.dropped[reason] = self.dropped.get(reason, 0) + count
             self.kept &= ~rows
         return count
+
+    def drop_unread(self, rows: NDArray[np.bool_], text: Text, what: str, name: str) -> None:
+        """Drop rows for which the column `name` gave no value: quietly only if it is blank."""
+        self.drop(is_blank(text, rows & self.kept), f"blank {what}")
+        unread = rows & self.kept
+        if count := self.drop(unread, f"unreadable {what}"):
+            example = str(text[int(unread.argmax())].as_py()).strip()[:60]
+            self.warnings.append(
+                f"Dropped {counted(count, 'row')} whose {what} cannot be read, such as "
+                f"'{example}' in '{name}'."
+            )
 
     def drop_total(self, values: NDArray[np.float64]) -> None:
         """Drop the last row if it sums the others, as a spreadsheet's row of totals does."""
@@ -39,7 +57,3 @@ class Account:
         if len(rows) > _TYPICAL_ROWS:
             rows = rows[np.random.default_rng(0).integers(len(rows), size=_TYPICAL_ROWS)]
         return values[rows]
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -43,6 +43,8 @@ def polygon_layer(source: Source) -> Layer:
             f"The area's file holds {len(layers)} layers of polygons. Save the one that you mean "
             "as a file of its own."
         )
+    if layers[0].missing:
+        raise InputError(layers[0].missing)
     return layers[0]
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 
 from coxbo.errors import InputError
 from coxbo.reading import names
@@ -15,7 +14,7 @@ from coxbo.reading.places.columns import (
 )
 from coxbo.reading.places.read import parse_crs
 from coxbo.reading.table import GEOMETRY, Table, listed
-from coxbo.reading.times.columns import Plan, find_time, plan_time
+from coxbo.reading.times.columns import Plan, clock_columns, find_time, plan_time
 
 
 @dataclass(frozen=True)
@@ -27,6 +26,12 @@ class Columns:
     crs: str | None = None
     assumptions: Sequence[str] = ()
     warnings: Sequence[str] = ()
+    # Such as " besides the clock times in 'Time'", where there is no time.
+    besides: str = ""
+
+    @property
+    def time_names(self) -> list[str]:
+        return _without_zone(self.time)
 
 
 def choose_columns(
@@ -56,43 +61,35 @@ def choose_columns(
             f"{_quoted(place.columns)} were taken for longitude and latitude, since as such they "
             "fall on land. If they are not, give --lon and --lat."
         )
-    if place and place.units == "degrees" and (sides := _hemisphere_columns(table, place)):
-        warnings.append(
-            f"The hemispheres in {_quoted(sides)} were not applied. Put a minus sign before "
-            "western longitudes and southern latitudes."
-        )
     if time:
         plan = plan_time(table, _split(time, table))
     else:
         plan, others = find_time(table, place.columns if place else ())
-        if used := [name for role, name in plan.items() if role != "zone"]:
+        if used := _without_zone(plan):
             rivals = f", not from {_quoted(others[:5])}" if others else ""
             assumptions.append(f"Times come from {_quoted(used)}{rivals}.")
             if names.moment(used[0]) <= names.Moment.ENDED:
                 warnings.append(f"'{used[0]}' may not say when the events happened. Check it.")
     # A missing axis is a surprise only if there are columns left over that could hold it.
     remarks = warnings if len(table.names) > 2 else assumptions
+    besides = ""
     if not plan:
-        remarks.append("No time was found, so the events have only places. Name it with --time.")
+        if clocks := clock_columns(table):
+            besides = f" besides the clock times in '{clocks[0]}', which have no date"
+        (warnings if clocks else remarks).append(
+            f"No time was found{besides}, so the events have only places. Name it with --time."
+        )
     if not place:
         seen = f" besides {lone}" if (lone := unused_place_names(table)) else ""
         (warnings if lone else remarks).append(
             f"No coordinates were found{seen}, so the events have only times. Name them with "
             "--lon and --lat, or --x and --y."
         )
-    return Columns(plan, place, str(crs) if crs else None, assumptions, warnings)
+    return Columns(plan, place, str(crs) if crs else None, assumptions, warnings, besides)
 
 
-def _hemisphere_columns(table: Table, place: PlacePlan) -> list[str]:
-    """Columns of W or S straight after coordinates that have no minus sign."""
-    return [
-        after
-        for name, after in pairwise(table.names)
-        if name in place.columns
-        and {"W", "S"} & (letters := set(table.sample[after].to_pylist()))
-        and (letters <= {"E", "W", ""} or letters <= {"N", "S", ""})
-        and not any(cell.startswith("-") for cell in table.sample[name].to_pylist())
-    ]
+def _without_zone(plan: Plan) -> list[str]:
+    return [name for role, name in plan.items() if not role.startswith("zone")]
 
 
 def _split(time: str | Sequence[str], table: Table) -> list[str]:

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import Counter
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from coxbo.events import Events
 from coxbo.reading.account import Account
 from coxbo.reading.numbers import parse_number
 from coxbo.reading.times.dates import DateOrderError, Dates, parse_dates
+from coxbo.reading.times.zones import from_utc, known_zone
 
 
 def describe(events: Events) -> dict[str, Any]:
@@ -23,6 +25,7 @@ def describe(events: Events) -> dict[str, Any]:
         "events": len(events),
         "dropped": dict(report.dropped),
         "time": _period(events),
+        "zone": events.zone,
         "bounds": _bounds(events),
         "geographic": events.geographic,
         "precision": None if events.t is None else events.precision,
@@ -30,6 +33,22 @@ def describe(events: Events) -> dict[str, Any]:
         "assumptions": list(report.assumptions),
         "warnings": list(report.warnings),
     }
+
+
+def local_zone(events: Events) -> str | None:
+    """The time zone in which most of the events lie, if their clock times could be on it."""
+    if events.x is None or events.y is None or not len(events):
+        return None
+    if not (events.geographic and events.dated and events.precision == "exact"):
+        return None
+    from tzfpy import get_tz
+
+    step = max(len(events) // 300, 1)
+    zones = Counter(map(get_tz, events.x[::step].tolist(), events.y[::step].tolist()))
+    # The seas have zones only in name.
+    on_land = [(count, zone) for zone, count in zones.items() if zone and "Etc/" not in zone]
+    count, zone = max(on_land, default=(0, ""))
+    return known_zone(zone) if count >= 0.2 * zones.total() else None
 
 
 def parse_time(text: str, events: Events) -> float:
@@ -40,12 +59,14 @@ def parse_time(text: str, events: Events) -> float:
         return number
     written = f"{text.strip()}-01" if re.fullmatch(r"\d{4}", text.strip()) else text
     try:
-        dates = parse_dates(pa.array([written]), text, None, Account(np.ones(1, dtype=bool)))
+        dates = parse_dates(pa.array([written]), text, None, Account.of(1))
     except DateOrderError:
         dates = Dates(np.full(1, np.nan))
     if np.isnan(dates.days[0]):
         raise InputError(f"'{text}' is not a clear date. Write 2022-05-31 or 2022-05-31T18:30.")
-    return float(dates.days[0] - (0 if dates.offsets is None else dates.offsets[0]))
+    if dates.offsets is None or np.isnan(dates.offsets[0]):
+        return float(dates.days[0])
+    return float(from_utc(events.zone or "UTC", dates.days - dates.offsets)[0])
 
 
 def longitude_span(lon: NDArray[np.float64]) -> tuple[float, float]:

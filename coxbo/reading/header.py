@@ -4,21 +4,24 @@ import re
 from collections.abc import Sequence
 from statistics import median_high
 
-from coxbo.reading.names import is_telling
+from coxbo.reading import limits, names
+from coxbo.reading.names import fold, is_telling
 
 SEARCHED_ROWS = 120
+NUMBERED = "The first row holds values, not names, so the columns are numbered."
 _VALUE = re.compile(r"[-+−(\[.]*\d(?:[^a-z]|[a-z](?![a-z]{3}))*|point ?z? ?\(.*", re.I | re.S)
 
 
 def find_header(rows: Sequence[Sequence[str]]) -> tuple[int, bool]:
     """The index of the table's first row, below any title, and whether it holds names."""
     filled = [[cell.strip() for cell in row if cell.strip()] for row in rows[:SEARCHED_ROWS]]
+    limits.check_count(max(map(len, filled), default=0), limits.MAX_COLUMNS, "columns")
     usual = median_high([len(cells) for cells in filled if cells][-20:] or [0])
     candidates, data_rows = [], []
     for index, cells in enumerate(filled):
         if 2 * len(cells) <= usual:
             continue
-        values = sum(bool(_VALUE.fullmatch(cell)) for cell in cells)
+        values = sum(map(is_value, cells))
         telling = sum(map(is_telling, cells))
         if values == 0 or (telling >= 2 and telling > values):
             # Rows of units or of group names lose to the row that names the columns.
@@ -33,15 +36,52 @@ def find_header(rows: Sequence[Sequence[str]]) -> tuple[int, bool]:
     return first, bool(filled) and any(map(is_telling, filled[first]))
 
 
+def is_value(cell: str) -> bool:
+    """Whether a cell is a number, a date or a point, as no name is."""
+    return bool(_VALUE.fullmatch(cell.strip()))
+
+
+def is_header(row: Sequence[str], first: Sequence[str]) -> bool:
+    """Whether a row among the data names columns. `first` is the header at the top."""
+    if any(map(is_value, row)):
+        return False
+    axes = (names.LONGITUDE, names.LATITUDE, names.DATE, names.TIME)
+    telling = [cell for cell in row if is_telling(cell)]
+    plain = sum(any(axis.search(names.spaced(cell)) for axis in axes) for cell in telling)
+    shared = set(map(fold, telling)) & set(map(fold, first))
+    return sum(bool(cell.strip()) for cell in row) > 1 and (plain > 1 or bool(shared))
+
+
+def table_starts(rows: Sequence[Sequence[str]]) -> list[int]:
+    """The rows at which further tables begin. A header that only repeats begins none."""
+    first, has_header = find_header(rows)
+    header = rows[first] if has_header else []
+    starts: list[int] = []
+    has_data = False
+    for index in range(first + has_header, len(rows)):
+        row = rows[index]
+        if any(map(is_value, row)):
+            has_data = True
+        elif has_data and is_header(row, header) and _filled(row) != _filled(header):
+            starts.append(index)
+            header, has_data = row, False
+    return starts if has_data else starts[:-1]
+
+
+def _filled(row: Sequence[str]) -> list[str]:
+    return [fold(cell).lstrip("# ") for cell in row if cell.strip()]
+
+
 def tidy_names(cells: Sequence[object], width: int = 0) -> tuple[str, ...]:
     """Names without padding, none of them blank or repeated."""
-    names: dict[str, None] = {}
+    limits.check_count(max(width, len(cells)), limits.MAX_COLUMNS, "columns")
+    tidy: dict[str, None] = {}
     for index in range(max(width, len(cells))):
         cell = str(cells[index]) if index < len(cells) else ""
         stem = " ".join(cell.split()).strip('"').lstrip("# ") or f"column {index + 1}"
         name, copy = stem, 1
-        while name in names:
+        while name in tidy:
             copy += 1
             name = f"{stem} ({copy})"
-        names[name] = None
-    return tuple(names)
+        tidy[name] = None
+    return tuple(tidy)

@@ -6,6 +6,10 @@ MAX_FILE_BYTES = 8 * 10**9
 MAX_UNPACKED_BYTES = 8 * 10**9
 # JSON and spreadsheets cannot be read a piece at a time.
 MAX_WHOLE_BYTES = 10**9
+MAX_XML_BYTES = 250 * 10**6
+MAX_COLUMNS = 5_000
+# A spreadsheet may export all of its million rows, however few are in use.
+MAX_BLANK_LINES = 2_000_000
 MAX_SHEET_CELLS = 100_000_000
 MAX_ROWS = 30_000_000
 MAX_ARCHIVE_MEMBERS = 10_000

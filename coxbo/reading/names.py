@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from enum import IntEnum
 from functools import lru_cache
 
@@ -40,6 +41,11 @@ HOUR = _set("hour hr hh stunde heure hora ora uur godzina timme tunti час")
 MINUTE = _set("minute min mn mi minuto minuut minuta minut minuten minutes minutos")
 SECOND = _set("second sec ss sekunde seconde segundo secondo seconds")
 PARTS = {"year": YEAR, "month": MONTH, "day": DAY, "hour": HOUR, "minute": MINUTE, "second": SECOND}
+DAY_OF_YEAR = _any(
+    r"day.?of.?(?:the.)?year \b(?:doy|[jy]day|j.day|year.?day)\b (?:julian|ordinal).?day"
+)
+WEEKDAY = _any(r"day.?of.?(?:the.)?week week.?day \b(?:dow|wday)\b wochentag")
+WEEK_NUMBER = _any(r"\b(?:iso|epi|mmwr|kalender)?(?:week|woche|semaine|semana|settimana|wk|kw)\b")
 WEEK = _any(r"week woche semain seman setman settiman tygod")
 DATE = _any(
     r"date\b \bdate datum fecha \bdat[ao]?\b \bdt\b \bdataora \bdatahora yearmonth \bym\b "
@@ -63,6 +69,15 @@ EVENT_ID = re.compile(
     rf"{_ID_OWNER} ?(?:unique )?{_ID_WORD}|{_ID_WORD} ?(?:de )?{_ID_OWNER}|ccn|st case"
 )
 ANY_ID = re.compile(r"(?:public|unique|record)? ?(?:id|key)|uuid|identifiant|identifier")
+
+_COUNT = _set(
+    "count counts cnt n num number no nb nr freq frequency total sum qty quantity tally abundance "
+    "anzahl aantal antal antall nombre cantidad conteo numero liczba"
+)
+_COUNTED = _set(
+    "events incidents cases crimes offences offenses calls reports records occurrences accidents "
+    "crashes collisions observations obs sightings individuals faelle falle unfalle casos cas"
+)
 
 
 class Moment(IntEnum):
@@ -123,9 +138,13 @@ def moment(name: str) -> Moment:
 
 
 def calendar_part(name: str) -> tuple[str, frozenset[str]] | None:
-    """Which of year, month, day, hour, minute and second a name says, and its other words."""
+    """Which part of a date or a clock time a name says, and its other words."""
     text = spaced(name)
-    if WEEK.search(text) or re.search(r"day of year|fiscal", text):
+    others = {"day of year": DAY_OF_YEAR, "weekday": WEEKDAY, "week": WEEK_NUMBER}
+    for part, pattern in others.items():
+        if pattern.search(text):
+            return part, qualifiers(pattern.sub(" ", text))
+    if WEEK.search(text) or "fiscal" in text:
         return None
     for word in text.split():
         for part, words in PARTS.items():
@@ -138,7 +157,10 @@ def calendar_part(name: str) -> tuple[str, frozenset[str]] | None:
 def qualifiers(name: str) -> frozenset[str]:
     """The words that tell one date or time from another: "occ" of "DATE OCC" and "TIME OCC"."""
     calendar = frozenset().union(*PARTS.values())
-    filler = _set("of de del du la der the at on name nom nombre num number local hhmm")
+    filler = _set(
+        "of de del du la der the at on name nom nombre num number no local hhmm iso epi "
+        "range band slot interval"
+    )
     text = re.sub(r"date|time|datum|uhrzeit|zeit|tijd|yearmonth", " ", spaced(name))
     return frozenset(
         word
@@ -152,3 +174,21 @@ def is_telling(name: str) -> bool:
     text = spaced(name)
     patterns = (LONGITUDE, LATITUDE, X_AXIS, Y_AXIS, DATE, TIME)
     return len(text) <= 40 and (any(p.search(text) for p in patterns) or text in YEAR | MONTH)
+
+
+def says_count(name: str) -> bool:
+    """ "count", "n_events" and "Number of cases" do, but not "Case number" or "num_vehicles"."""
+    words = set(spaced(name).split()) - _set("of de der di new daily")
+    if words & _set("count counts anzahl aantal"):
+        return True
+    return bool(words) and words <= _COUNT | _COUNTED and not words <= _set("no nr")
+
+
+def says_utc(name: str) -> bool:
+    return bool(re.search(r"\b(date|time|datetime)?(utc|gmt|zulu)\b(?! \d)", spaced(name)))
+
+
+def storm_centre_column(header: Sequence[str], name: str) -> str | None:
+    """A column of the Storm Prediction Center's files, known by those that come with it."""
+    columns = {each.lower(): each for each in header}
+    return columns.get(name) if columns.keys() & {"ns", "sn", "om", "slat"} else None

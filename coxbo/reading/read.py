@@ -1,21 +1,29 @@
 """Reading events from a file or a data frame."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
+from numpy.typing import NDArray
 
 from coxbo.errors import InputError
 from coxbo.events import Events, Report
-from coxbo.reading import limits, repeats
-from coxbo.reading.account import Account, counted
+from coxbo.quantities import counted
+from coxbo.reading import limits
+from coxbo.reading.account import Account
 from coxbo.reading.columns import Columns, choose_columns
-from coxbo.reading.filters import FILTERED, Where, apply_filter, parse_where
-from coxbo.reading.formats.detect import Source, open_table
+from coxbo.reading.formats.detect import Source
 from coxbo.reading.places.read import Places, parse_crs, read_places
+from coxbo.reading.rows import repeats
+from coxbo.reading.rows.attributes import Attributes
+from coxbo.reading.rows.counts import count_columns, read_counts
+from coxbo.reading.rows.filters import FILTERED, Where, apply_filter, in_words, parse_where
+from coxbo.reading.rows.headers import drop_headers
+from coxbo.reading.sheets import open_table
 from coxbo.reading.table import GEOMETRY, MISALIGNED, Table, Text, as_mask, listed
 from coxbo.reading.times.read import Times, read_times
+from coxbo.reading.times.zones import zone_named
 
 
 def read_events(
@@ -30,6 +38,10 @@ def read_events(
     where: Where | None = None,
     dayfirst: bool | None = None,
     merge_ids: bool = False,
+    count: str | None = None,
+    zone: str | None = None,
+    sheet: str | None = None,
+    attributes: Sequence[str] | bool = False,
 ) -> Events:
     """Read events from a path, an open file, a DataFrame or a GeoDataFrame.
 
@@ -41,17 +53,33 @@ def read_events(
         lon, lat: Columns of degrees. Either alone may name a column of points.
         x, y: Columns of a plane, or of the projection `crs`.
         crs: The coordinate system, such as "EPSG:26910". It overrides a spatial file's own.
-        where: The rows to keep, as {"METHOD": "GUN"} or ["METHOD=GUN"]. A row must match every
-            column that is named, in any one of the values given for it.
+        where: The rows to keep, as {"METHOD": ["GUN", "KNIFE"], "mag": ">=2"} or
+            ["METHOD=GUN,KNIFE", "mag=2..4"]. A row must match every column that is named.
         dayfirst: Whether 01/02/2022 is in February. Needed only if the column cannot tell.
         merge_ids: Count rows that share an ID as one event.
+        count: The column that says how many events each row stands for.
+        zone: The local time zone, such as "America/Chicago". Times that state their own clock
+            are converted to it, and the others are taken to be on it.
+        sheet: The sheet, layer or table to read, in a file that has several.
+        attributes: Other columns for the events to carry, as text. True for those that hold
+            few distinct values.
 
     Raises:
         InputError: With the cause and the remedy.
     """
-    table = source if isinstance(source, Table) else open_table(source)
-    columns = choose_columns(table, time=time, lon=lon, lat=lat, x=x, y=y, crs=crs)
-    return table_events(table, columns, where=where, dayfirst=dayfirst, merge_ids=merge_ids)
+    table = source
+    if not isinstance(table, Table):
+        table = open_table(table, sheet=sheet, time=time, lon=lon, lat=lat, x=x, y=y)
+    return table_events(
+        table,
+        choose_columns(table, time=time, lon=lon, lat=lat, x=x, y=y, crs=crs),
+        where=where,
+        dayfirst=dayfirst,
+        merge_ids=merge_ids,
+        count=count,
+        zone=zone,
+        attributes=attributes,
+    )
 
 
 def table_events(
@@ -61,66 +89,86 @@ def table_events(
     where: Where | None = None,
     dayfirst: bool | None = None,
     merge_ids: bool = False,
+    count: str | None = None,
+    zone: str | None = None,
+    attributes: Sequence[str] | bool = False,
 ) -> Events:
     """Events from columns that are already chosen."""
     plan, place = chosen.time, chosen.place
     if not plan and not place:
         raise InputError(
-            "No time or place was found. Name the columns with --time, and --lon and --lat or "
-            f"--x and --y. They are: {listed(table.names, 60)}."
+            f"No time or place was found{chosen.besides}. Name the columns with --time, and --lon "
+            f"and --lat or --x and --y. They are: {listed(table.names, 60)}."
         )
-    filters = parse_where(where, table)
-    segments = repeats.segment_column(table)
-    needed = [
-        *(place.columns if place else ()),
-        *plan.values(),
-        *filters,
-        *filter(None, [segments]),
-    ]
-    text, keys, misaligned = _load(table, needed, repeats.id_columns(table))
-    account = Account(
-        kept=np.ones(len(misaligned), dtype=bool),
-        assumptions=[*table.assumptions, *chosen.assumptions],
-        warnings=[*table.warnings, *chosen.warnings],
-    )
-    if count := account.drop(misaligned, "more cells than the header has names"):
+    zone, count = zone and zone_named(zone), count and table.column(count)
+    filters, segments = parse_where(where, table.names), repeats.segment_column(table)
+    axes = [*(place.columns if place else ()), *plan.values()]
+    used = [*axes, *filter(None, [*(place.sides if place else ()), count, segments])]
+    carried = Attributes(table, attributes, used)
+    text, keys, misaligned = _load(table, [*used, *filters], repeats.id_columns(table), carried)
+    account = Account.of(len(misaligned))
+    account.assumptions += [*table.assumptions, *chosen.assumptions]
+    account.warnings += [*table.warnings, *chosen.warnings]
+    drop_headers({name: text[name] for name in axes}, account)
+    if shifted := account.drop(misaligned, "more cells than the header has names"):
         account.warnings.append(
-            f"Dropped {counted(count, 'row')} with more cells than the header has names. A cell "
+            f"Dropped {counted(shifted, 'row')} with more cells than the header has names. A cell "
             "that holds the separator needs quotes around it."
         )
-    for name, wanted in filters.items():
-        apply_filter(text[name], name, wanted, account)
+    for name, conditions in filters.items():
+        apply_filter(text[name], name, conditions, dayfirst, account)
     if segments and segments not in filters:
         repeats.drop_segments(text[segments], segments, account)
+    counts = read_counts(text[count], count, account) if count else None
+    if not count and (likely := count_columns(table, [*used, *filters])):
+        account.warnings.append(
+            f"'{likely[0]}' looks like a count, but each row was taken for one event. If a row "
+            "stands for that many, name the column with --count."
+        )
 
     places = times = longitude = None
     if place:
         crs = chosen.crs or (table.crs if place.columns == GEOMETRY else None)
-        cells = [text[name] for name in place.columns]
         has_dates = bool(plan) and "number" not in plan
-        places = read_places(place, cells, parse_crs(crs) if crs else None, has_dates, account)
+        places = read_places(place, text, parse_crs(crs) if crs else None, has_dates, account)
         if places.geographic and account.kept.any():
             longitude = float(np.median(account.typical(places.x)))
-        del cells
     text = {name: text[name] for name in plan.values()}
     pa.default_memory_pool().release_unused()
     if plan:
-        times = read_times(plan, text, dayfirst, longitude, account)
+        times = read_times(plan, text, account, dayfirst=dayfirst, zone=zone, longitude=longitude)
+    if zone and not (times and times.dated):
+        account.warnings.append("The events have no dates, so --zone was not used.")
     del text
     pa.default_memory_pool().release_unused()
-    axes = [*([places.x, places.y] if places else []), *([times.t] if times else [])]
-    repeats.handle_shared_ids(keys, axes, merge_ids, account)
-    return _events(table, chosen, places, times, account)
+    values = [*([places.x, places.y] if places else []), *([times.t] if times else [])]
+    repeats.handle_shared_ids(keys, values, merge_ids, account)
+
+    _check_enough(account)
+    rows: NDArray[np.bool_] | NDArray[np.intp] = account.kept
+    if counts is not None:
+        rows = np.repeat(np.flatnonzero(rows), counts[rows].astype(np.intp))
+    events = _events(places, times, rows, account)
+    report = Report(
+        rows=len(account.kept),
+        dropped=account.dropped,
+        assumptions=tuple(dict.fromkeys(account.assumptions)),
+        warnings=tuple(dict.fromkeys(account.warnings)),
+        header=table.names,
+        columns=_roles(chosen, places) | ({"count": (count,)} if count else {}),
+        filters=in_words(filters),
+    )
+    return replace(events, report=report, attributes=carried.of_rows(rows))
 
 
 def _load(
-    table: Table, needed: Sequence[str], ids: Sequence[str]
-) -> tuple[Mapping[str, Text], dict[str, Text], np.ndarray]:
+    table: Table, needed: Sequence[str], ids: Sequence[str], carried: Attributes
+) -> tuple[dict[str, Text], dict[str, Text], NDArray[np.bool_]]:
     """One pass over the table: the needed columns, the IDs' hashes, and the misaligned rows."""
     text: dict[str, list[pa.Array]] = {name: [] for name in needed}
     keys: dict[str, list[pa.Array]] = {name: [] for name in ids}
     misaligned, rows = [], 0
-    for batch in table.batches(list(dict.fromkeys([*needed, *ids]))):
+    for batch in table.batches(list(dict.fromkeys([*needed, *ids, *carried.names]))):
         count = len(batch[needed[0]])
         rows += count
         limits.check_count(rows, limits.MAX_ROWS, "rows")
@@ -128,6 +176,7 @@ def _load(
             chunks.append(batch[name])
         for name, chunks in keys.items():
             chunks.append(repeats.id_keys(batch[name]))
+        carried.add(batch, count)
         misaligned.append(
             as_mask(batch[MISALIGNED]) if MISALIGNED in batch else np.zeros(count, bool)
         )
@@ -138,40 +187,46 @@ def _load(
     )
 
 
-def _events(
-    table: Table, chosen: Columns, places: Places | None, times: Times | None, account: Account
-) -> Events:
-    kept, rows = account.kept, len(account.kept)
+def _check_enough(account: Account) -> None:
+    kept = int(account.kept.sum())
     reasons = ", ".join(f"{reason} ({count:,})" for reason, count in account.dropped.items())
-    if not kept.any():
+    if not kept:
         raise InputError(
             f"None of the rows is a usable event: {reasons}. "
             + "".join(f"{text} " for text in account.warnings if text.startswith("Dropped"))
             + "Check the columns, or name others with --time, --lon and --lat."
         )
-    offered = rows - account.dropped.get(FILTERED, 0)
-    if kept.sum() < 0.8 * offered:
-        account.warnings.append(f"Only {kept.sum():,} of {offered:,} rows are usable: {reasons}.")
-    columns: dict[str, tuple[str, ...]] = {}
+    offered = len(account.kept) - sum(
+        account.dropped.get(r, 0) for r in (FILTERED, "count of zero")
+    )
+    if kept < 0.8 * offered:
+        account.warnings.append(f"Only {kept:,} of {offered:,} rows are usable: {reasons}.")
+
+
+def _events(
+    places: Places | None,
+    times: Times | None,
+    rows: NDArray[np.bool_] | NDArray[np.intp],
+    account: Account,
+) -> Events:
     events = Events()
     if times:
-        t = times.t[kept]
-        events = Events(t=t, dated=times.dated, precision=times.precision, time_unit=times.unit)
-        columns["time"] = tuple(name for role, name in chosen.time.items() if role != "zone")
+        t = times.t[rows]
+        events = Events(
+            t=t, dated=times.dated, precision=times.precision, time_unit=times.unit, zone=times.zone
+        )
         if places and len(t) > 1 and t.min() == t.max():
             account.warnings.append(
                 "All the events have the same time, so only space can be searched."
             )
+    if places:
+        events = replace(events, x=places.x[rows], y=places.y[rows], geographic=places.geographic)
+    return events
+
+
+def _roles(chosen: Columns, places: Places | None) -> dict[str, tuple[str, ...]]:
+    columns = {"time": tuple(chosen.time_names)} if chosen.time else {}
     if places and chosen.place:
-        events = replace(events, x=places.x[kept], y=places.y[kept], geographic=places.geographic)
         roles = ("lon", "lat") if places.geographic and not places.converted else ("x", "y")
         columns |= {roles[0]: chosen.place.columns[:1], roles[1]: chosen.place.columns[-1:]}
-    report = Report(
-        rows=rows,
-        dropped=account.dropped,
-        assumptions=tuple(dict.fromkeys(account.assumptions)),
-        warnings=tuple(dict.fromkeys(account.warnings)),
-        header=table.names,
-        columns=columns,
-    )
-    return replace(events, report=report)
+    return columns

@@ -68,11 +68,7 @@ class Table:
             )
 
     def column(self, asked: str) -> str:
-        """The name of the column that a user means, whatever their case and padding."""
-        for name in sorted(self.names, key=lambda name: name != asked):
-            if fold(name) == fold(asked):
-                return name
-        raise InputError(f"There is no column '{asked}'. Choose from: {listed(self.names, 60)}.")
+        return named(self.names, asked)
 
     def noting(self, *, assumptions: Sequence[str] = (), warnings: Sequence[str] = ()) -> "Table":
         return replace(
@@ -80,6 +76,14 @@ class Table:
             assumptions=(*self.assumptions, *assumptions),
             warnings=(*self.warnings, *warnings),
         )
+
+
+def named(columns: Sequence[str], asked: str) -> str:
+    """The name of the column that a user means, whatever their case and padding."""
+    for name in sorted(columns, key=lambda name: name != asked):
+        if fold(name) == fold(str(asked)):
+            return name
+    raise InputError(f"There is no column '{asked}'. Choose from: {listed(columns, 60)}.")
 
 
 def listed(values: Sequence[object], most: int = 8) -> str:

@@ -15,9 +15,10 @@ from coxbo.dataset import Dataset
 from coxbo.domain.outlines import outer_boundary
 from coxbo.errors import InputError
 from coxbo.events import Events
-from coxbo.reading.formats.detect import Source, open_table
+from coxbo.reading.formats.detect import Source
 from coxbo.reading.formats.files import Progress
 from coxbo.reading.read import read_events
+from coxbo.reading.sheets import open_table
 from coxbo.samples import published, simulated
 from coxbo.samples.downloads import Download, cached_file
 
@@ -147,7 +148,7 @@ def load_dataset(source: Source, *, progress: Progress | None = None, **reading:
             )
         name = source if isinstance(source, str | Path) else getattr(source, "name", None)
         title = Path(name).name if isinstance(name, str | Path) else "Your events"
-        table = open_table(source, lambda share: report(0.6 * share))
+        table = open_table(source, lambda share: report(0.6 * share), **reading)
         dataset = own_dataset(title, read_events(table, **reading))
     report(1.0)
     return dataset
@@ -161,7 +162,7 @@ def own_dataset(title: str, events: Events) -> Dataset:
 
 def _load_sample(sample: Sample, progress: Progress, reading: Mapping[str, Any]) -> Dataset:
     if sample.simulate is not None:
-        if any(reading.values()):
+        if any(value for option, value in reading.items() if option != "attributes"):
             raise InputError(
                 "A simulated sample has no columns to choose or filter. Leave out those options."
             )

@@ -17,6 +17,7 @@ def summarise(run: Run) -> dict[str, Any]:
         "events": len(run.hidden) if run.hidden else None,
         "found_share": found_share,
         "volume_share": volume_share,
+        "zone": study.domain.period.clock.zone if study.domain.period else None,
         "finding": frame.finding.model_dump(mode="json"),
         "steps": [step_row(step, study.domain) for step in study.steps],
         "warnings": [*run.about.warnings, *frame.warnings],

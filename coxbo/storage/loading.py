@@ -100,7 +100,9 @@ def _domain(stored: schema.StoredRun, archive: Archive) -> Domain:
     partition = period = None
     if time := stored.time:
         period = Period(
-            Clock(time.dated, time.precision, time.unit), np.array(time.edges), time.window
+            Clock(time.dated, time.precision, time.unit, time.zone),
+            np.array(time.edges),
+            time.window,
         )
         require(np.all(np.diff(period.edges) > 0) and time.window <= len(period) <= MOST_CELLS)
     if space := stored.space:

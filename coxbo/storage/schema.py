@@ -40,6 +40,7 @@ class StoredTime(Validated):
     dated: bool
     precision: Precision
     unit: str
+    zone: str | None = None
     edges: tuple[float, ...] = Field(min_length=2)
     window: int = Field(ge=1)
 

@@ -44,7 +44,13 @@ class ReadingOptions:
     x: Annotated[str | None, _reading("COL", "The column of plane x coordinates.")] = None
     y: Annotated[str | None, _reading("COL", "The column of plane y coordinates.")] = None
     crs: Annotated[str | None, _reading("CRS", "Their system, such as EPSG:27700.", "--crs")] = None
-    where: Annotated[list[str] | None, _reading("COL=VALUE", "Keep these rows. Repeatable.")] = None
+    where: Annotated[
+        list[str] | None,
+        _reading("COL=VALUE", "Keep these rows. Also COL=A,B, COL=2..4 or 'COL>=2'. Repeatable."),
+    ] = None
+    count: Annotated[str | None, _reading("COL", "Each row stands for that many events.")] = None
+    zone: Annotated[str | None, _reading("NAME", "Local time, such as America/Chicago.")] = None
+    sheet: Annotated[str | None, _reading("NAME", "The sheet, layer or table to read.")] = None
     dayfirst: Annotated[
         bool | None, _reading("", "How to read 01/02/2022.", "--dayfirst/--monthfirst")
     ] = None

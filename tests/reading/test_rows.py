@@ -29,7 +29,7 @@ def test_a_filter_that_leaves_nothing_lists_the_values(read):
     with pytest.raises(InputError, match=r"No row has method = axe.*GUN, Knife"):
         read(*LINES, where=["method=axe"])
     with pytest.raises(InputError, match="COLUMN=VALUE"):
-        read(*LINES, where=["ward>7"])
+        read(*LINES, where=["ward"])
 
 
 def test_a_filter_is_never_evaluated(read, tmp_path):

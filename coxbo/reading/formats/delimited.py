@@ -8,26 +8,41 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial, reduce
-from itertools import islice
+from itertools import islice, pairwise
 
-import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
 from coxbo.errors import InputError
 from coxbo.reading import limits
-from coxbo.reading.formats.encoding import is_guess, to_utf8
-from coxbo.reading.formats.files import BLOCK_BYTES, File, Progress
-from coxbo.reading.header import SEARCHED_ROWS, find_header, tidy_names
-from coxbo.reading.table import MISALIGNED, Batch, Table, trimmed
+from coxbo.reading.formats.aligned import aligned_table
+from coxbo.reading.formats.encoding import is_guess
+from coxbo.reading.formats.files import HEAD_BYTES, File, Progress
+from coxbo.reading.formats.lines import (
+    MAX_LINE_BYTES,
+    Blocks,
+    count_byte,
+    line_blocks,
+    without_lines,
+)
+from coxbo.reading.header import (
+    NUMBERED,
+    SEARCHED_ROWS,
+    find_header,
+    is_value,
+    table_starts,
+    tidy_names,
+)
+from coxbo.reading.table import BLANKS, MISALIGNED, Batch, Table, trimmed
 
 # On a tie the comma loses, since it also serves as a decimal mark.
 _SEPARATORS = "\t;|,"
-_MAX_LINE_BYTES = 8 * BLOCK_BYTES
+_NUMBER = re.compile(r"-?[\d.]+")
+_TWO_DECIMALS = re.compile(r"(^| )-?\d+\.\d+ +-?\d+\.\d+( |$)")
 
 
 @dataclass(frozen=True)
@@ -38,27 +53,53 @@ class _Layout:
     lines_above: int
     merit: tuple[bool, bool, float, int]
     has_header: bool
+    # Which columns hold numbers or dates, and whether the first holds several.
+    values: tuple[bool, ...]
+    crowded: bool
 
 
-def delimited_table(file: File, encoding: str, head: str, progress: Progress | None) -> Table:
-    csv.field_size_limit(_MAX_LINE_BYTES)
-    layout = max((_layout(head, mark) for mark in _SEPARATORS), key=lambda found: found.merit)
+def text_tables(file: File, encoding: str, head: str, progress: Progress | None) -> list[Table]:
+    """One table, or in a small file each of those that stand one below another."""
+    csv.field_size_limit(MAX_LINE_BYTES)
     if head.count("\n") > 1000:
         # Lines vary in length, so only an estimate far past the limit is trusted.
-        rows = file.size * head.count("\n") / len(file.head)
-        limits.check_count(rows / 2, limits.MAX_ROWS, "rows")
-    assumptions = []
-    if is_guess(encoding):
-        assumptions.append(f"The text is not Unicode, and was read as {encoding}.")
-    if not layout.has_header:
-        assumptions.append("The first row holds values, not names, so the columns are numbered.")
+        lines = file.size * head.count("\n") / len(file.head)
+        limits.check_count(lines / 2, limits.MAX_ROWS, "rows")
+    blocks = partial(line_blocks, file, encoding, progress)
+    layout = _best_layout(head)
+    tables = []
+    if not layout.merit[0] or layout.crowded:
+        tables = list(filter(None, [aligned_table(file.name, file.size, head, blocks)]))
+    elif len(file.head) < HEAD_BYTES:
+        tables = _stacked(head, layout)
+    tables = tables or [_table(file.name, file.size, layout, blocks)]
+    guessed = [f"The text is not Unicode, and was read as {encoding}."] * is_guess(encoding)
+    return [table.noting(assumptions=guessed) for table in tables]
+
+
+def _best_layout(head: str) -> _Layout:
+    return max((_layout(head, mark) for mark in _SEPARATORS), key=lambda found: found.merit)
+
+
+def _table(name: str, size: int, layout: _Layout, blocks: Blocks) -> Table:
     return Table(
-        name=file.name,
+        name=name,
         names=layout.names,
-        batches=partial(_batches, file, encoding, layout, progress),
-        size=file.size,
-        assumptions=tuple(assumptions),
+        batches=partial(_batches, blocks, layout),
+        size=size,
+        assumptions=() if layout.has_header else (NUMBERED,),
     )
+
+
+def _stacked(text: str, layout: _Layout) -> list[Table]:
+    rows, ends = zip(*_rows(text, layout.separator, layout.quoted), strict=True)
+    starts = [ends[index - 1] for index in table_starts(rows)]
+    lines, tables = text.split("\n"), []
+    for number, (first, last) in enumerate(pairwise([0, *starts, None]) if starts else (), 1):
+        part = "\n".join(lines[first:last])
+        own = _layout(part, layout.separator)
+        tables.append(_table(f"table {number}", len(part), own, partial(iter, [part.encode()])))
+    return tables
 
 
 def _rows(text: str, separator: str, quoted: bool) -> Iterator[tuple[list[str], int]]:
@@ -79,6 +120,8 @@ def _layout(head: str, separator: str) -> _Layout:
     for row, line in islice(_rows(head, separator, quoted), SEARCHED_ROWS):
         rows.append(row)
         ends.append(line)
+    # What follows another header says nothing about this table.
+    rows = rows[: next(iter(table_starts(rows)), None)]
     first, has_header = find_header(rows)
     header = rows[first] if rows else []
     widths = Counter(len(row) for row in rows[first + 1 :] if "".join(row).strip())
@@ -88,6 +131,9 @@ def _layout(head: str, separator: str) -> _Layout:
     width = len(header) if overhang else max(usual, len(header))
     # One name above rows such as 1,5 is a single column with decimal commas.
     split = min(usual, len(header)) > 1 and (has_header or first == 0 or usual > 2)
+    body = [row for row in rows[first + has_header :] if "".join(row).strip()]
+    regular = [row for row in body if len(row) == width][:20] or body[:20]
+    cells = ([row[i] for row in regular if i < len(row) and row[i].strip()] for i in range(width))
     return _Layout(
         separator=separator,
         quoted=quoted,
@@ -100,46 +146,17 @@ def _layout(head: str, separator: str) -> _Layout:
             width,
         ),
         has_header=has_header,
+        values=tuple(2 * sum(map(is_value, column)) > len(column) for column in cells),
+        crowded=2 * sum(bool(_TWO_DECIMALS.search(row[0])) for row in body) > len(body),
     )
 
 
-def _batches(
-    file: File, encoding: str, layout: _Layout, progress: Progress | None, wanted: Sequence[str]
-) -> Iterator[Batch]:
-    to_skip = layout.lines_above
-    for block in _whole_rows(to_utf8(file.blocks(progress), encoding), file):
-        while to_skip and block:
-            block, to_skip = block.partition(b"\n")[2], to_skip - 1
+def _batches(blocks: Blocks, layout: _Layout, wanted: Sequence[str]) -> Iterator[Batch]:
+    for block in without_lines(blocks(), layout.lines_above):
         if block := block.strip(b"\n"):
             batch = _parse_regular(block, layout, wanted) or _parse_any(block, layout, wanted)
             if len(batch[wanted[0]]):
                 yield batch
-
-
-def _whole_rows(blocks: Iterable[bytes], file: File) -> Iterator[bytes]:
-    """The same bytes, cut only at line ends that are outside quotes."""
-    rest = b""
-    for block in blocks:
-        text = rest + block
-        cut = end = text.rfind(b"\n") + 1
-        quotes = _count(text, b'"') - text.count(b'"', end)
-        for _ in range(200):
-            if quotes % 2 == 0:
-                break
-            earlier = text.rfind(b"\n", 0, cut - 1) + 1
-            quotes, cut = quotes - text.count(b'"', earlier, cut), earlier
-        # A quote that stays open for so long is a stray one.
-        cut = cut if quotes % 2 == 0 else end
-        rest = text[cut:]
-        if len(rest) > _MAX_LINE_BYTES:
-            raise InputError(f"{file.name} has no line breaks. Give a table with one event a row.")
-        yield text[:cut]
-    yield rest
-
-
-def _count(text: bytes, byte: bytes) -> int:
-    """As `bytes.count`, and several times faster."""
-    return int(np.count_nonzero(np.frombuffer(text, dtype=np.uint8) == ord(byte)))
 
 
 def _parse_regular(block: bytes, layout: _Layout, wanted: Sequence[str]) -> Batch | None:
@@ -159,7 +176,7 @@ def _parse_regular(block: bytes, layout: _Layout, wanted: Sequence[str]) -> Batc
         )
     except pa.ArrowInvalid:
         return None
-    if table.num_rows != _count(block, b"\n") + 1:
+    if table.num_rows != count_byte(block, b"\n") + 1:
         return None
     batch = {name: table[name].combine_chunks() for name in wanted}
     # Only the rest of such a row can tell whether it is empty.
@@ -181,11 +198,30 @@ def _parse_any(block: bytes, layout: _Layout, wanted: Sequence[str]) -> Batch:
         text = "".join(row).strip()
         is_remark = len(row) == 1 < width and not text[:1].isdigit()
         if text and not is_remark:
-            misaligned.append(len(row) > width and bool("".join(row[width:]).strip()))
+            overflows = len(row) > width and bool("".join(row[width:]).strip())
+            if overflows and _ends_in_remark(row, layout):
+                row[width - 1 :], overflows = [f"{layout.separator} ".join(row[width - 1 :])], False
+            misaligned.append(overflows)
             rows.append(row + [""] * (width - len(row)))
     indices = {name: layout.names.index(name) for name in wanted}
     batch = {name: pa.array([row[i] for row in rows], pa.string()) for name, i in indices.items()}
     return {**batch, MISALIGNED: pa.array(misaligned, pa.bool_())}
+
+
+def _ends_in_remark(row: list[str], layout: _Layout) -> bool:
+    """Whether the extra cells are pieces of a last column of text, with nothing shifted."""
+    *before, last_is_value = layout.values
+    first, *others = row[len(before) :]
+    in_place = all(
+        is_value(cell) or cell.strip().lower() in BLANKS
+        for cell, holds_values in zip(row, before, strict=False)
+        if holds_values
+    )
+    # "3, maybe 4 trees" can be trusted only if no text before it could have pushed the 3 along.
+    begins_well = not is_value(first) or (
+        first.isdigit() and all(before) and not any(map(_NUMBER.fullmatch, others))
+    )
+    return any(before) and not last_is_value and in_place and begins_well
 
 
 def _check_quotes(row: list[str], layout: _Layout) -> None:

@@ -1,54 +1,30 @@
-"""From any kind of source to the one table that holds its events."""
+"""From any kind of source to the tables and layers that it holds."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias, cast
 
 from coxbo.errors import InputError
-from coxbo.reading.formats.delimited import delimited_table
+from coxbo.reading.formats.delimited import text_tables
 from coxbo.reading.formats.encoding import detect_encoding, to_utf8
 from coxbo.reading.formats.files import File, FileSource, Progress, is_catalogue, open_file
 from coxbo.reading.formats.gdal import gdal_layers
-from coxbo.reading.formats.geojson import json_layer
+from coxbo.reading.formats.json_records import json_layers
 from coxbo.reading.formats.layers import Layer
 from coxbo.reading.formats.parquet import read_parquet
 from coxbo.reading.formats.spreadsheet import sheet_tables
-from coxbo.reading.names import fold, is_telling
-from coxbo.reading.table import Batch, Table, listed
+from coxbo.reading.formats.xml_places import xml_layers
+from coxbo.reading.table import Table
 
 if TYPE_CHECKING:
     import pandas as pd
 
 Source: TypeAlias = "FileSource | pd.DataFrame"
 
-_KINDS = "CSV, TSV, Excel, Parquet, GeoJSON, GeoPackage or a zipped shapefile"
+_KINDS = "CSV, Excel, Parquet, JSON, KML, GPX, GeoPackage or a zipped shapefile"
 _COMPANION = re.compile(r"\.(shx|dbf|prj|cpg|sb[nx]|qix|qmd|zip|gdbtabl[ex])$|\.gdb/[^/]*$")
-
-
-def open_table(source: Source, progress: Progress | None = None) -> Table:
-    """The table of events in a file or data frame. In an archive, a spatial layer wins."""
-    contents = open_contents(source, progress)
-    layers = [part for part in contents if isinstance(part, Layer) and part.marks_events]
-    tables = [part.table() if isinstance(part, Layer) else part for part in layers or contents]
-    best = max(tables, key=lambda table: (min(sum(map(is_telling, table.names)), 3), table.size))
-    # Some portals publish a file a month. Sheets and layers are more often views of one another.
-    alike = [best]
-    if not layers and not best.name.startswith("sheet "):
-        alike = [t for t in tables if list(map(fold, t.names)) == list(map(fold, best.names))]
-    others = [part.name for part in contents if part.name not in {table.name for table in alike}]
-    table = _joined(alike) if len(alike) > 1 else best
-    if others:
-        table = table.noting(
-            warnings=[
-                f"Events were read from {listed([table.name for table in alike], 3)}, not from "
-                f"{listed(others, 3)}. To read another, save it as a file of its own."
-            ]
-        )
-    table.require_rows()
-    return table
 
 
 def open_contents(source: Source, progress: Progress | None = None) -> list[Table | Layer]:
@@ -94,26 +70,24 @@ def _contents(
     if file.kind == "zip" or start.startswith("%PDF") or controls > len(start) / 100:
         raise _NotDataError(file, "a document, a picture or other binary data")
     if re.match(r"<[!?a-zA-Z][^,;\t\n]*[>\s]", start):
-        raise _NotDataError(file, "a web page or XML")
+        if re.search(r"<(\w+:)?(kml|gpx|Placemark)\b", start):
+            return _some(
+                xml_layers(file, _whole_text(file, encoding)), file, "a map with no places"
+            )
+        # Catalogues are served as plain text within a page.
+        if not re.search(r"<pre\b", start, re.IGNORECASE):
+            raise _NotDataError(file, "a web page or XML")
     if re.match(r'\{\s*["}]|\[\s*[{\[\]]', start):
-        layer = json_layer(file, b"".join(to_utf8([file.whole()], encoding)))
-        if layer is None:
-            raise _NotDataError(file, "JSON with neither features nor a list of records")
-        return [layer]
-    return [delimited_table(file, encoding, head, progress)]
+        layers = json_layers(file, _whole_text(file, encoding))
+        return _some(layers, file, "JSON with neither features nor a list of records")
+    return text_tables(file, encoding, head, progress)
 
 
-def _joined(tables: Sequence[Table]) -> Table:
-    first = tables[0]
+def _whole_text(file: File, encoding: str) -> bytes:
+    return b"".join(to_utf8([file.whole()], encoding))
 
-    def batches(wanted: Sequence[str]) -> Iterator[Batch]:
-        for table in tables:
-            shared = dict(zip(table.names, first.names, strict=True))
-            for batch in table.batches([own for own, name in shared.items() if name in wanted]):
-                yield {shared.get(own, own): column for own, column in batch.items()}
 
-    note = (
-        f"{len(tables)} files with the same columns were read as one table: "
-        f"{listed([table.name for table in tables], 3)}."
-    )
-    return replace(first, batches=batches).noting(warnings=[note])
+def _some(layers: list[Layer], file: File, otherwise: str) -> list[Layer]:
+    if not layers:
+        raise _NotDataError(file, otherwise)
+    return layers

@@ -23,6 +23,7 @@ Kind = Literal[
 ]
 
 BLOCK_BYTES = 4 * 2**20
+HEAD_BYTES = 2**19
 _MARKS: dict[bytes, Kind] = {
     b"PK\x03\x04": "zip",
     b"PK\x05\x06": "zip",
@@ -108,7 +109,7 @@ class File:
     @cached_property
     def head(self) -> bytes:
         with self.stored() as stored:
-            return bytes((self._unpacker(stored) if self._unpacker else stored).read(2**19))
+            return bytes((self._unpacker(stored) if self._unpacker else stored).read(HEAD_BYTES))
 
     @cached_property
     def kind(self) -> Kind:

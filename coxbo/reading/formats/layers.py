@@ -10,7 +10,7 @@ import shapely
 from numpy.typing import NDArray
 
 from coxbo.errors import InputError
-from coxbo.reading.table import GEOMETRY, Table, as_text, held_table
+from coxbo.reading.table import GEOMETRY, Table, as_mask, as_text, held_table
 
 # PROJ opens the grids and definitions that a coordinate system names by a path or an address.
 _NAMES_A_FILE = re.compile(
@@ -20,13 +20,19 @@ _NAMES_A_FILE = re.compile(
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Layer:
-    """Rows with a shape each, or None. `column` gives the text of the attribute at an index."""
+    """Rows with a shape each, or None.
+
+    Attributes:
+        column: Gives the text of the attribute at an index.
+        missing: What to tell the user, if the file says that it lacks some rows.
+    """
 
     name: str
     shapes: NDArray[np.object_]
     crs: str | None
     header: Sequence[object]
     column: Callable[[int], pa.Array]
+    missing: str = ""
 
     def __post_init__(self) -> None:
         if self.crs and _NAMES_A_FILE.search(self.crs):
@@ -46,8 +52,10 @@ class Layer:
 
     def table(self) -> Table:
         """The attributes, and one point for each shape: a line's start, a polygon's middle."""
+        missing = [self.missing] * bool(self.missing)
         if not self.has_shapes:
-            return held_table(self.name, self.header, len(self.shapes), self.column)
+            table = held_table(self.name, self.header, len(self.shapes), self.column)
+            return table.noting(warnings=missing)
         wide = shapely.get_num_coordinates(self.shapes) > 1
         points, polygons = self.shapes.copy(), shapely.get_dimensions(self.shapes) == 2
         points[polygons] = shapely.point_on_surface(points[polygons])
@@ -66,14 +74,19 @@ class Layer:
             f"{wide.sum():,} shapes are not single points. Each stands for one event, at a "
             "polygon's middle or else at its first point."
         )
-        return replace(table, crs=self.crs, warnings=(caveat,) if wide.any() else ())
+        return replace(table, crs=self.crs, warnings=(*missing, *[caveat] * bool(wide.any())))
 
 
-def arrow_layer(name: str, content: pa.Table, geometry: str, crs: str | None) -> Layer:
-    """An Arrow table whose column `geometry`, if it has one, holds well-known binary."""
+def arrow_layer(
+    name: str, content: pa.Table, geometry: str, crs: str | None, encoding: str = "wkb"
+) -> Layer:
+    """An Arrow table whose column `geometry`, if it has one, is in a GeoParquet `encoding`."""
     shapes = np.full(content.num_rows, None)
     if geometry in content.column_names:
-        shapes = shapely.from_wkb(content[geometry].to_numpy(), on_invalid="ignore")
+        if encoding.lower() == "wkb":
+            shapes = shapely.from_wkb(content[geometry].to_numpy(), on_invalid="ignore")
+        else:
+            shapes = _native_shapes(content[geometry].combine_chunks(), encoding)
         content = content.drop_columns([geometry])
     return Layer(
         name=name,
@@ -82,3 +95,20 @@ def arrow_layer(name: str, content: pa.Table, geometry: str, crs: str | None) ->
         header=content.column_names,
         column=lambda index: as_text(content.column(index).combine_chunks()),
     )
+
+
+def _native_shapes(column: pa.Array, encoding: str) -> NDArray[np.object_]:
+    """From points as x and y, within as many lists as the kind of shape needs."""
+    column = getattr(column, "storage", column)
+    missing, offsets = as_mask(column.is_null()), []
+    while pa.types.is_list(column.type) or pa.types.is_large_list(column.type):
+        offsets.append(column.offsets.to_numpy())
+        column = column.values
+    if pa.types.is_struct(column.type):
+        xy = np.column_stack([column.field(axis).to_numpy(zero_copy_only=False) for axis in "xy"])
+    else:
+        xy = column.values.to_numpy(zero_copy_only=False).reshape(len(column), -1)[:, :2]
+    kind = shapely.GeometryType[encoding.upper()]
+    shapes = shapely.from_ragged_array(kind, xy, offsets[::-1] or None)
+    shapes[missing] = None
+    return shapes

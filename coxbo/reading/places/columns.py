@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Literal
 
@@ -14,6 +14,7 @@ from coxbo.errors import InputError
 from coxbo.reading import names
 from coxbo.reading.names import Moment
 from coxbo.reading.numbers import parse_numbers
+from coxbo.reading.places.hemispheres import hemisphere_columns
 from coxbo.reading.places.points import parse_points
 from coxbo.reading.places.scatter import in_degrees, looks_like_a_map
 from coxbo.reading.table import (
@@ -43,10 +44,15 @@ _PRECISE = r"^-?\d{1,3}[.,]\d{4,}$"
 
 @dataclass(frozen=True)
 class PlacePlan:
-    """Two columns, east first, or one that holds points. `units` is what is said of them."""
+    """Two columns, east first, or one that holds points. `units` is what is said of them.
+
+    Attributes:
+        sides: The columns of E or W and of N or S, where there are such.
+    """
 
     columns: tuple[str, ...]
     units: Units
+    sides: tuple[str | None, str | None] = (None, None)
 
 
 def find_place(table: Table, projected: bool) -> PlacePlan | None:
@@ -75,7 +81,7 @@ def find_place(table: Table, projected: bool) -> PlacePlan | None:
             moment,
         )
         ranked.append((merit, plan))
-    return max(ranked, key=lambda entry: entry[0])[1] if ranked else None
+    return _with_sides(table, max(ranked, key=lambda entry: entry[0])[1]) if ranked else None
 
 
 def plan_place(table: Table, east: str | None, north: str | None, units: Units) -> PlacePlan:
@@ -85,7 +91,13 @@ def plan_place(table: Table, east: str | None, north: str | None, units: Units) 
         raise InputError(
             f"A place needs two columns, and '{columns[0]}' does not hold points. Give {options}."
         )
-    return PlacePlan(columns, units)
+    return _with_sides(table, PlacePlan(columns, units))
+
+
+def _with_sides(table: Table, plan: PlacePlan) -> PlacePlan:
+    if plan.units != "degrees":
+        return plan
+    return replace(plan, sides=hemisphere_columns(table, plan.columns))
 
 
 def units_by_name(name: str) -> Units:
@@ -101,8 +113,13 @@ def coordinates(text: list[Text], plan: PlacePlan) -> tuple[Array, Array]:
             if counts_that_way and plan.units == "degrees" and not (values < 0).any():
                 np.negative(values, out=values)
         return x, y
-    x_first = re.search(r"lo?ng?\w* ?lat|\bx ?y\b", names.spaced(plan.columns[0]))
-    x, y = by_chunk(lambda chunk: parse_points(chunk, bool(x_first)), text[0]).T
+    words = names.spaced(plan.columns[0])
+    says_x, says_y = (
+        re.search(r"lo?ng?\w* ?lat|\bx ?y\b", words),
+        re.search(r"lat\w* ?l[on]", words),
+    )
+    x_first = bool(says_x) if says_x or says_y else None
+    x, y = by_chunk(lambda chunk: parse_points(chunk, x_first), text[0]).T
     return x.copy(), y.copy()
 
 
@@ -160,4 +177,4 @@ def _point_columns(table: Table) -> Iterator[PlacePlan]:
 
 def _point_share(table: Table, name: str) -> float:
     text = spread(table.sample[name], 300)
-    return share_read(text, np.isfinite(parse_points(text, False)[:, 0]))
+    return share_read(text, np.isfinite(parse_points(text, None)[:, 0]))

@@ -21,9 +21,15 @@ _Y_FIRST = (
 )
 
 
-def parse_points(text: pa.Array, x_first: bool) -> NDArray[np.float64]:
-    """(n, 2) from "POINT (x y)", well-known binary in hex, or "(latitude, longitude)"."""
+def parse_points(text: pa.Array, x_first: bool | None) -> NDArray[np.float64]:
+    """(n, 2) from "POINT (x y)", well-known binary in hex, or "(latitude, longitude)".
+
+    Args:
+        x_first: The order that the column's name gives, if any, for a bare pair of numbers.
+    """
     text = trimmed(text)
+    if x_first is False:
+        text = pc.replace_substring_regex(text, r"^\[(.*)\]$", r"(\1)")
     xy = np.full((len(text), 2), np.nan)
     for pattern, axes in ((_X_FIRST, "xy"), (_Y_FIRST, "yx" if x_first else "xy")):
         rows = np.isnan(xy[:, 0])

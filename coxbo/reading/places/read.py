@@ -1,6 +1,6 @@
 """From the chosen columns to one place a row: degrees where that can be known, else a plane."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -8,10 +8,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from coxbo.errors import InputError
-from coxbo.reading.account import Account, counted
+from coxbo.reading.account import Account
 from coxbo.reading.numbers import decimal_mark
 from coxbo.reading.places.columns import PlacePlan, coordinates
-from coxbo.reading.places.scatter import in_degrees, is_far_from_origin, looks_like_a_map
+from coxbo.reading.places.hemispheres import apply_hemisphere
+from coxbo.reading.places.scatter import (
+    degree_scale,
+    in_degrees,
+    is_far_from_origin,
+    looks_like_a_map,
+)
 from coxbo.reading.table import GEOMETRY, Text, is_blank
 
 if TYPE_CHECKING:
@@ -22,6 +28,7 @@ Array = NDArray[np.float64]
 _AT_ZERO = "coordinates at 0,0"
 _IMPOSSIBLE = "impossible coordinates"
 _OTHER_UNITS = "coordinates in other units"
+_FILLED_LATITUDES = [float(f"{d}{d}.{d * places}") for d in "78" for places in range(2, 9)]
 
 
 @dataclass(frozen=True)
@@ -45,12 +52,20 @@ def parse_crs(text: str) -> "CRS":
 
 
 def read_places(
-    plan: PlacePlan, text: list[Text], crs: "CRS | None", has_dates: bool, account: Account
+    plan: PlacePlan, cells: Mapping[str, Text], crs: "CRS | None", has_dates: bool, account: Account
 ) -> Places:
     """Places for all rows. Those without a usable one are dropped, by reason."""
+    text = [cells[name] for name in plan.columns]
     x, y = coordinates(text, plan)
     label = "the geometry" if plan.columns == GEOMETRY else " and ".join(map(repr, plan.columns))
-    _drop_unread((x, y), text, account)
+    for values, column in zip((x, y), text, strict=False):
+        account.drop(is_blank(column, np.isnan(values)), "blank coordinates")
+    for axis, (values, name) in enumerate(zip((x, y), plan.columns, strict=False)):
+        account.drop_unread(np.isnan(values), cells[name], "coordinates", name)
+        if side := plan.sides[axis]:
+            apply_hemisphere(values, cells[side], axis)
+            account.drop(np.isnan(values), "blank coordinates")
+            account.assumptions.append(f"'{side}' gives the hemisphere of '{name}'.")
     account.drop_total(x)
     real = account.typical((x != 0) | (y != 0))
     some = account.typical(x)[real], account.typical(y)[real]
@@ -74,6 +89,14 @@ def read_places(
             "If they are a plain plane, name them with --x and --y."
         )
         return _degrees(x, y, None, label, account)
+    if plan.units == "degrees" and (power := degree_scale(*some, plan.columns[0])):
+        x, y = x / 10**power, y / 10**power
+        middle = ", ".join(f"{np.median(each) / 10**power:.2f}" for each in some)
+        account.warnings.append(
+            f"The whole numbers in {label} were read as degrees times {10**power:,}, which puts "
+            f"them near ({middle}). If they are projected, give --crs."
+        )
+        return _degrees(x, y, crs, label, account)
     if crs is not None:
         raise InputError(
             f"The values of {label}, such as {some[0][0]:g} and {some[1][0]:g}, are not the "
@@ -93,18 +116,6 @@ def read_places(
     elif fits_degrees and plan.units == "unsaid" and is_far_from_origin(*some):
         account.warnings.append(f"If the values of {label} are degrees, give --lon and --lat.")
     return Places(x, y, False)
-
-
-def _drop_unread(axes: Sequence[Array], text: list[Text], account: Account) -> None:
-    for values, column in zip(axes, text, strict=False):
-        account.drop(is_blank(column, np.isnan(values)), "blank coordinates")
-    for values, column in zip(axes, text, strict=False):
-        unread = np.isnan(values) & account.kept
-        if count := account.drop(unread, "unreadable coordinates"):
-            example = str(column[int(unread.argmax())].as_py()).strip()[:60]
-            account.warnings.append(
-                f"Dropped {counted(count, 'row')} whose place cannot be read, such as '{example}'."
-            )
 
 
 def _drop_unprojected(x: Array, y: Array, account: Account) -> None:
@@ -185,7 +196,12 @@ def _wrap(lon: Array, account: Account) -> None:
 
 
 def _drop_placeholders(lon: Array, lat: Array, account: Account) -> None:
-    """(−1, −1), (1, 1) or a zero on one axis, where the events are nowhere near it."""
+    """(−1, −1), (1, 1), a zero on one axis or latitude 77.7777, with no events near it."""
+    polar = np.flatnonzero(np.abs(lat) > 77)
+    filled = np.zeros(len(lat), dtype=bool)
+    filled[polar] = np.isin(np.abs(lat[polar]), _FILLED_LATITUDES)
+    if len(polar) < 2 * filled.sum():
+        account.drop(filled, "placeholder coordinates")
     suspect = (lon == 0) | (lat == 0) | ((np.abs(lon) < 1.0001) & (lon == lat))
     for values in (lon, lat):
         others = account.typical(values)[~account.typical(suspect)]

@@ -1,10 +1,13 @@
 """What the size and scatter of coordinates say about their units."""
 
+import re
+
 import numpy as np
 import shapely
 from numpy.typing import NDArray
 
 from coxbo.bundled import bundled_outlines
+from coxbo.reading import names
 
 Array = NDArray[np.float64]
 
@@ -34,6 +37,24 @@ def looks_like_a_map(x: Array, y: Array, *, has_dates: bool) -> bool:
         (x % 1).any() and (y % 1).any()
     ):
         return False
+    return is_on_land(x, y)
+
+
+def degree_scale(x: Array, y: Array, name: str) -> int | None:
+    """The power of ten by which degrees were made whole numbers, if that is what these are."""
+    if (x % 1).any() or (y % 1).any():
+        return None
+    if said := re.search(r"\be ([1-9])$", names.spaced(name)):
+        return int(said[1])
+    fitting = [
+        k for k in range(1, 10) if np.mean((abs(x) <= 180 * 10**k) & (abs(y) <= 90 * 10**k)) > 0.9
+    ]
+    on_land = (k for k in fitting[:2] if is_on_land(x / 10**k, y / 10**k))
+    # No projection's metres or feet reach a hundred million, so those may be at sea.
+    return next(on_land, fitting[0] if fitting and np.median(np.hypot(x, y)) > 1e8 else None)
+
+
+def is_on_land(x: Array, y: Array) -> bool:
     step = max(len(x) // 200, 1)
     land = shapely.STRtree(list(bundled_outlines("countries").values()))
     points = shapely.points(x[::step], y[::step])

@@ -12,11 +12,12 @@ from coxbo.reading.account import Account
 from coxbo.reading.names import Moment
 from coxbo.reading.numbers import parse_numbers
 from coxbo.reading.table import Table, listed, share_read
+from coxbo.reading.times.clocks import look_like_clocks
 from coxbo.reading.times.dates import DateOrderError, parse_dates
 from coxbo.reading.times.kinds import DATES, Column, Kind, examine
 from coxbo.reading.times.numeric import numbers_as_clock, numbers_as_dates
 
-# Roles are "date", "number", "clock", "zone", and the parts from "year" to "second".
+# Roles are "date", "number", "clock", "zone", "zone code", and what `calendar_part` can say.
 Plan = dict[str, str]
 
 
@@ -24,7 +25,7 @@ Plan = dict[str, str]
 class _Candidate:
     plan: Plan
     moment: Moment
-    # 3 with a clock time, 2 by the day, 1 by the month, 0 in plain numbers, -1 by the year.
+    # 3 with a clock time, 2 by the day, 1 by the week or month, 0 in plain numbers, -1 by the year.
     fineness: int
     named: bool = True
 
@@ -55,9 +56,21 @@ def find_time(table: Table, taken: Sequence[str]) -> tuple[Plan, list[str]]:
     if best.moment == Moment.STARTED and reported and _straggles(table, best, reported):
         best = reported
     others = [
-        c.first for c in candidates if c.fineness >= 2 and c is not best and "day" not in c.plan
+        c.first
+        for c in candidates
+        if c.fineness >= 2 and c is not best and not c.plan.keys() & {"day", "year"}
     ]
     return _with_zone(best.plan, table), others
+
+
+def clock_columns(table: Table) -> list[str]:
+    """The columns that hold times of day."""
+    columns = [examine(table, name) for name in table.names]
+    return [
+        column.name
+        for column in columns
+        if column.says_time and (column.kind == Kind.CLOCK or _is_clock_number(column))
+    ]
 
 
 def plan_time(table: Table, asked: Sequence[str]) -> Plan:
@@ -73,7 +86,8 @@ def plan_time(table: Table, asked: Sequence[str]) -> Plan:
                 "a date and a clock time, a year, month and day, or one column of numbers."
             )
         plan[role] = column.name
-    if not plan.keys() & {"date", "number"} and not plan.keys() >= {"year", "month"}:
+    within_year = plan.keys() & {"month", "day of year", "week"}
+    if not plan.keys() & {"date", "number"} and not ("year" in plan and within_year):
         raise InputError(
             f"There is no date in {listed(list(plan.values()))}. Name the date's column too, or "
             "the year's, month's and day's, as in --time DATE,TIME."
@@ -103,13 +117,13 @@ def _candidates(columns: list[Column]) -> Iterator[_Candidate]:
         if column.kind in DATES and (column.says_time or column.kind != Kind.MONTH):
             plan = {"date": column.name}
         elif column.part == "year" and column.kind == Kind.NUMBER:
-            month = _partner(column, columns, "month")
-            plan = {"year": column.name, "month": month} if month else {}
+            plan = _within_year(column, columns)
         if plan:
-            if column.kind not in (Kind.DATE, Kind.DATE_AND_CLOCK):
-                day = _partner(column, columns, "day")
-                plan |= {"day": day} if day else {}
-            by_day = "day" in plan or column.kind in (Kind.DATE, Kind.DATE_AND_CLOCK)
+            if column.kind == Kind.MONTH and (day := _partner(column, columns, "day")):
+                plan["day"] = day
+            by_day = column.kind in (Kind.DATE, Kind.DATE_AND_CLOCK) or bool(
+                plan.keys() & {"day", "day of year", "weekday"}
+            )
             if by_day and column.kind != Kind.DATE_AND_CLOCK:
                 plan |= _clock(column, columns)
             by_clock = column.kind == Kind.DATE_AND_CLOCK or bool(plan.keys() & {"clock", "hour"})
@@ -121,7 +135,26 @@ def _candidates(columns: list[Column]) -> Iterator[_Candidate]:
             )
 
 
+def _within_year(year: Column, columns: list[Column]) -> Plan:
+    """The finest of the ways in which other columns go on from a year."""
+    # A weekday's number is left to the user to name, since some count from Sunday.
+    for parts in (("month", "day"), ("day of year",), ("week",), ("month",)):
+        found = {part: name for part in parts if (name := _partner(year, columns, part))}
+        if len(found) == len(parts):
+            return {"year": year.name, **found}
+    return {}
+
+
+def _is_clock_number(column: Column) -> bool:
+    words = set(names.spaced(column.name).split())
+    counts = words & {"s", "sec", "decimal", "dec", "t", *names.ELAPSED}
+    is_time = column.kind == Kind.NUMBER and column.part in (None, "hour") and not counts
+    return is_time and look_like_clocks(column.text)
+
+
 def _names_plain_time(column: Column, words: str) -> bool:
+    if _is_clock_number(column):
+        return False
     if column.part in ("day", "second") or words in names.ELAPSED:
         return not column.qualifiers - names.ELAPSED
     units = {"s", "sec", "decimal", "dec", "in", "frac", *names.ELAPSED}
@@ -176,7 +209,12 @@ def _clock(date: Column, columns: list[Column]) -> Plan:
 
 
 def _with_zone(plan: Plan, table: Table) -> Plan:
-    for name in table.names if "number" not in plan and "zone" not in plan else ():
+    if plan.keys() & {"number", "zone"}:
+        return plan
+    code = names.storm_centre_column(table.names, "tz")
+    if code and examine(table, code).kind == Kind.NUMBER and "3" in table.sample[code].to_pylist():
+        return {**plan, "zone code": code}
+    for name in table.names:
         if names.ZONE.search(names.spaced(name)) and examine(table, name).kind == Kind.TEXT:
             return {**plan, "zone": name}
     return plan
@@ -194,7 +232,7 @@ def _straggles(table: Table, start: _Candidate, reported: _Candidate) -> bool:
         text = table.sample[name]
         found = numbers_as_dates(parse_numbers(text), name)
         try:
-            account = Account(np.ones(len(text), dtype=bool))
+            account = Account.of(len(text))
             both.append((found[0] if found else parse_dates(text, name, None, account)).days)
         except DateOrderError:
             return False

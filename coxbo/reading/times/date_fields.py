@@ -1,6 +1,7 @@
 """The numbers written in a column of dates, cut out of the text shape by shape."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import compress
 
 import numpy as np
 import pyarrow as pa
@@ -8,6 +9,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from coxbo.reading.table import Text, chunks, trimmed
+from coxbo.reading.times.calendar import clock_seconds, ordinal_days, week_days
 from coxbo.reading.times.date_layouts import Layout, layout_of
 
 NO_YEAR = -1
@@ -37,6 +39,10 @@ class DateFields:
         """The rows whose layouts are flagged."""
         return np.array(flags)[self.layout]
 
+    @property
+    def ranges(self) -> NDArray[np.bool_]:
+        return self.rows([layout.is_range for layout in self.layouts])
+
 
 def date_fields(text: Text) -> DateFields:
     count = len(text)
@@ -62,7 +68,37 @@ def date_fields(text: Text) -> DateFields:
                 fields.layout[first_row + rows] = known[shape]
                 _fill(fields, first_row + rows, layout, content, starts[rows])
         first_row += len(chunk)
+    _settle_ranges(fields)
     return fields
+
+
+def _settle_ranges(fields: DateFields) -> None:
+    """Tell 09:00-09:59, a range, from 09:00-05:00, an offset. Only the whole column can."""
+    flags = [each.zone == "-" and "zone_minutes" in each.spans for each in fields.layouts]
+    if not any(flags):
+        return
+    rows = np.flatnonzero(fields.rows(flags))
+    rows = rows[:: max(len(rows) // 20_000, 1)]
+    rows = rows[np.isfinite(fields.seconds[rows])]
+    if not len(rows):
+        return
+    ends = -fields.offset[rows]
+    # West of Greenwich, offsets are whole hours up to twelve, but for three half hours.
+    no_offset = (ends > 720) | ((ends % 60 != 0) & ~np.isin(ends, (150, 210, 270, 570)))
+    lengths = (ends - fields.seconds[rows] / 60) % 1440
+    follows = np.mean((lengths > 0) & (lengths <= 360)) > 0.9 and len(np.unique(ends)) > 1
+    on_marks = (fields.seconds[rows] % 300 == 0).all()
+    # A range is written alike at both ends, so seconds at the start alone speak for an offset.
+    alike = not any("second" in each.spans for each in compress(fields.layouts, flags))
+    varies = len(np.unique(ends)) > 2
+    if (alike and no_offset.mean() > 0.1) or (follows and (varies or (alike and on_marks))):
+        fields.offset[fields.rows(flags)] = 0
+        fields.layouts = [
+            replace(layout, zone="", is_range=True) if flag else layout
+            for layout, flag in zip(fields.layouts, flags, strict=True)
+        ]
+    elif no_offset.any():
+        fields.seconds[fields.offset < -720] = np.inf
 
 
 def _shapes(chunk: pa.Array) -> tuple[NDArray[np.uint8], NDArray[np.int32], pa.DictionaryArray]:
@@ -100,21 +136,25 @@ def _fill(
         fields.month[rows] = layout.month or number("month")
     if "day" in layout.spans:
         fields.day[rows] = number("day")
+    if layout.spans.keys() & {"day_of_year", "week"}:
+        if "week" in layout.spans:
+            weekday = number("weekday") if "weekday" in layout.spans else np.ones(1)
+            days = week_days(number("year"), number("week"), weekday)
+        else:
+            days = ordinal_days(number("year"), number("day_of_year"))
+        dates = np.nan_to_num(days).astype("datetime64[D]")
+        months = dates.astype("datetime64[M]")
+        fields.year[rows] = 1970 + months.astype(int) // 12
+        fields.month[rows] = np.where(np.isnan(days), 0, 1 + months.astype(int) % 12)
+        fields.day[rows] = 1 + (dates - months).astype(int)
     if "hour" in layout.spans:
         hour, minute, second = number("hour"), number("minute"), number("second")
         if layout.half:
-            hour = np.where(hour > 12, hour, hour % 12 + 12 * (layout.half == "p"))
+            # 11-1 PM begins before noon.
+            earlier_half = "end_hour" in layout.spans and hour % 12 > number("end_hour") % 12
+            hour = np.where(hour > 12, hour, hour % 12 + 12 * ((layout.half == "p") ^ earlier_half))
         places = len(range(*layout.spans.get("fraction", (0, 0)))[:9])
         fields.seconds[rows] = clock_seconds(hour, minute, second + number("fraction") / 10**places)
     if layout.zone in ("+", "-"):
         minutes = 60 * number("zone_hours") + number("zone_minutes")
         fields.offset[rows] = minutes if layout.zone == "+" else -minutes
-
-
-def clock_seconds(
-    hour: NDArray[np.number], minute: NDArray[np.number], second: NDArray[np.number]
-) -> NDArray[np.float64]:
-    """Seconds since midnight, or infinity if no clock shows that. 24:00 and leap seconds pass."""
-    seconds = 3600.0 * hour + 60.0 * minute + second
-    possible = (hour >= 0) & (minute >= 0) & (minute < 60) & (second < 61) & (seconds <= 86_400)
-    return np.where(possible, seconds, np.inf)

@@ -6,7 +6,7 @@ A column has many dates but few shapes, a shape being the text with every digit 
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 
 from coxbo.reading.names import fold
@@ -54,6 +54,11 @@ _AFTER_DATE = re.compile(
     rf"(?P<packed><[1-46]:\d+>)(?:\.(?P<fraction>{_RUN}))? ?"
 )
 
+_RANGE_SIGN = re.compile(rb" *(?:--|[-/~]|\xe2\x80[\x93\x94]) *| +(?:to|bis|until|au?|tot) +", re.I)
+# ISO 8601 lets an end be a length, stay open, or leave out what it shares with the start.
+_ISO_END = re.compile(rb"P[0-9A-Z.]+|\.\.|(00-)?00(T[0:]+Z?)?|")
+_WEEK_DATE = re.compile(r" *(<4:\d+>)[- ]?w(<[123]:\d+>)(?:-(<1:\d+>))?[ t]*")
+
 Span = tuple[int, int]
 
 
@@ -62,13 +67,15 @@ class Layout:
     """A shape, understood.
 
     Attributes:
-        spans: The byte range of each of year, month, day, hour, minute, second, fraction,
-            zone_hours and zone_minutes that is written in digits.
+        spans: The byte range of each of year, month, day, day_of_year, week, weekday, hour,
+            minute, second, fraction, zone_hours and zone_minutes that is written in digits.
+            With end_hour, `half` is that of the hour at which a range ends.
         month: The month, if it is written as a word.
         separator: What stands between day and month if they could be in either order. Until the
             whole column settles that, the first counts as the month.
         half: "a" or "p" on a twelve-hour clock.
         zone: "+" or "-" for an offset, or else the zone's name.
+        is_range: Whether the text goes on to an end, of which no notice is taken.
     """
 
     spans: Mapping[str, Span]
@@ -76,6 +83,14 @@ class Layout:
     separator: str = ""
     half: str = ""
     zone: str = ""
+    is_range: bool = False
+
+    @property
+    def unit(self) -> str:
+        """The finest part of the calendar that is written."""
+        if self.spans.keys() & {"day", "day_of_year", "weekday"}:
+            return "day"
+        return "week" if "week" in self.spans else "month"
 
 
 def month_number(word: str) -> int:
@@ -96,7 +111,30 @@ def _months_by_prefix() -> dict[str, set[int]]:
 
 @lru_cache(maxsize=8192)
 def layout_of(shape: bytes) -> Layout | None:
-    """None unless the whole shape is a date, a clock time, or a date with a clock time."""
+    """None unless the shape is a date, a clock time, both, or a range that begins with one."""
+    if len(shape) > 120:
+        return None
+    if layout := _single(shape):
+        return layout
+    for dash in _RANGE_SIGN.finditer(shape):
+        start, rest = _single(shape[: dash.start()]), shape[dash.end() :]
+        end = _single(rest)
+        if start is None and end and end.half and re.fullmatch(b"00?", shape[: dash.start()]):
+            start = Layout({"hour": (0, dash.start())})
+        if start is None or not (end or (dash[0] == b"/" and _ISO_END.fullmatch(rest))):
+            continue
+        if end and end.half and not start.half and "hour" in start.spans:
+            first, last = (dash.end() + place for place in end.spans["hour"])
+            start = replace(start, spans={**start.spans, "end_hour": (first, last)}, half=end.half)
+        return replace(start, is_range=True)
+    return None
+
+
+def is_date(text: str) -> bool:
+    return layout_of(re.sub("[0-9]", "0", text.strip()).encode()) is not None
+
+
+def _single(shape: bytes) -> Layout | None:
     runs = [match.span() for match in re.finditer(rb"0+", shape)]
     if not runs or len(shape) > 80 or b"<" in shape:
         return None
@@ -126,6 +164,12 @@ def layout_of(shape: bytes) -> Layout | None:
     elif found := re.search(r"(?<=>) ?(z|utc|gmt|[-+]<2:\d+>:<2:\d+>)$", text):
         text = text[: found.start()]
 
+    if week := _WEEK_DATE.fullmatch(text):
+        (start, end), weekday = span(week[2]), week[3] and span(week[3])
+        if end - start == 3:
+            end, weekday = end - 1, (end - 1, end)
+        spans |= {"year": span(week[1]), "week": (start, end)}
+        return Layout(spans | ({"weekday": weekday} if weekday else {}), half=half, zone=zone)
     words = re.findall("[a-z]+", text)
     # Of two, the first is a weekday: "mar. 3 mai".
     month = next(filter(None, map(month_number, reversed(words))), 0)
@@ -157,6 +201,9 @@ def _date_spans(numbers: list[Span], *, named_month: bool, text: str) -> dict[st
         start, end = numbers[0]
         rest = _unpacked((start + 4, end), ("month", "day", "hour", "minute", "second"))
         return {"year": (start, start + 4), **rest}
+    if widths == "7" and not named_month and text.strip() != text:
+        start, end = numbers[0]
+        return {"year": (start, start + 4), "day_of_year": (start + 4, end)}
     if named_month:
         orders = {"s4": "day year", "ss": "day year", "4s": "year day", "4": "year"}
         if re.fullmatch(r"[a-z]+\.?[-' ]<2:0>", text):
@@ -165,7 +212,7 @@ def _date_spans(numbers: list[Span], *, named_month: bool, text: str) -> dict[st
         orders = {"4ss": "year month day", "ss4": "month day year", "sss": "month day year"}
         # With a point or a comma, these would be decimal numbers.
         if not re.search(r">[.,]<", text):
-            orders |= {"4s": "year month", "s4": "month year"}
+            orders |= {"4s": "year month", "s4": "month year", "43": "year day_of_year"}
     if widths not in orders:
         return None
     return dict(zip(orders[widths].split(), numbers, strict=True))

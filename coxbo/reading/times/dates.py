@@ -1,20 +1,26 @@
 """A column of written dates as days since 1970, with the order of day and month settled."""
 
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from datetime import date
-from functools import cache
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from coxbo.errors import InputError
+from coxbo.quantities import counted
 from coxbo.reading.account import Account
-from coxbo.reading.table import Text, listed
+from coxbo.reading.table import Text, by_chunk, listed
+from coxbo.reading.times.calendar import civil_days
 from coxbo.reading.times.date_fields import NO_YEAR, DateFields, date_fields
 from coxbo.reading.times.date_layouts import Layout
-from coxbo.reading.times.zones import utc_offsets
+from coxbo.reading.times.zones import known_zone, utc_offsets
 
 Array = NDArray[np.float64]
+
+_YEAR_ONE = -719_162
 
 
 class DateOrderError(InputError):
@@ -26,16 +32,20 @@ class Dates:
     """Days since 1970 on the clocks that the file uses, NaN where there is no date.
 
     Attributes:
-        offsets: How far each row's clock is ahead of UTC, in days, if the file says.
-        by_month: Whether most rows give no day.
+        offsets: How far each row's clock is ahead of UTC, in days, if the file says. NaN for
+            a row that does not.
+        unit: "day", or "week" or "month" if most rows give no day.
     """
 
     days: Array
     offsets: Array | None = None
-    by_month: bool = False
+    unit: str = "day"
 
 
 def parse_dates(text: Text, name: str, dayfirst: bool | None, account: Account) -> Dates:
+    # Arrow reads ISO 8601 ten times as fast, and refuses a column that holds anything else.
+    with suppress(pa.ArrowInvalid):
+        return Dates(by_chunk(_iso_days, text))
     fields = date_fields(text)
     _settle_year_first(fields, name, dayfirst, account)
     for separator in sorted({layout.separator for layout in fields.layouts} - {""}):
@@ -49,34 +59,32 @@ def parse_dates(text: Text, name: str, dayfirst: bool | None, account: Account) 
     fields.seconds[np.isnan(fields.seconds)] = 0
     days += np.divide(fields.seconds, 86_400, out=fields.seconds)
     days[np.isinf(days)] = np.nan
-    monthly = fields.rows(["day" not in layout.spans for layout in fields.layouts])
-    monthly &= np.isfinite(days)
-    by_month = 2 * monthly.sum() > np.isfinite(days).sum()
-    if not by_month:
-        days[monthly] = np.nan
-        account.drop(monthly, "date without a day")
-    return Dates(days, zone_offsets(fields, days, name, account), bool(by_month))
+    units = {
+        unit: fields.rows([layout.unit == unit for layout in fields.layouts]) & np.isfinite(days)
+        for unit in ("month", "week")
+        if any(layout.unit == unit and "year" in layout.spans for layout in fields.layouts)
+    }
+    most = np.isfinite(days).sum() / 2
+    unit = next((unit for unit, rows in units.items() if rows.sum() > most), "day")
+    for rows in units.values() if unit == "day" else ():
+        days[rows] = np.nan
+        account.drop(rows, "date without a day")
+    note_ranges(fields.ranges, name, account)
+    return Dates(days, zone_offsets(fields, days, account), unit)
 
 
-def civil_days(
-    year: NDArray[np.number], month: NDArray[np.number], day: NDArray[np.number]
-) -> Array:
-    """Days since 1970 in the Gregorian calendar, NaN for dates that it does not have."""
-    valid = (year >= 1) & (year <= 9999) & (month >= 1) & (month <= 12) & (day >= 1)
-    index = np.where(valid, year, 0).astype(np.int32) * 12
-    index += np.where(valid, month, 1).astype(np.int8) - 1
-    starts, lengths = _months()
-    days = starts[index]
-    np.add(days, day - 1, out=days)
-    days[~(valid & (day <= lengths[index]))] = np.nan
-    return days
+def _iso_days(text: pa.Array) -> Array:
+    moments = pc.cast(text, pa.timestamp("us")).view(pa.int64())
+    whole, rest = np.divmod(moments.fill_null(0).to_numpy(), 86_400_000_000)
+    known = moments.is_valid().to_numpy(zero_copy_only=False) & (whole >= _YEAR_ONE)
+    return np.where(known, whole + rest / 1e6 / 86_400, np.nan)
 
 
-@cache
-def _months() -> tuple[Array, NDArray[np.int8]]:
-    months = np.arange(-1970 * 12, 8030 * 12 + 1).astype("datetime64[M]")
-    starts = months.astype("datetime64[D]").astype(np.float64)
-    return starts, np.diff(starts).astype(np.int8)
+def note_ranges(rows: NDArray[np.bool_], name: str, account: Account) -> None:
+    if count := int((rows & account.kept).sum()):
+        account.assumptions.append(
+            f"'{name}' gives a range for {counted(count, 'row')}, which were put at its start."
+        )
 
 
 def full_years(two_digits: NDArray[np.number], account: Account) -> NDArray[np.int16]:
@@ -88,27 +96,21 @@ def full_years(two_digits: NDArray[np.number], account: Account) -> NDArray[np.i
     return np.asarray(this_year - (this_year - two_digits) % 100, dtype=np.int16)
 
 
-def zone_offsets(fields: DateFields, days: Array, name: str, account: Account) -> Array | None:
+def zone_offsets(fields: DateFields, days: Array, account: Account) -> Array | None:
     """The offsets from UTC that the rows state, if any do."""
-    zones = {layout.zone for layout in fields.layouts} - {""}
-    if not zones:
-        return None
-    offsets = fields.offset / 1440
-    unknown = []
-    for zone in sorted(zones - {"+", "-", "z"}):
-        rows = fields.rows([layout.zone == zone for layout in fields.layouts])
-        if (found := utc_offsets(zone, days[rows])) is None:
-            unknown.append(zone.upper())
-        else:
-            offsets[rows] = found
-    if unknown:
+    written = {layout.zone for layout in fields.layouts} - {""}
+    zones = {text: known_zone(text) for text in sorted(written - {"+", "-", "z"})}
+    if unknown := [text.upper() for text, zone in zones.items() if zone is None]:
         account.warnings.append(
             f"Times in an unknown zone ({listed(unknown)}) were taken as they are written."
         )
-    if len(unknown) == len(zones):
+    if len(unknown) == len(written):
         return None
-    if any("hour" in layout.spans and not layout.zone for layout in fields.layouts):
-        account.warnings.append(f"Some times in '{name}' name no zone. They were taken as UTC.")
+    offsets = fields.offset / 1440
+    for text, zone in {"": None, **zones}.items():
+        if any(flags := [layout.zone == text for layout in fields.layouts]):
+            rows = fields.rows(flags)
+            offsets[rows] = utc_offsets(zone, days[rows]) if zone else np.nan
     return offsets
 
 
@@ -132,7 +134,7 @@ def _settle_year_first(
     if no_day_first or varies_like_days:
         fields.year[rows], fields.month[rows], fields.day[rows] = first, middle, last
         fields.layouts = [
-            Layout(layout.spans, half=layout.half, zone=layout.zone) if flag else layout
+            replace(layout, separator="") if flag else layout
             for layout, flag in zip(fields.layouts, flags, strict=True)
         ]
         account.warnings.append(

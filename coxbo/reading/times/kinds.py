@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from coxbo.reading import names
 from coxbo.reading.numbers import parse_numbers
 from coxbo.reading.table import Table, is_blank, share_read, spread
+from coxbo.reading.times.clocks import range_starts
 from coxbo.reading.times.date_fields import date_fields
 from coxbo.reading.times.date_layouts import month_number
 from coxbo.reading.times.numeric import numbers_as_dates, with_separators
@@ -18,6 +19,7 @@ from coxbo.reading.times.numeric import numbers_as_dates, with_separators
 class Kind(Enum):
     DATE_AND_CLOCK = auto()
     DATE = auto()
+    WEEK = auto()
     MONTH = auto()
     CLOCK = auto()
     NUMBER = auto()
@@ -26,7 +28,7 @@ class Kind(Enum):
     TEXT = auto()
 
 
-DATES = (Kind.DATE_AND_CLOCK, Kind.DATE, Kind.MONTH)
+DATES = (Kind.DATE_AND_CLOCK, Kind.DATE, Kind.WEEK, Kind.MONTH)
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,8 @@ def examine(table: Table, name: str) -> Column:
     text = spread(table.sample[name], 300)
     part, qualifiers = names.calendar_part(name) or (None, names.qualifiers(name))
     column = Column(name, Kind.TEXT, text, part, qualifiers)
+    if column.says_time and part in (None, "hour") and not names.DATE.search(names.spaced(name)):
+        column = replace(column, text=range_starts(text))
     return replace(column, kind=_kind(column))
 
 
@@ -62,14 +66,17 @@ def _kind(column: Column) -> Kind:
         if found is None:
             return Kind.NUMBER if with_separators(numbers, column.name) is None else Kind.DATE
         days = found[0].days
-        return _date_kind(found[0].by_month, (days - np.floor(days)) * 86_400)
+        return _date_kind(found[0].unit, (days - np.floor(days)) * 86_400)
     fields = date_fields(text)
     dated = (fields.year >= 0) & (np.minimum(fields.month, fields.day) <= 12) & (fields.day <= 31)
     # A spreadsheet gives a bare clock time the date on which its calendar starts.
     dated &= ~((fields.year == 1899) & (fields.month + fields.day >= 42))
+    if not column.says_time:
+        # Cases are numbered 2022-031 too.
+        dated &= ~fields.rows(["day_of_year" in layout.spans for layout in fields.layouts])
     if share_read(text, dated) >= (0.5 if column.says_time else 0.9):
-        by_month = not any("day" in layout.spans for layout in fields.layouts)
-        return _date_kind(by_month, fields.seconds)
+        units = {layout.unit for layout in fields.layouts}
+        return _date_kind(min(units, key=("day", "week", "month").index), fields.seconds)
     if share_read(text, np.isfinite(fields.seconds)) >= 0.5:
         return Kind.CLOCK
     if share_read(text, np.array([month_number(cell) > 0 for cell in text.to_pylist()])) > 0.8:
@@ -77,9 +84,9 @@ def _kind(column: Column) -> Kind:
     return Kind.NUMBER if share_read(text, np.isfinite(numbers)) >= 0.5 else Kind.TEXT
 
 
-def _date_kind(by_month: bool, seconds: NDArray[np.float64]) -> Kind:
-    if by_month:
-        return Kind.MONTH
+def _date_kind(unit: str, seconds: NDArray[np.float64]) -> Kind:
+    if unit != "day":
+        return Kind.WEEK if unit == "week" else Kind.MONTH
     # Midnight, written in another zone, takes two values in a year.
     clocks = np.unique(np.round(seconds[np.isfinite(seconds)]))
     has_clock = len(clocks) > 2 or (clocks % 3600).any()

@@ -8,14 +8,27 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from coxbo.reading import names
-from coxbo.reading.numbers import is_whole
-from coxbo.reading.times.date_fields import clock_seconds
-from coxbo.reading.times.dates import Dates, civil_days
+from coxbo.reading.numbers import is_whole, parse_numbers
+from coxbo.reading.table import Text, is_blank, share_read, spread
+from coxbo.reading.times.calendar import civil_days, clock_seconds, ordinal_days
+from coxbo.reading.times.date_fields import date_fields
+from coxbo.reading.times.dates import Dates
 
 Array = NDArray[np.float64]
 
 _EPOCH_UNITS = {"seconds": 1.0, "milliseconds": 1e3, "microseconds": 1e6, "nanoseconds": 1e9}
 _SPREADSHEET_EPOCH_DAYS = 25_569
+
+
+def is_numeric(text: Text) -> bool:
+    some = spread(text)
+    if is_blank(some).all():
+        some = spread(text.filter(~is_blank(text)))
+    numeric = np.isfinite(parse_numbers(some))
+    # Integer dates among written ones go with the written ones.
+    return bool(
+        share_read(some, numeric) >= 0.5 and not date_fields(some.filter(~numeric)).layout.any()
+    )
 
 
 def numbers_as_dates(values: Array, name: str) -> tuple[Dates, str] | None:
@@ -32,8 +45,13 @@ def numbers_as_dates(values: Array, name: str) -> tuple[Dates, str] | None:
         days = _packed_dates(some, digits)
         earliest = -25_567 if digits > 8 else -140_000
         if np.mean((days >= earliest) & (days < 47_482)) >= (0.6 if digits == 8 else 0.9):
-            dates = Dates(_packed_dates(values, digits), by_month=digits == 6)
+            dates = Dates(_packed_dates(values, digits), unit="month" if digits == 6 else "day")
             return dates, f"dates written as {'YYYYMMDDhhmmss'[:digits]}"
+    if digits == 7 and is_whole(some) and with_separators(some, name) is None:
+        days = ordinal_days(*np.divmod(some, 1000))
+        says_ordinal = says_date or names.DAY_OF_YEAR.search(words)
+        if says_ordinal and np.mean((days >= -25_567) & (days < 47_482)) >= 0.9:
+            return Dates(ordinal_days(*np.divmod(values, 1000))), "dates written as YYYYDDD"
     size = float(np.quantile(np.abs(some), 0.9))
     says_epoch = says_date or re.search("epoch|unix|stamp", words)
     starts_at_zero = 0 <= some.min() < size / 100 and np.median(some) < 0.7 * size
@@ -89,7 +107,7 @@ def numbers_as_clock(values: Array, name: str) -> Array:
     if top <= 24 and not re.search("hhmm|hrmn", names.spaced(name)):
         return clock_seconds(values, zero, zero)
     # In a count of minutes or seconds since midnight, the last two digits pass 59.
-    if np.sum(known % 100 >= 60) > max(0.15 * len(known), 2) and top <= 86_400:
+    if np.sum(known % 100 > 60) > max(0.15 * len(known), 2) and top <= 86_400:
         return clock_seconds(values / (60 if top <= 1440 else 3600), zero, zero)
     if top <= 2400:
         return clock_seconds(values // 100, values % 100, zero)

@@ -6,7 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from coxbo.events import Precision
-from coxbo.reading.account import Account, counted
+from coxbo.quantities import counted
+from coxbo.reading.account import Account
+from coxbo.reading.times.calendar import monday_of
 from coxbo.reading.times.dates import Dates
 
 Array = NDArray[np.float64]
@@ -21,12 +23,8 @@ _PLACEHOLDERS = np.array(
 ).astype(np.float64)
 
 
-def day_text(days: float) -> str:
-    return str(np.datetime64(int(days // 1), "D"))
-
-
 def check_period(days: Array, account: Account) -> None:
-    """Drop placeholders that lie far from the other dates, and point out other strays."""
+    """Drop placeholders that lie far from the other dates."""
     if not account.kept.any():
         return
     first = days.min(where=account.kept, initial=np.inf)
@@ -37,51 +35,59 @@ def check_period(days: Array, account: Account) -> None:
         others = ~on_it & np.isfinite(days)
         if others.any() and (near & others).sum() <= (near & ~others).sum() / 10:
             account.drop(on_it, "placeholder date")
-    some = account.typical(days)
-    if len(some) >= 20:
+    if len(some := account.typical(days)) >= 20:
         low, high = np.quantile(some, [0.05, 0.95], method="nearest")
         reach = max(2 * (high - low), 366)
-        strays = account.kept & ((days < low - reach) | (days > high + reach))
-        if strays.any():
+        if (strays := account.kept & ((days < low - reach) | (days > high + reach))).any():
             account.warnings.append(
-                f"Most events fall between {day_text(low)} and {day_text(high)}, but "
-                f"{strays.sum():,} far outside, such as {day_text(days[strays.argmax()])}. Set "
-                "--start and --end to leave them out."
+                f"{counted(strays.sum(), 'date')} lie far from the rest, such as "
+                f"{np.datetime64(int(days[strays.argmax()] // 1), 'D')}. Set --start and --end."
             )
     tomorrow = (date.today() - date(1970, 1, 1)).days + 2
     if count := int((account.kept & (days > tomorrow)).sum()):
         account.warnings.append(f"The date is still to come for {counted(count, 'event')}.")
 
 
-def settle_precision(
-    dates: Dates, longitude: float | None, account: Account
-) -> tuple[Array, Precision]:
-    """The times, each moved to the start of its day, month or year if it is known no better."""
-    days, some = dates.days, account.typical(dates.days)
+def bare_dates(dates: Dates, longitude: float | None, account: Account) -> Array | None:
+    """The days alone, if the clock times say nothing."""
+    some, clocks = _typical_clocks(dates.days, account)
     if not len(some):
-        return days, "exact"
-    clocks = np.round((some - np.floor(some)) * 86_400)
+        return None
     at_midnight = float(np.mean(clocks == 0))
     if dates.offsets is not None and _is_local_midnight(some, clocks, longitude):
-        days = np.round(days + (longitude or 0) / 360)
         account.assumptions.append("Every time is a local midnight written in UTC: a bare date.")
-    elif at_midnight > 0.5 or ((clocks == 43_200).all() and len(np.unique(some)) >= 30):
+        return np.round(dates.days + (longitude or 0) / 360)
+    if at_midnight > 0.5 or ((clocks == 43_200).all() and len(np.unique(some)) >= 30):
         if 0 < at_midnight < 1:
             account.warnings.append("Most rows have no clock time, so only the dates were used.")
-        days = np.floor(days)
-    else:
-        if at_midnight > 0.15 and len(some) >= 30:
-            account.warnings.append(
-                f"{at_midnight:.0%} of the times are exactly midnight, which may mean unknown."
-            )
-        return days, "exact"
-    precision = _calendar_precision(account.typical(days), dates.by_month)
-    if precision != "day":
-        unit = "datetime64[M]" if precision == "month" else "datetime64[Y]"
-        starts = np.nan_to_num(days).astype("datetime64[D]").astype(unit)
+        return np.floor(dates.days)
+    return None
+
+
+def warn_of_midnights(days: Array, account: Account) -> None:
+    _, clocks = _typical_clocks(days, account)
+    if len(clocks) >= 30 and (share := float(np.mean(clocks == 0))) > 0.15:
+        account.warnings.append(
+            f"{share:.0%} of the times are exactly midnight, which may mean unknown."
+        )
+
+
+def coarsened(days: Array, unit: str, account: Account) -> tuple[Array, Precision]:
+    """Bare dates, each moved to the start of its week, month or year if it is known no better."""
+    precision = "week" if unit == "week" else _calendar_precision(account.typical(days), unit)
+    if precision == "week":
+        days = monday_of(days)
+    elif precision != "day":
+        kind = "datetime64[M]" if precision == "month" else "datetime64[Y]"
+        starts = np.nan_to_num(days).astype("datetime64[D]").astype(kind)
         days = starts.astype("datetime64[D]").astype(np.float64)
     account.assumptions.append(f"Times are known only to the {precision}.")
     return days, precision
+
+
+def _typical_clocks(days: Array, account: Account) -> tuple[Array, Array]:
+    some = account.typical(days)
+    return some, np.round((some - np.floor(some)) * 86_400)
 
 
 def _is_local_midnight(days: Array, clocks: Array, longitude: float | None) -> bool:
@@ -93,7 +99,7 @@ def _is_local_midnight(days: Array, clocks: Array, longitude: float | None) -> b
     return bool((distinct % 1800 == 0).all() and ((solar_hours > -2.7) & (solar_hours < 1)).all())
 
 
-def _calendar_precision(days: Array, by_month: bool) -> Precision:
+def _calendar_precision(days: Array, unit: str) -> Precision:
     dates = np.unique(days).astype("datetime64[D]")
     # A few dates can all be firsts of the month by chance.
     if len(dates) >= 3 or (len(dates) == 2 and len(days) >= 10):
@@ -106,4 +112,4 @@ def _calendar_precision(days: Array, by_month: bool) -> Precision:
             len(days) >= 30 and (ends.all() or (day_of_month == 14).all())
         ):
             return "month"
-    return "month" if by_month else "day"
+    return "month" if unit == "month" else "day"

@@ -13,11 +13,11 @@ from streamlit.delta_generator import DeltaGenerator
 from coxbo.dataset import Dataset
 from coxbo.errors import InputError
 from coxbo.events import Events
+from coxbo.quantities import counted
 from coxbo.reading import describe, read_area
-from coxbo.reading.account import counted
 from coxbo.reading.columns import Columns
 from coxbo.reading.read import table_events
-from coxbo.reading.repeats import id_columns
+from coxbo.reading.rows.repeats import id_columns
 from coxbo.reading.times.dates import DateOrderError
 from coxbo.samples.catalogue import own_dataset
 from coxbo.ui.panels.upload_columns import category_filters, choose

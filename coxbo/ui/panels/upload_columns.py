@@ -7,8 +7,8 @@ import pyarrow.compute as pc
 import streamlit as st
 
 from coxbo.reading.columns import Columns
-from coxbo.reading.filters import common_values
 from coxbo.reading.places.columns import PlacePlan, plan_place, units_by_name
+from coxbo.reading.rows.filters import common_values
 from coxbo.reading.table import Table
 from coxbo.reading.times.columns import plan_time
 from coxbo.ui.state.upload import Upload

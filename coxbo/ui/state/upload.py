@@ -8,7 +8,7 @@ import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from coxbo.reading.columns import Columns, choose_columns
-from coxbo.reading.formats.detect import open_table
+from coxbo.reading.sheets import open_table
 from coxbo.reading.table import Table
 
 _Result = TypeVar("_Result")

@@ -76,7 +76,7 @@ def test_unnamed_degrees_are_found_by_content(read):
 def test_longitudes_that_count_westwards(read):
     assert read("Latitude (N),Longitude (W)", "41.8,87.6").x[0] == -87.6
     assert read("lat,lon", "41.8N,87.6W").x[0] == -87.6
-    assert "not applied" in read("lat,lon,side", "41.8,87.6,W").report.warnings[0]
+    assert read("lat,lon,side", "41.8,87.6,W").x[0] == -87.6
 
 
 def test_projected_coordinates_need_their_system(read):

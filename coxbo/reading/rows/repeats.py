@@ -7,8 +7,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from coxbo.quantities import counted
 from coxbo.reading import names
-from coxbo.reading.account import Account, counted
+from coxbo.reading.account import Account
 from coxbo.reading.numbers import parse_numbers
 from coxbo.reading.table import BLANKS, Table, Text, as_mask, trimmed
 
@@ -17,9 +18,7 @@ _MULTIPLIERS = np.random.default_rng(0).integers(2**64, size=_ID_BYTES // 4, dty
 
 
 def segment_column(table: Table) -> str | None:
-    """The Storm Prediction Center's `sg`, known by the columns that come with it."""
-    header = {name.lower(): name for name in table.names}
-    return header.get("sg") if header.keys() & {"ns", "sn", "om", "slat"} else None
+    return names.storm_centre_column(table.names, "sg")
 
 
 def drop_segments(text: Text, name: str, account: Account) -> None:

@@ -1,0 +1,152 @@
+"""KML and GPX.
+
+GDAL's drivers for these cannot be kept from following a file's links, so the XML is read here, by
+a parser that opens nothing.
+"""
+
+import html
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from xml.etree.ElementTree import Element, TreeBuilder
+from xml.parsers import expat
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from coxbo.errors import InputError
+from coxbo.reading import limits
+from coxbo.reading.formats.files import File
+from coxbo.reading.formats.layers import Layer
+from coxbo.reading.table import text_of
+
+Row = tuple[BaseGeometry | None, dict[str, str]]
+
+_GPX_POINTS = {"wpt": "waypoints", "trkpt": "tracks", "rtept": "routes"}
+# ArcGIS writes a placemark's columns into its description, as a table of names and values.
+_DESCRIBED = re.compile(r"<t[dh][^<>]*>([^<>]+)</t[dh]>\s*<td[^<>]*>([^<>]*)</td>", re.IGNORECASE)
+
+
+def xml_layers(file: File, text: bytes) -> list[Layer]:
+    limits.check_bytes(len(text), limits.MAX_XML_BYTES, f"{file.name}, being XML,")
+    root = _parse(file, text)
+    groups: dict[str, list[Row]] = {}
+    if root.tag == "gpx":
+        groups = {name: list(_gpx_rows(root, tag)) for tag, name in _GPX_POINTS.items()}
+    else:
+        for shape, cells in _kml_rows(root):
+            # An outline that is drawn beside the events is not one of them.
+            is_outline = shape is not None and shapely.get_dimensions(shape) == 2
+            groups.setdefault("polygons" if is_outline else "places", []).append((shape, cells))
+    groups = {name: rows for name, rows in groups.items() if rows}
+    if not groups and root.find(".//NetworkLink") is not None:
+        raise InputError(
+            f"{file.name} only links to other files, and links are not followed. Open it in the "
+            "program that made it, and save the places themselves."
+        )
+    several = len(groups) > 1
+    return [_layer(f"layer '{name}'" if several else file.name, groups[name]) for name in groups]
+
+
+def _parse(file: File, text: bytes) -> Element:
+    """Tags lose their prefixes, which exporters often leave undeclared."""
+
+    def refuse(*_: object) -> None:
+        raise InputError(
+            f"{file.name} defines XML entities, which are not read, since they can stand for other "
+            "files. Export it again without its DOCTYPE."
+        )
+
+    builder, parser = TreeBuilder(), expat.ParserCreate("utf-8")
+    parser.buffer_text = True
+    parser.StartElementHandler = lambda tag, given: builder.start(tag.rpartition(":")[2], given)
+    parser.EndElementHandler = lambda tag: builder.end(tag.rpartition(":")[2])
+    parser.CharacterDataHandler = builder.data
+    parser.EntityDeclHandler = refuse
+    try:
+        parser.Parse(text.lstrip(), True)
+    except expat.ExpatError as error:
+        raise file.damaged(error) from None
+    return builder.close()
+
+
+def _layer(name: str, rows: list[Row]) -> Layer:
+    header = list(dict.fromkeys(key for _, cells in rows for key in cells))
+    return Layer(
+        name=name,
+        shapes=np.array([shape for shape, _ in rows], dtype=object),
+        crs="EPSG:4326",
+        header=header,
+        column=lambda index: text_of([cells.get(header[index]) for _, cells in rows]),
+    )
+
+
+def _gpx_rows(root: Element, tag: str) -> Iterator[Row]:
+    for group in root:
+        title = {} if group.tag == tag else {"track": group.findtext("name") or ""}
+        for point in group.iter(tag):
+            cells = {each.tag: each.text for each in point.iter() if each.text and not len(each)}
+            cells.pop(tag, None)
+            yield _point(f"{point.get('lon')} {point.get('lat')}"), title | cells
+
+
+def _kml_rows(root: Element) -> Iterator[Row]:
+    """The placemarks of all folders. One without a time has its folder's."""
+    waiting: list[tuple[Element, dict[str, str]]] = [(root, {})]
+    while waiting:
+        node, cells = waiting.pop()
+        if time := node.findtext("TimeStamp/when") or node.findtext("TimeSpan/begin"):
+            cells = cells | {"time": time}
+        if node.tag == "Folder":
+            cells = cells | {"folder": node.findtext("name") or ""}
+        if node.tag != "Placemark":
+            waiting += [(child, cells) for child in reversed(node) if len(child)]
+            continue
+        cells = cells | _kml_cells(node)
+        tracks = list(node.iter("Track"))
+        for track in tracks:
+            for when, place in zip(track.findall("when"), track.findall("coord"), strict=False):
+                yield _point(place.text or ""), cells | {"time": when.text or ""}
+        if not tracks:
+            yield _kml_shape(node), cells
+
+
+def _kml_cells(placemark: Element) -> dict[str, str]:
+    cells = {tag: text for tag in ("name", "description") if (text := placemark.findtext(tag))}
+    for name, value in _DESCRIBED.findall(cells.get("description", "")):
+        cells[html.unescape(name).strip()] = html.unescape(value)
+    for data in placemark.iter("Data"):
+        cells[data.get("name", "")] = data.findtext("value") or ""
+    for data in placemark.iter("SimpleData"):
+        cells[data.get("name", "")] = data.text or ""
+    return cells
+
+
+def _kml_shape(placemark: Element) -> BaseGeometry | None:
+    with suppress(ValueError, IndexError, shapely.errors.ShapelyError):
+        polygons = [
+            shapely.Polygon(
+                _vertices(polygon.findtext("outerBoundaryIs/LinearRing/coordinates")),
+                [_vertices(hole.text) for hole in polygon.findall("innerBoundaryIs//coordinates")],
+            )
+            for polygon in placemark.iter("Polygon")
+        ]
+        if polygons:
+            return shapely.MultiPolygon(polygons)
+        text = placemark.findtext(".//Point/coordinates") or placemark.findtext(".//coordinates")
+        vertices = _vertices(text)
+        return shapely.LineString(vertices) if len(vertices) > 1 else shapely.Point(vertices[0])
+    return None
+
+
+def _vertices(text: str | None) -> list[tuple[float, float]]:
+    tuples = (each.split(",") for each in ",".join(map(str.strip, (text or "").split(","))).split())
+    return [(float(each[0]), float(each[1])) for each in tuples]
+
+
+def _point(text: str) -> BaseGeometry | None:
+    with suppress(ValueError):
+        lon, lat = map(float, text.split()[:2])
+        return shapely.Point(lon, lat)
+    return None

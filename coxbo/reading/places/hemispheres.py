@@ -1,0 +1,55 @@
+"""Columns that say E or W, and N or S, of coordinates that have no sign."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from coxbo.reading import names
+from coxbo.reading.table import Table, Text, as_mask, is_blank, share_read, spread
+
+# For each axis: what such a column holds, which of that is negative, and what it may be called.
+_CELLS = (r"(?i)^([NS]?[EW]|east|west)$", r"(?i)^([NS][EW]?|north|south)$")
+_NEGATIVE = (r"(?i)^\W*([NS]?W|west)\W*$", r"(?i)^\W*(S[EW]?|south)\W*$")
+_NAMES = (
+    re.compile(r"^(gps ?)?(lon|lng)|\b(long?|longitude|lng|e ?w|w ?e)\b|east.?west|hemi"),
+    re.compile(r"^(gps ?)?lat|\b(lat|latitude|n ?s|s ?n)\b|north.?south|hemi"),
+)
+
+
+def hemisphere_columns(table: Table, columns: Sequence[str]) -> tuple[str | None, str | None]:
+    """Those of a pair of coordinates, east first: known by name, or by standing next to them."""
+    sample = {name: spread(text, 300) for name, text in table.sample.items()}
+    if len(columns) < 2 or any(pc.any(pc.starts_with(sample[n], "-")).as_py() for n in columns):
+        return None, None
+    first, last = sorted(map(table.names.index, columns))
+    beside = table.names[max(first - 1, 0) : last + 3] if last - first <= 2 else ()
+    by_name: list[str | None] = []
+    by_place: list[str | None] = []
+    for cells, called in zip(_CELLS, _NAMES, strict=True):
+        fitting = [
+            name
+            for name, text in sample.items()
+            if share_read(text, as_mask(pc.match_substring_regex(text, cells))) > 0.9
+        ]
+        by_name.append(next((n for n in fitting if called.search(names.spaced(n))), None))
+        letters = [n for n in fitting if n in beside and not _has_both(sample[n])]
+        by_place.append(next(iter(letters), None))
+    east = by_name[0] or by_place[0]
+    # On its own, a column of N and S may well be "no" and "sí".
+    return east, by_name[1] or (by_place[1] if east else None)
+
+
+def apply_hemisphere(values: NDArray[np.float64], text: Text, axis: int) -> None:
+    negative = as_mask(pc.match_substring_regex(text, _NEGATIVE[axis]))
+    values[negative] = -np.abs(values[negative])
+    # Where the other rows need a sign, a row without its hemisphere has no known place.
+    if negative.any():
+        values[is_blank(text, ~negative)] = np.nan
+
+
+def _has_both(text: Text) -> bool:
+    """NW and SE are as often a town's quarters, or the wind."""
+    return bool(pc.any(pc.match_substring_regex(text, "(?i)^[NS][EW]$")).as_py())

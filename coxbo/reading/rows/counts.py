@@ -1,0 +1,42 @@
+"""Rows that stand for several events."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from coxbo.errors import InputError
+from coxbo.reading import limits, names
+from coxbo.reading.account import Account
+from coxbo.reading.numbers import is_whole, parse_numbers
+from coxbo.reading.table import Table, Text, share_read
+
+
+def count_columns(table: Table, used: Sequence[str]) -> list[str]:
+    """The columns that are named as counts of events, and hold counts other than 1."""
+    found = []
+    for name in table.names:
+        if name not in used and names.says_count(name):
+            text = table.sample[name]
+            values = parse_numbers(text)
+            known = values[np.isfinite(values)]
+            # Rows are often numbered under "n" or "number".
+            numbers_rows = len(known) > 3 and bool((np.diff(known) > 0).all())
+            counts = share_read(text, values >= 0) > 0.8 and is_whole(known)
+            found += [name] * bool(counts and not numbers_rows and (known != 1).any())
+    return found
+
+
+def read_counts(text: Text, name: str, account: Account) -> NDArray[np.float64]:
+    """How many events each row stands for. Rows that stand for none are dropped."""
+    counts = parse_numbers(text)
+    account.drop(counts == 0, "count of zero")
+    with np.errstate(invalid="ignore"):
+        account.drop_unread(~((counts > 0) & (counts % 1 == 0)), text, "count", name)
+    if counts.sum(where=account.kept) > limits.MAX_ROWS:
+        raise InputError(
+            f"The counts in '{name}' add up to more than the limit of {limits.MAX_ROWS:,} events. "
+            "Check that it is the column of counts, or keep fewer rows with --where."
+        )
+    account.assumptions.append(f"Each row stands for as many events as '{name}' says.")
+    return counts
