@@ -189,6 +189,8 @@ class Domain:
     @property
     def region_form(self) -> list[str]:
         """What names a region, in order."""
+        if self.partition and self.partition.names:
+            return ["name"] + ["time"] * bool(self.period)
         geographic = self.partition and self.partition.plane.geographic
         place = ["longitude", "latitude"] if geographic else ["x", "y"]
         return place * bool(self.partition) + ["time"] * bool(self.period)
@@ -196,7 +198,7 @@ class Domain:
     def typed_region(self, text: str) -> Region:
         """The region at a place and time written as `region_form`, with commas between.
 
-        One of the user's own regions may go by its name instead of a place.
+        One of the user's own regions may go by a place in it as well as by its name.
         """
         if self.partition and self.partition.names and not _starts_with_place(text, self.period):
             name, _, time = text.rpartition(",") if self.period else (text, "", "")
@@ -207,10 +209,8 @@ class Domain:
             lon, lat = map(float, parts[:2]) if self.partition else (None, None)
         except ValueError:
             parts = []
-        if len(parts) != len(self.region_form):
+        if len(parts) != 2 * bool(self.partition) + bool(self.period):
             form = ",".join(self.region_form).upper()
-            if self.partition and self.partition.names:
-                form = f"NAME{',TIME' * bool(self.period)} or {form}"
             raise InputError(f"{text.strip()!r} does not name a region. Write {form}.")
         return self.region(lon=lon, lat=lat, time=parts[-1] if self.period else None)
 

@@ -29,6 +29,13 @@ class Labels:
             parts.append(self.period.clock.span(*self.period.edges[list(region.key[1:])]))
         return ", ".join(parts)
 
+    @property
+    def noun(self) -> str:
+        """What there is to click on."""
+        if self.partition is None:
+            return "window"
+        return "region" if self.partition.names else "tile"
+
     def tract(self, tract: int) -> str:
         """For use within a sentence: "Austin", "region 510", "the tile near Austin"."""
         assert self.partition is not None

@@ -2,7 +2,6 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -18,15 +17,6 @@ from surrogate.regions import Regions
 # Tracts times slices: what a search can score at each step, and what memory can hold.
 MOST_CELLS = 50_000
 MOST_CELLS_HELD = 20_000_000
-
-
-@dataclass(frozen=True, eq=False)
-class Raster:
-    """Square pixels of side `size` from `origin`, and the (columns, rows) `tracts` there, or -1."""
-
-    origin: Floats
-    size: float
-    tracts: Indices
 
 
 class Partition(ABC):
@@ -76,11 +66,6 @@ class Partition(ABC):
     @abstractmethod
     def probes(self, across: int) -> tuple[Floats, Indices]:
         """Up to about `across`² points spread over each tract in turn, and how many each has."""
-
-    @property
-    @abstractmethod
-    def raster(self) -> Raster:
-        """For colouring the tracts, and for finding the one under the pointer."""
 
     def too_many(self, slices: int, limit: int) -> str:
         """Why these tracts in that many slices exceed a limit, and what to do."""

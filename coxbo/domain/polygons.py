@@ -10,7 +10,7 @@ import shapely
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from coxbo.domain.partition import Partition, Raster
+from coxbo.domain.partition import Partition
 from coxbo.domain.plane import Plane, wrap
 from coxbo.domain.polygon_index import PolygonIndex
 from coxbo.quantities import counted
@@ -20,7 +20,6 @@ from surrogate.arrays import Floats, Indices
 
 # About 5 cm. Changing coordinate systems moves a point on a border by less than this.
 _BORDER_DEGREES = 5e-7
-_RASTER_PIXELS = 200
 
 
 class Polygons(Partition):
@@ -59,13 +58,6 @@ class Polygons(Partition):
     def probes(self, across: int) -> tuple[Floats, Indices]:
         low, high = shapely.bounds(self.shapes).reshape(-1, 2, 1, 2).transpose(1, 0, 2, 3)
         return self._probes_in(low, high - low, across, self.shapes[:, None])
-
-    @cached_property
-    def raster(self) -> Raster:
-        size = self.longer / _RASTER_PIXELS
-        counts = np.ceil(np.diff(self.bounds)[:, 0] / size).astype(int)
-        x, y = self.bounds[:, :1] + size * (np.indices(tuple(counts)).reshape(2, -1) + 0.5)
-        return Raster(self.bounds[:, 0], size, self.locate(x, y).reshape(counts))
 
     @cached_property
     def _index(self) -> PolygonIndex:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
 from coxbo.domain.boxes import boxes_around
-from coxbo.domain.partition import MOST_CELLS, Partition, Raster, squares
+from coxbo.domain.partition import MOST_CELLS, Partition, squares
 from coxbo.domain.plane import Plane
 from coxbo.errors import InputError
 from coxbo.quantities import number, positive, rounded_up
@@ -77,10 +77,6 @@ class Tiles(Partition):
         owner = np.concatenate([np.flatnonzero(square), cut_owner])
         kept = shapely.area(pieces) > 1e-9 * shapely.area(shapes)[owner]
         return boxes_around(pieces[kept], owner[kept])
-
-    @property
-    def raster(self) -> Raster:
-        return Raster(self.bounds[:, 0], self.size, self._index)
 
     def _default_size(self) -> float:
         return rounded_up(max(math.sqrt(self.area.area / _DEFAULT_TILES), self.longer / 24))

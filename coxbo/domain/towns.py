@@ -13,6 +13,8 @@ from coxbo.domain.partition import Partition
 from coxbo.domain.plane import degrees_from
 from surrogate.arrays import Floats, Indices
 
+TOWNS_CREDIT = "Towns: GeoNames, CC BY 4.0."
+
 _KM_PER_DEGREE = 111.2
 _FARTHEST_KM = 1000
 # On a map wider than this, in km, a town's name needs its state or province.

@@ -8,7 +8,7 @@ from pathlib import Path
 from coxbo.figures.theme import DARK
 
 _STATIC = Path(__file__).with_name("static")
-CHART_SCRIPTS = ("dom.js", "keys.js", "canvas_overlay.js", "chart.js")
+CHART_SCRIPTS = ("dom.js", "keys.js", "tracts.js", "canvas_overlay.js", "chart.js")
 PLAYER_SCRIPTS = (
     *CHART_SCRIPTS,
     "streets.js",

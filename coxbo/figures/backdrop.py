@@ -1,4 +1,4 @@
-"""The part of a map that is the same at every step: land, districts, tiles and the outline.
+"""The part of a map that is the same at every step: land, districts, tracts and the outline.
 
 Maps are drawn on the study's own equal-area plane, where tiles are square and 180° is no seam.
 """
@@ -13,6 +13,7 @@ from shapely.geometry.base import BaseGeometry
 
 from coxbo.domain.outlines import background_outlines
 from coxbo.domain.partition import Partition
+from coxbo.domain.plane import polygons_of
 from coxbo.figures.theme import Trace, colour, line, packed
 from coxbo.study.run import Run
 
@@ -31,9 +32,10 @@ def backdrop(run: Run) -> list[Trace]:
     return _BACKDROPS[partition]
 
 
-def paths(partition: Partition, shapes: Any, detail: float = 1200) -> tuple[Any, Any]:
+def paths(partition: Partition, shapes: Any, detail: float | None = 1200) -> tuple[Any, Any]:
     """The x and y of polygons' rings or of lines, with gaps between them."""
-    shapes = shapely.simplify(shapes, partition.longer / detail)
+    if detail:
+        shapes = shapely.simplify(shapes, partition.longer / detail)
     parts = shapely.get_parts(shapely.get_parts(shapely.orient_polygons(shapes)))
     lines = np.concatenate([shapely.get_rings(parts), parts[shapely.get_dimensions(parts) == 1]])
     points, owner = shapely.get_coordinates(lines, return_index=True)
@@ -47,7 +49,7 @@ def precision(partition: Partition) -> str:
 
 
 def _traces(partition: Partition, districts: Sequence[BaseGeometry]) -> list[Trace]:
-    area = shapely.simplify(partition.area, partition.longer / 1200)
+    area = shapely.simplify(_without_cracks(partition), partition.longer / 1200)
     margin = shapely.envelope(area).buffer(
         partition.longer / 4 + 2 * partition.size, join_style="mitre"
     )
@@ -55,15 +57,24 @@ def _traces(partition: Partition, districts: Sequence[BaseGeometry]) -> list[Tra
     if partition.plane.geographic and partition.longer > _SMALLEST_WITH_COASTS:
         lands = _lands(partition)
         traces.append(_filled(partition, shapely.union_all(lands) - area, "land"))
-        borders = _borders(lands) - area if districts else _borders(lands)
+        borders = _borders(lands) - area if districts or partition.names else _borders(lands)
         traces.append(line(*paths(partition, borders, 600), colour("muted", 0.45), 0.7))
     if districts:
         traces.append(line(*paths(partition, _borders(districts)), colour("ink", 0.22), 0.7))
     elif len(partition) <= _MOST_GRID_TILES:
-        traces.append(
-            line(*paths(partition, _borders(list(partition.shapes))), colour("ink", 0.08), 0.7)
-        )
+        shade = colour("ink", 0.3 if partition.names else 0.08)
+        traces.append(line(*paths(partition, _borders(list(partition.shapes))), shade, 0.7))
     return [*traces, line(*paths(partition, area), colour("muted"), 1.2)]
+
+
+def _without_cracks(partition: Partition) -> BaseGeometry:
+    """Regions that were drawn one by one leave hairline holes between them."""
+    mended = []
+    for part in shapely.get_parts(polygons_of(partition.area)):
+        holes = shapely.polygons(shapely.get_rings(part)[1:])
+        wide = shapely.area(holes) > shapely.length(holes) * partition.longer / 4000
+        mended.append(shapely.Polygon(part.exterior, shapely.get_rings(holes[wide])))
+    return shapely.union_all(mended)
 
 
 def _filled(partition: Partition, shape: BaseGeometry, shade: str) -> Trace:

@@ -9,6 +9,7 @@ from scipy.ndimage import distance_transform_edt
 from acquisitions.registry import RULES
 from coxbo.figures import scales
 from coxbo.figures.theme import Trace, colour, literal, packed, ramp
+from coxbo.figures.tracts import filled_tracts
 from coxbo.figures.view import Shot
 from coxbo.quantities import number
 from coxbo.study.canvas import Rates
@@ -111,25 +112,13 @@ def _chance(shot: Shot) -> Trace:
 
 
 def _score(shot: Shot) -> Trace:
-    partition, scores = shot.domain.partition, shot.frame.scores.astype(float)
-    assert partition is not None
-    raster = partition.raster
-    # One more row and column, since Plotly cannot tell the size of a lone cell.
-    tracts = np.pad(raster.tracts.T, (0, 1), constant_values=-1)
-    grids = [
-        np.append(np.fmax.reduce(values[:, shot.slices], axis=1), np.nan)[tracts]
-        for values in (scales.relative_scores(scores), scores)
-    ]
-    x0, y0 = raster.origin + raster.size / 2
-    return _coloured("score", (0, 1), {0: "poor", 1: "best"}) | {
-        "x0": x0,
-        "y0": y0,
-        "dx": raster.size,
-        "dy": raster.size,
-        "z": packed(grids[0]),
-        "customdata": packed(grids[1]),
-        "hovertemplate": "Score <b>%{customdata:.3~g}</b><extra></extra>",
-    }
+    scores = shot.frame.scores.astype(float)
+    shades, values = (
+        np.fmax.reduce(each[:, shot.slices], axis=1)
+        for each in (scales.relative_scores(scores), scores)
+    )
+    colours = _coloured("score", (0, 1), {0: "poor", 1: "best"})
+    return colours | filled_tracts(shades, "score", values)
 
 
 LAYERS: dict[str, Callable[[Shot], Trace]] = {

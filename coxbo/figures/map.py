@@ -8,6 +8,7 @@ from coxbo.domain.partition import Partition
 from coxbo.figures.backdrop import backdrop, paths, precision
 from coxbo.figures.layers import contours, layer_trace
 from coxbo.figures.theme import Figure, Trace, axis, colour, layout, line, packed, stars
+from coxbo.figures.tracts import tracts_of
 from coxbo.figures.view import Shot, thinning
 from surrogate.arrays import Floats
 
@@ -44,7 +45,7 @@ def _layout(shot: Shot, partition: Partition) -> dict[str, Any]:
         meta={
             "overlay": True,
             "km": not plain,
-            "tiles": {"origin": partition.raster.origin.tolist(), "size": partition.raster.size},
+            "tracts": tracts_of(shot.domain),
             "streets": partition.plane.centre if shot.view.streets else None,
         },
     )

@@ -3,6 +3,7 @@
 from typing import Any
 from weakref import WeakKeyDictionary
 
+from coxbo.domain.towns import TOWNS_CREDIT
 from coxbo.figures import layers, timeline
 from coxbo.figures.map import map_figure
 from coxbo.figures.view import FOLLOW, WHOLE, Shot
@@ -26,7 +27,8 @@ def scene_of(shot: Shot) -> Scene:
         "timeline": domain.period
         and {"figure": timeline.timeline_figure(shot), "caption": timeline.caption(shot)},
         "log": [_ROWS.get(step) or _ROWS.setdefault(step, _row(step)) for step in steps],
-        "notes": [text for text in (CRIME_NOTE * about.is_crime, about.note, about.credit) if text],
+        "notes": [text for text in (CRIME_NOTE * about.is_crime, about.note, about.credit) if text]
+        + [TOWNS_CREDIT] * bool(domain.partition and domain.partition.plane.geographic),
         "controls": _controls(shot),
     }
 

@@ -70,13 +70,15 @@ def _polygons_in(shapes: NDArray[np.object_]) -> tuple[NDArray[np.object_], NDAr
     return parts[kept], owner[member[kept]]
 
 
+def could_be_degrees(shapes: NDArray[np.object_]) -> bool:
+    return bool((np.abs(shapely.get_coordinates(shapes)) <= (360, 90)).all())
+
+
 def _in_degrees(
     shapes: NDArray[np.object_], own: str | None, given: str | None
 ) -> NDArray[np.object_]:
-    size = np.abs(shapely.get_coordinates(shapes))
-    fits_degrees = bool((size <= (360, 90)).all())
     system = parse_crs(own) if own else None
-    if not fits_degrees and (system is None or not system.is_projected):
+    if not could_be_degrees(shapes) and (system is None or not system.is_projected):
         system = parse_crs(given) if given else None
         if system is None or not system.is_projected:
             raise InputError(

@@ -4,7 +4,7 @@ import shapely
 
 from acquisitions.registry import RULES
 from coxbo import Domain, Events, Study
-from coxbo.domain.partition import Partition, Raster
+from coxbo.domain.partition import Partition
 from coxbo.domain.plane import Plane
 
 
@@ -24,10 +24,6 @@ class Wedges(Partition):
 
     def probes(self, across):
         return self.centres, np.ones(2, int)
-
-    @property
-    def raster(self):
-        return Raster(np.zeros(2), 0.5, np.array([[0, 1], [0, 0]]))
 
 
 @pytest.mark.parametrize("rule", RULES)

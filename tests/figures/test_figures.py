@@ -93,10 +93,10 @@ def test_the_colour_scale_is_the_same_at_every_step(chicago):
 def test_the_best_scored_tile_is_the_one_outlined_as_next(chicago):
     figure = map_figure(Shot(chicago, 4, View(layer="score")))
     layer, outline = figure["data"][0], named(figure, "Next")
-    row, column = np.unravel_index(np.nanargmax(values(layer["z"])), values(layer["z"]).shape)
-    for axis, index in (("x", column), ("y", row)):
-        middle = layer[f"{axis}0"] + index * layer[f"d{axis}"]
-        assert np.abs(values(outline[axis]) - middle).max() < 0.501 * layer["dx"]
+    tracts, best = figure["layout"]["meta"]["tracts"], np.nanargmax(values(layer["z"]))
+    first, last = np.append(0, values(tracts["ends"]))[best : best + 2].astype(int)
+    for axis in "xy":
+        np.testing.assert_array_equal(values(tracts[axis])[first : last - 1], values(outline[axis]))
 
 
 def test_an_earlier_step_shows_only_what_was_found_by_then(chicago):

@@ -19,8 +19,11 @@ class CanvasOverlay {
   // Returns the traces that are left for Plotly.
   take({ data, layout }) {
     const ours = (trace) => layout.meta?.overlay && trace.type === "scatter" && trace.hoverinfo === "skip";
-    this.traces = data.filter(ours).map((trace) => ({ ...trace, x: numbers(trace.x), y: numbers(trace.y) }));
-    return data.filter((trace) => !ours(trace));
+    this.traces = data.filter(ours).map((trace) => ({ ...trace, x: numbers(trace.x ?? []), y: numbers(trace.y ?? []) }));
+    this.outlines = Tracts.of(layout);
+    const rest = data.filter((trace) => !ours(trace));
+    // Plotly draws no axes for no traces.
+    return rest.length ? rest : [{ type: "scatter", x: [], y: [] }];
   }
 
   draw() {
@@ -36,9 +39,11 @@ class CanvasOverlay {
     pen.clip();
     // From the ranges, which alone are up to date in the middle of a drag.
     const [[left, right], [low, high]] = [xaxis, yaxis].map((axis) => axis.range.map((end) => axis.r2l(end)));
+    const across = (v) => xaxis._offset + (xaxis._length * (v - left)) / (right - left);
+    const down = (v) => yaxis._offset + (yaxis._length * (high - v)) / (high - low);
+    this.pixel = (x, y) => [across(x), down(y)];
     for (const trace of this.traces) {
-      const x = Float64Array.from(trace.x, (v) => xaxis._offset + (xaxis._length * (v - left)) / (right - left));
-      const y = Float64Array.from(trace.y, (v) => yaxis._offset + (yaxis._length * (high - v)) / (high - low));
+      const [x, y] = [Float64Array.from(trace.x, across), Float64Array.from(trace.y, down)];
       pen.save();
       pen.lineJoin = "round";
       this[trace.mode](pen, trace, x, y);
@@ -55,6 +60,18 @@ class CanvasOverlay {
     }
     pen.setLineDash((DASHES[line.dash] ?? []).map((part) => part * line.width));
     this.finish(pen, fillcolor, line);
+  }
+
+  tracts(pen, { z, zmin, zmax, colorscale }) {
+    numbers(z).forEach((value, tract) => {
+      if (Number.isNaN(value)) return;
+      const path = new Path2D(this.outlines.path(tract, this.pixel));
+      const share = Math.min(Math.max((value - zmin) / (zmax - zmin), 0), 1);
+      // The stroke closes the seams between neighbours.
+      pen.fillStyle = pen.strokeStyle = colourAt(colorscale, share);
+      pen.fill(path, "evenodd");
+      pen.stroke(path);
+    });
   }
 
   markers(pen, { marker }, x, y) {

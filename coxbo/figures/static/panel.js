@@ -1,4 +1,4 @@
-// A chart with zoom buttons. A map also has a scale bar, streets and a cursor the size of a tile.
+// A chart with zoom buttons. A map also has a scale bar, streets and a label for the tract under the pointer.
 
 class Panel {
   constructor(kind, onClick) {
@@ -32,7 +32,10 @@ class MapPanel extends Panel {
     super("map", onClick);
     const { stage } = this.chart;
     this.streets = new Streets(this.chart);
-    [this.scale, this.cursor] = [h(".cx-scale", { hidden: true }), h(".cx-cursor", { hidden: true })];
+    [this.scale, this.label] = [h(".cx-scale", { hidden: true }), h(".cx-tract-label")];
+    const [svg, path] = ["svg", "path"].map((tag) => document.createElementNS("http://www.w3.org/2000/svg", tag));
+    svg.append((this.outline = path));
+    this.cursor = h(".cx-cursor", { hidden: true }, svg, this.label);
     this.zoom.before(this.scale);
     stage.onmousemove = (event) => this.point(event);
     stage.onmouseleave = () => (this.cursor.hidden = true);
@@ -57,12 +60,19 @@ class MapPanel extends Panel {
   }
 
   point(event) {
-    const over = this.clickable && event.target.matches(".nsewdrag") && this.chart.plot._hoverdata;
-    this.cursor.hidden = !over;
-    if (!over) return;
-    const [{ origin, size }, { x, y }] = [this.chart.figure.layout.meta.tiles, this.chart.at(event)];
-    const [west, south] = [x, y].map((at, i) => origin[i] + Math.floor((at - origin[i]) / size) * size);
-    const [[left, top], [right]] = [this.chart.pixel(west, south + size), this.chart.pixel(west + size, 0)];
-    this.cursor.style.cssText = `left:${left}px;top:${top}px;width:${right - left}px;height:${right - left}px`;
+    const { outlines, pixel, traces } = this.chart.overlay;
+    const at = outlines && event.target.matches(".nsewdrag") && this.chart.at(event);
+    const tract = at ? outlines.at(at) : -1;
+    this.cursor.hidden = tract < 0;
+    if (tract < 0) return;
+    this.outline.setAttribute("d", outlines.path(tract, pixel));
+    const filled = traces.find(({ mode }) => mode === "tracts");
+    const value = filled ? numbers(filled.values)[tract] : NaN;
+    const facts = [outlines.centres[tract], !Number.isNaN(value) && `${filled.label} ${+value.toPrecision(3)}`];
+    this.label.replaceChildren(h("b", {}, outlines.names[tract]), facts.filter(Boolean).join(" · "));
+    // Clear of Plotly's label, which is level with the pointer.
+    const [[x, y], { offsetWidth: width, offsetHeight: height }] = [pixel(at.x, at.y), this.label];
+    const left = Math.max(Math.min(x - width / 2, this.chart.stage.clientWidth - width), 0);
+    this.label.style.cssText = `left:${left}px;top:${y > height + 36 ? y - height - 36 : y + 36}px`;
   }
 }

@@ -90,7 +90,7 @@ def _form(run: Run, last: _Request | None) -> _Request | None:
     same = last is not None and last.title == run.about.title
     steps = right.number_input("Steps", 1, 500, last.steps if last and same else usual_steps)
     pressed = st.button("Compare", type="primary", width="stretch", disabled=not rules)
-    st.caption("The region size and the model are those of the Explore page.")
+    st.caption("The windows and the model are those of the Explore page.")
     if not pressed:
         return None
     if last:

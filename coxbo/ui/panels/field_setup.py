@@ -2,23 +2,33 @@
 
 from collections.abc import Callable
 from datetime import date, timedelta
+from typing import Any
 
 import shapely
 import streamlit as st
-from shapely.geometry.base import BaseGeometry
 
 from coxbo.bundled import bundled_outlines
 from coxbo.domain.domain import Domain
+from coxbo.domain.own_regions import BUNDLED_REGIONS
 from coxbo.errors import InputError
 from coxbo.events import Events
 from coxbo.reading import read_area
 from coxbo.study.run import About, Run
 from coxbo.study.study import Study
+from coxbo.ui.panels.regions import (
+    FROM_A_FILE,
+    chosen_regions,
+    keep_regions,
+    offered_regions,
+    regions_form,
+)
 from coxbo.ui.state.jobs import message_of
 from coxbo.ui.state.workspace import Workspace
 from coxbo.ui.text import plain
 
-Area = Callable[[], BaseGeometry | None]
+# Gives the arguments of Domain that say where, once the study is started.
+Area = Callable[[], dict[str, Any]]
+_REGIONS = "Named regions"
 
 
 def setup_form(workspace: Workspace) -> None:
@@ -27,9 +37,12 @@ def setup_form(workspace: Workspace) -> None:
         "A state or country": _named_area,
         "A boundary file": _uploaded_area,
         "A box": _box_area,
-        "None": lambda: lambda: None,
+        _REGIONS: _regions_area,
+        "None": lambda: dict,
     }
-    area = kinds[st.radio("Area", kinds, horizontal=True)]()
+    usual = list(kinds).index(_REGIONS) if chosen_regions() else 0
+    kind = st.radio("Area", kinds, usual, horizontal=True)
+    area = kinds[kind]()
     days = st.columns(2)
     first, last = (
         cell.date_input(
@@ -39,20 +52,19 @@ def setup_form(workspace: Workspace) -> None:
     )
     st.caption("If you have past records to add, begin the period early enough to hold them.")
     sizes = st.columns(3)
-    tile, window = (
-        cell.number_input(label, value=None, placeholder="Automatic", format="%g")
-        for cell, label in zip(sizes[:2], ("Tile, km", "Window, days"), strict=True)
-    )
+    size: dict[str, Any] = {"value": None, "placeholder": "Automatic", "format": "%g"}
+    tile = None if kind == _REGIONS else sizes[2].number_input("Tile, km", **size)
+    window = sizes[0].number_input("Window, days", **size)
     hint = "Before the rule takes over. With past records, 0 will do."
-    initial = sizes[2].number_input("Regions at random first", 0, value=3, help=hint)
+    initial = sizes[1].number_input("Regions at random first", 0, value=3, help=hint)
     if not st.button("Start the study", type="primary"):
         return
     try:
         end = last + timedelta(1)
-        domain = Domain(area=area(), start=first, end=end, tile=tile, window=window)
-        workspace.open(
-            Run(Study(domain, initial=initial), about=About(title=title or "Field study")), ""
-        )
+        domain = Domain(**area(), start=first, end=end, tile=tile, window=window)
+        domain.check_searchable()
+        about = About(title=title or "Field study", warnings=domain.warnings)
+        workspace.open(Run(Study(domain, initial=initial), about=about), "")
     except Exception as error:
         st.error(plain(message_of(error)))
         return
@@ -60,17 +72,18 @@ def setup_form(workspace: Workspace) -> None:
 
 
 def _named_area() -> Area:
-    places = {f"{name} (US)": shape for name, shape in bundled_outlines("us-states").items()}
+    states = {**bundled_outlines("us-states"), **bundled_outlines("district-of-columbia")}
+    places = {f"{name} (US)": shape for name, shape in states.items()}
     places |= bundled_outlines("countries")
     name = st.selectbox("Place", sorted(places), None, placeholder="Type a name")
 
-    def area() -> BaseGeometry:
+    def area() -> dict[str, Any]:
         if name is None:
             raise InputError("No place is chosen. Pick one, or another kind of area.")
         # Territories overseas would stretch the map across an ocean.
         parts = shapely.get_parts(places[name])
         mainland = parts[shapely.area(parts).argmax()]
-        return shapely.MultiPolygon(list(parts[shapely.distance(parts, mainland) < 8]))
+        return {"area": shapely.MultiPolygon(list(parts[shapely.distance(parts, mainland) < 8]))}
 
     return area
 
@@ -78,10 +91,27 @@ def _named_area() -> Area:
 def _uploaded_area() -> Area:
     file = st.file_uploader("GeoJSON, a GeoPackage or a zipped shapefile")
 
-    def area() -> BaseGeometry:
+    def area() -> dict[str, Any]:
         if file is None:
             raise InputError("No boundary is uploaded. Add one, or pick another kind of area.")
-        return read_area(file, Events(geographic=True))
+        return {"area": read_area(file, Events(geographic=True))}
+
+    return area
+
+
+def _regions_area() -> Area:
+    offered, chosen = offered_regions(BUNDLED_REGIONS), chosen_regions()
+    titles = [*offered, FROM_A_FILE]
+    first = titles.index(chosen.title if chosen and chosen.title in offered else FROM_A_FILE)
+    title = st.selectbox("Regions", titles, first, filter_mode=None)
+    regions = regions_form(geographic=True) if title == FROM_A_FILE else offered[title]
+
+    def area() -> dict[str, Any]:
+        if regions is None:
+            raise InputError("No regions are read yet. Add a file, or pick another kind of area.")
+        if title == FROM_A_FILE:
+            keep_regions(regions)
+        return {"regions": regions.source}
 
     return area
 
@@ -93,9 +123,9 @@ def _box_area() -> Area:
         for cell, (name, limit) in zip(st.columns(4), sides.items(), strict=True)
     )
 
-    def area() -> BaseGeometry:
+    def area() -> dict[str, Any]:
         if west is None or south is None or east is None or north is None or south >= north:
             raise InputError("The box is incomplete. Give all four sides, with north above south.")
-        return shapely.box(west, south, east + 360 * (east < west), north)
+        return {"area": shapely.box(west, south, east + 360 * (east < west), north)}
 
     return area

@@ -12,6 +12,7 @@ from coxbo.storage.exports import export_bytes
 from coxbo.storage.loading import load_run
 from coxbo.storage.saving import run_bytes
 from coxbo.study.run import Run, domain_for
+from coxbo.ui.panels.regions import regions_menu
 from coxbo.ui.panels.upload import upload_panel
 from coxbo.ui.state.jobs import message_of
 from coxbo.ui.state.open_run import OpenRun, copy_of
@@ -54,6 +55,7 @@ def data_menu(workspace: Workspace) -> None:
         _upload_dialog(workspace, run_spec)
     if right.button("Open a run", width="stretch"):
         open_dialog()
+    regions_menu(workspace)
 
 
 def runs_menu(workspace: Workspace) -> None:

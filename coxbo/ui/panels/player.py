@@ -65,7 +65,7 @@ def _ignore() -> None:
 def _scene(workspace: Workspace) -> Scene:
     assert workspace.open_run is not None
     shot, check = shot_of(workspace), workspace.open_run.checks.get(workspace.open_run.step)
-    replay, thing = shot.run.hidden is not None, "tile" if shot.domain.partition else "window"
+    replay, thing = shot.run.hidden is not None, shot.domain.labels.noun
     hint = f"Or click any {thing} to {'reveal' if replay else 'choose'} it."
     if not shot.proposals:
         hint = "No region is left to propose."

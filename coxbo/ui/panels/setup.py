@@ -31,12 +31,11 @@ class SetupPanel:
 
     def region_size(self) -> None:
         partition, period = self._domain.partition, self._domain.period
-        columns = iter(st.columns(bool(partition) + bool(period), gap="small"))
-        if partition:
+        tiles = partition if partition and not partition.names else None
+        columns = iter(st.columns(max(bool(tiles) + bool(period), 1), gap="small"))
+        if tiles:
             with next(columns):
-                self._size(
-                    "tile", "Tile, km" if partition.plane.geographic else "Tile", partition.size
-                )
+                self._size("tile", "Tile, km" if tiles.plane.geographic else "Tile", tiles.size)
         if period:
             with next(columns):
                 self._size("window", f"Window, {_units(period)}", period.window_length)

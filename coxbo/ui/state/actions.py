@@ -57,7 +57,9 @@ def _click_map(workspace: Workspace, x: float, y: float) -> None:
     rows = np.flatnonzero(starts_here if starts_here.any() else here)
     if not len(rows):
         when = "" if shot.panel is None else " for this window"
-        raise InputError(f"That tile is already revealed{when}. Click another.")
+        raise InputError(
+            f"That {shot.domain.labels.noun} is already revealed{when}. Click another."
+        )
     scores = np.nan_to_num(shot.frame.scores[tile, offered.first[rows]], nan=-np.inf)
     row = rows[scores.argmax()]
     _choose(workspace, (tile, int(offered.first[row]), int(offered.last[row])))

@@ -1,0 +1,178 @@
+"""Choosing between tiles and named regions, and reading a file of regions."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import streamlit as st
+from streamlit.runtime.uploaded_file_manager import UploadedFile
+
+from coxbo.domain.own_regions import fits, fitting_regions, partition_of
+from coxbo.domain.partition import Partition
+from coxbo.events import Events
+from coxbo.quantities import counted
+from coxbo.reading.boundaries import could_be_degrees, polygon_layer
+from coxbo.reading.formats.layers import Layer
+from coxbo.reading.named_polygons import (
+    NamedPolygons,
+    columns_of,
+    name_column,
+    numeric_columns,
+    read_regions,
+)
+from coxbo.reading.table import listed
+from coxbo.ui.state.jobs import message_of
+from coxbo.ui.state.run_spec import RegionSet
+from coxbo.ui.state.tabs import this_tab
+from coxbo.ui.state.workspace import Message, Workspace
+from coxbo.ui.text import plain
+from coxbo.ui.widgets import bound
+
+FROM_A_FILE = "From my own file…"
+_TILES = "Square tiles"
+_KEPT, _ASKED, _OPENED = "region_files", "regions_asked", "regions_opened"
+
+_fitting = lru_cache(maxsize=4)(fitting_regions)
+_fits = lru_cache(maxsize=4)(fits)
+
+
+def regions_menu(workspace: Workspace) -> None:
+    """Shown for data with places. A run file keeps the regions that it has."""
+    run_spec, open_run = workspace.run_spec, workspace.open_run
+    dataset = open_run.run_spec.dataset() if open_run else None
+    if run_spec is None or dataset is None or dataset.events.x is None:
+        return
+    offered, chosen = offered_regions(_fitting(dataset.events)), _in_use(workspace)
+
+    def change(title: str) -> None:
+        if title == FROM_A_FILE:
+            st.session_state[_ASKED] = True
+        else:
+            workspace.start(run_spec.with_regions(offered.get(title)), title.lower())
+
+    if chosen:
+        offered[chosen.title] = chosen
+    options = {"options": [_TILES, *offered, FROM_A_FILE], "filter_mode": None}
+    bound(workspace, st.selectbox, "Regions", chosen.title if chosen else _TILES, change, **options)
+    if st.session_state.pop(_ASKED, False):
+        _regions_dialog(workspace, dataset.events)
+
+
+def chosen_regions() -> RegionSet | None:
+    """Those that this tab's data is cut into."""
+    return _in_use(this_tab().workspace("explore"))
+
+
+def offered_regions(bundled: Iterable[str]) -> dict[str, RegionSet]:
+    """By title: the files read in this tab, and those bundled sets."""
+    sets = (*this_tab().kept.get(_KEPT, {}).values(), *map(RegionSet.bundled, bundled))
+    return {each.title: each for each in sets}
+
+
+def keep_regions(regions: RegionSet) -> None:
+    kept = this_tab().kept
+    kept[_KEPT] = {**kept.get(_KEPT, {}), regions.title: regions}
+
+
+def regions_form(*, geographic: bool, events: Events | None = None) -> RegionSet | None:
+    """A file and its columns, with what reading it found. None until it is read."""
+    file = st.file_uploader("Polygons, as GeoJSON, a GeoPackage or a zipped shapefile")
+    if file is None:
+        st.session_state.pop(_OPENED, None)
+        return None
+    try:
+        opened = _opened(file)
+        regions, partition = opened.read(_choices(opened, geographic), events)
+    except Exception as error:
+        st.error(plain(message_of(error).replace("give --crs", "type it above")))
+        return None
+    st.markdown(f"**{counted(len(partition), 'region')}**: {plain(listed(partition.names or ()))}.")
+    for warning in partition.warnings:
+        st.warning(plain(warning))
+    if events is not None:
+        st.markdown(f"They hold **{opened.inside:,}** of the {counted(len(events))}.")
+    return RegionSet(f"Regions of {file.name}", regions)
+
+
+@dataclass
+class _OpenedFile:
+    """Kept between runs of the script, so that a click does not read the file again."""
+
+    file_id: str
+    layer: Layer
+    name: str | None
+    numeric: list[str]
+    inside: int = 0
+    _latest: tuple[dict[str, Any], NamedPolygons, Partition] | None = None
+
+    def read(
+        self, choices: dict[str, Any], events: Events | None
+    ) -> tuple[NamedPolygons, Partition]:
+        if self._latest is None or self._latest[0] != choices:
+            with st.spinner("Reading…"):
+                regions = read_regions(self.layer, **choices)
+                partition = partition_of(regions, events)
+                if events is not None and events.x is not None and events.y is not None:
+                    self.inside = np.count_nonzero(partition.locate_places(events.x, events.y) >= 0)
+            self._latest = choices, regions, partition
+        return self._latest[1:]
+
+
+def _opened(file: UploadedFile) -> _OpenedFile:
+    opened: _OpenedFile | None = st.session_state.get(_OPENED)
+    if opened is None or opened.file_id != file.file_id:
+        with st.spinner("Opening the file…"):
+            layer = polygon_layer(file)
+            opened = _OpenedFile(file.file_id, layer, name_column(layer), numeric_columns(layer))
+        st.session_state[_OPENED] = opened
+    return opened
+
+
+def _choices(opened: _OpenedFile, geographic: bool) -> dict[str, Any]:
+    """The arguments of `read_regions`."""
+    columns, key, cells = columns_of(opened.layer), f"regions {opened.file_id}", st.columns(3)
+    guess = columns.index(opened.name) if opened.name else None
+    none: dict[str, Any] = {"placeholder": "None"}
+    choices = {
+        "name": cells[0].selectbox("Names", columns, guess, key=f"{key} name", **none),
+        "population": cells[1].selectbox(
+            "Population", opened.numeric, None, key=f"{key} people", **none
+        ),
+        "covariates": cells[2].multiselect(
+            "Covariates", opened.numeric, key=f"{key} covariates", **none
+        ),
+        "geographic": geographic,
+    }
+    if geographic and not opened.layer.crs and not could_be_degrees(opened.layer.shapes):
+        crs = st.text_input("Coordinate system", key=f"{key} crs", placeholder="EPSG:27700")
+        choices["crs"] = crs.strip() or None
+    return choices
+
+
+@st.dialog("Use your own regions", width="medium")
+def _regions_dialog(workspace: Workspace, events: Events) -> None:
+    st.caption("Beats, wards or counties take the place of tiles, on every page.")
+    regions = regions_form(geographic=events.geographic, events=events)
+    run_spec = workspace.run_spec
+    if not (regions and run_spec and st.button("Use these regions", type="primary")):
+        return
+    keep_regions(regions)
+    # The regions may come before the events that they are for.
+    waiting = st.session_state.pop(_OPENED).inside == 0
+    workspace.start(run_spec.with_regions(regions, inherited=waiting), regions.title.lower())
+    if waiting:
+        text = "These regions hold none of these events. They will be used for data that they fit."
+        workspace.message = Message(text)
+    st.rerun()
+
+
+def _in_use(workspace: Workspace) -> RegionSet | None:
+    run_spec, open_run = workspace.run_spec, workspace.open_run
+    if run_spec is None or open_run is None or run_spec.regions is None:
+        return None
+    dataset = open_run.run_spec.dataset()
+    if run_spec.inherited and not (dataset and _fits(run_spec.regions.source, dataset.events)):
+        return None
+    return run_spec.regions
