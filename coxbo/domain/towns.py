@@ -13,7 +13,7 @@ from coxbo.domain.partition import Partition
 from coxbo.domain.plane import degrees_from
 from surrogate.arrays import Floats, Indices
 
-TOWNS_CREDIT = "Towns: GeoNames, CC BY 4.0."
+TOWNS_CREDIT = "Towns: GeoNames."
 
 _KM_PER_DEGREE = 111.2
 _FARTHEST_KM = 1000

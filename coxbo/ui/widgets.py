@@ -23,8 +23,13 @@ def bound(
     """A refused change becomes the workspace's message, and the widget goes back to `value`."""
     name = f"bound_{options.pop('key', label)}"
     st.session_state[name] = value
-    apply = guarded(workspace, lambda: change(st.session_state[name]))
-    widget(label, key=name, on_change=apply, **options)
+
+    def apply() -> None:
+        # A widget that is leaving the page may report its old value as a change.
+        if st.session_state[name] != value:
+            change(st.session_state[name])
+
+    widget(label, key=name, on_change=guarded(workspace, apply), **options)
 
 
 def parameter_widget(

@@ -113,6 +113,9 @@ class Tab:
         started.value.save_as(path)
 
     def click_at(self, chart: str, x: float, y: float) -> None:
+        self.page.mouse.click(*self.point_at(chart, x, y))
+
+    def point_at(self, chart: str, x: float, y: float) -> tuple[float, float]:
         """At a point of the map's plane, or of the timeline."""
         left, top = self.page.evaluate(
             """([name, x, y]) => {
@@ -123,7 +126,8 @@ class Tab:
             }""",
             [chart, x, y],
         )
-        self.page.mouse.click(left, top)
+        self.page.mouse.move(left, top)
+        return left, top
 
     def map_range(self) -> list[float]:
         return self.page.locator(".cx-map .cx-plot").evaluate("plot => plot.layout.xaxis.range")

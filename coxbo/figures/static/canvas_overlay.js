@@ -13,7 +13,7 @@ function numbers(values) {
 
 class CanvasOverlay {
   constructor(plot) {
-    Object.assign(this, { plot, traces: [], canvas: h("canvas.cx-overlay") });
+    Object.assign(this, { plot, traces: [], canvas: h("canvas.cx-canvas") });
   }
 
   // Returns the traces that are left for Plotly.

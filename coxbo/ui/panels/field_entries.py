@@ -38,7 +38,7 @@ def entry_form(workspace: Workspace) -> None:
             region = names[st.selectbox("Look at one of the batch", names, filter_mode=None)]
         st.markdown(f"**Look at** {plain(study.domain.labels.region(region))}")
         if study.domain.partition:
-            st.caption(f"Its centre is at {study.domain.labels.centres[region.key[0]]}.")
+            st.caption(f"Centre: {study.domain.labels.centres[region.key[0]]}")
         _found_form(workspace, region, "Events found", "Record", partial(study.tell, region))
 
 
