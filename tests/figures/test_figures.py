@@ -67,7 +67,11 @@ def test_every_view_is_strict_json_and_valid_plotly(sample, options):
         assert bool(scene["map"]) == ("space" in shot.domain.axes)
         assert bool(scene["timeline"]) == ("time" in shot.domain.axes)
         for part in filter(None, (scene["map"], scene["timeline"])):
-            go.Figure(part["figure"])
+            data = part["figure"]["data"]
+            # The page fills tracts itself, and Plotly never sees that trace.
+            filled = [trace for trace in data if trace.get("mode") == "tracts"]
+            assert all(len(values(each["z"])) == len(shot.domain.partition) for each in filled)
+            go.Figure([trace for trace in data if trace not in filled], part["figure"]["layout"])
 
 
 def test_the_map_shows_the_posterior_at_the_right_place_and_time(chicago):
