@@ -1,5 +1,6 @@
 """Bayesian optimisation over Gaussian Cox processes."""
 
+from coxbo import shadowing  # noqa: F401
 from coxbo.domain.domain import Domain
 from coxbo.errors import InputError
 from coxbo.events import Events
