@@ -1,7 +1,9 @@
 """Serving the app to this machine alone."""
 
 import os
+import runpy
 import socket
+import sys
 import threading
 import time
 import webbrowser
@@ -27,29 +29,30 @@ def launch(source: str | None, *, port: int | None, browser: bool) -> None:
     port = _free_port(port)
     opening = _opened(source)
 
-    from streamlit import config
-    from streamlit.web import bootstrap
-
     # These outrank the user's own Streamlit settings, which the script's config.toml would not.
     options = {
-        "server_address": HOST,
-        "server_port": port,
-        "server_baseUrlPath": "",
-        "server_headless": True,
-        "browser_gatherUsageStats": False,
-        "logger_hideWelcomeMessage": True,
-        "logger_level": "warning",
-        "global_developmentMode": False,
+        "server.address": HOST,
+        "server.port": port,
+        "server.baseUrlPath": "",
+        "server.headless": True,
+        "browser.gatherUsageStats": False,
+        "logger.hideWelcomeMessage": True,
+        "logger.level": "warning",
+        "global.developmentMode": False,
     }
     forbid_lookups()
-    config._main_script_path = str(SCRIPT)
-    bootstrap.load_config_options(options)
     threading.Thread(target=_announce, args=(port, browser), daemon=True).start()
-    bootstrap.run(str(SCRIPT), False, [], options)
+    # As `python -m streamlit run`, but in this process, which holds what to open.
+    sys.argv = ["streamlit", "run", str(SCRIPT), *(f"--{n}={v}" for n, v in options.items())]
+    runpy.run_module("streamlit", run_name="__main__")
 
 
 def forbid_lookups() -> None:
-    """Streamlit asks the internet for this machine's address whenever another site calls it."""
+    """Streamlit asks the internet for this machine's address whenever another site calls it.
+
+    No setting stops that, short of letting every site in. So this replaces two of its functions,
+    and pyproject.toml allows only versions on which a test has shown that it works.
+    """
     from streamlit import net_util
 
     vars(net_util).update(get_external_ip=lambda: None, get_internal_ip=lambda: None)

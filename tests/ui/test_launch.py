@@ -1,11 +1,14 @@
+import importlib
 import socket
 import tomllib
 from pathlib import Path
 
 import pytest
+from streamlit import net_util
+from streamlit.web.server.server_util import is_url_from_allowed_origins
 
 from coxbo.errors import InputError
-from coxbo.ui.launch import SCRIPT, launch
+from coxbo.ui.launch import SCRIPT, forbid_lookups, launch
 
 
 def test_both_ways_of_starting_the_app_are_private():
@@ -16,6 +19,24 @@ def test_both_ways_of_starting_the_app_are_private():
     assert checkout == package
     assert package["server"]["address"] == "127.0.0.1"
     assert not package["server"]["showEmailPrompt"] and not package["browser"]["gatherUsageStats"]
+
+
+def test_a_call_from_another_site_makes_streamlit_look_nothing_up(monkeypatch):
+    def refuse(*arguments, **keywords):
+        tries.append(arguments)
+        raise OSError
+
+    tries = []
+    for owner, name in ((socket.socket, "connect"), (socket, "getaddrinfo")):
+        monkeypatch.setattr(owner, name, refuse)
+    importlib.reload(net_util)
+    assert not is_url_from_allowed_origins("https://elsewhere.invalid")
+    assert tries, "Streamlit no longer looks, so forbid_lookups can go."
+    tries.clear()
+    importlib.reload(net_util)
+    forbid_lookups()
+    assert not is_url_from_allowed_origins("https://elsewhere.invalid")
+    assert tries == []
 
 
 def test_a_port_that_is_taken_is_refused():
