@@ -1,6 +1,7 @@
 """The `coxbo` command."""
 
 import io
+import os
 import sys
 from collections.abc import Sequence
 from difflib import get_close_matches
@@ -13,6 +14,7 @@ from typer import Argument, Option
 
 from coxbo.errors import InputError
 from coxbo.samples.catalogue import SAMPLES
+from coxbo.storage.files import remedy_for, shortened
 from coxbo.terminal import output
 from coxbo.terminal.arguments import (
     SOURCE_HELP,
@@ -67,6 +69,23 @@ def main(arguments: Sequence[str] | None = None) -> None:
     except InputError as error:
         output.note(f"Error: {error}")
         sys.exit(2)
+    except OSError as error:
+        _fail(error)
+    except MemoryError:
+        output.note("Error: There is not enough memory. Use fewer events, regions or draws.")
+        sys.exit(2)
+
+
+def _fail(error: OSError) -> None:
+    """The system refused something, such as a name that is too long, or output to a full disk."""
+    subject = f"{shortened(error.filename)}: " if error.filename else ""
+    output.note(f"Error: {subject}{error.strerror or error}. {remedy_for(error) or ''}".strip())
+    try:
+        sys.stdout.flush()
+    except OSError:
+        # Python would try again as it ends, and print a traceback.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    sys.exit(2)
 
 
 def _check_not_a_typo(word: str, names: list[str]) -> None:

@@ -4,6 +4,7 @@ import multiprocessing
 import os
 import pickle
 import signal
+import sys
 import threading
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import BrokenExecutor, CancelledError, ProcessPoolExecutor, as_completed
@@ -23,6 +24,7 @@ from surrogate.arrays import Floats
 Task = tuple[str, int]
 Result = tuple[Task, dict[str, Floats]]
 
+_MOST_WINDOWS_WORKERS = 61
 _WAIT_FOR_WORKERS = 60
 
 # The columns of a comparison's table, each with its title and format.
@@ -110,7 +112,7 @@ def compare(
         }
         for strategy in strategies
     }
-    return Comparison(curves, study.settings.initial)
+    return Comparison(curves, min(study.settings.initial, len(study.domain.scaling.lattice.cells)))
 
 
 def _contest(run: Run, seeds: int, steps: int) -> Contest:
@@ -119,19 +121,22 @@ def _contest(run: Run, seeds: int, steps: int) -> Contest:
     if seeds < 1 or steps < 1:
         raise InputError("A comparison needs at least one seed and one step.")
     domain, fixed = run.study.domain, run.study.settings
+    cells = len(domain.scaling.lattice.cells)
     settings: dict[str, Any] = {
         "surrogate": fixed.surrogate,
-        "initial": [domain.at(*key) for key in fixed.named] or fixed.initial,
+        "initial": [domain.at(*key) for key in fixed.named] or min(fixed.initial, cells),
         **fixed.options,
         **run.study.strategy.model_dump(exclude={"acquisition", "propose_from"}),
     }
-    steps = min(steps, len(domain.scaling.lattice.cells))
+    steps = min(steps, cells)
     return Contest(domain, run.hidden, steps, settings, run.truth.cell_means if run.truth else None)
 
 
 def _here(contest: Contest, tasks: list[Task], workers: int | None) -> Generator[Result]:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     workers = min(workers or cores or 1, len(tasks))
+    if sys.platform == "win32":
+        workers = min(workers, _MOST_WINDOWS_WORKERS)
     if workers == 1:
         yield from ((task, run_trial(contest, *task)) for task in tasks)
         return

@@ -15,6 +15,7 @@ from shapely.geometry.base import BaseGeometry
 from coxbo.domain.domain import Domain
 from coxbo.domain.plane import polygons_of, wrap
 from coxbo.errors import InputError
+from coxbo.storage.files import shortened
 from coxbo.storage.json_report import step_row, written
 from coxbo.study.canvas import Canvas, Surface
 from coxbo.study.run import Run
@@ -26,13 +27,15 @@ TABLE_SUFFIXES = (".csv", ".geojson", ".gpkg")
 _STEP_COLUMNS = (
     "initial acquisition start end lon lat expected low high found seconds sentence region"
 )
+# The standard has no way to say this. Its forerunner's null `crs` meant that none may be assumed.
+_PLAIN = {"crs": None, "coordinate_system": "plain x and y, not degrees"}
 
 
-def export_bytes(run: Run, suffix: str, step: int | None = None) -> bytes:
+def export_bytes(run: Run, suffix: str, step: int | None = None, *, bom: bool = True) -> bytes:
     """The steps as ".csv"; the regions and the posterior as ".geojson" or ".gpkg"."""
     step = len(run.study.steps) if step is None else step
     if suffix == ".csv":
-        return csv_bytes(steps_table(run, step))
+        return csv_bytes(steps_table(run, step), bom=bom)
     domain = run.study.domain
     check_mappable(domain)
     steps = run.study.steps[:step]
@@ -45,6 +48,15 @@ def export_bytes(run: Run, suffix: str, step: int | None = None) -> bytes:
 def check_mappable(domain: Domain) -> None:
     if domain.partition is None:
         raise InputError("This study has only a time axis, so it has no map. Use .csv or .html.")
+
+
+def export_warning(domain: Domain, suffix: str) -> str | None:
+    if suffix != ".geojson" or domain.partition is None or domain.partition.plane.geographic:
+        return None
+    return (
+        "This GeoJSON holds plain x and y, which map programs will take for degrees. A "
+        "GeoPackage (.gpkg) avoids that."
+    )
 
 
 def steps_table(run: Run, step: int) -> pd.DataFrame:
@@ -85,12 +97,17 @@ def posterior_layer(domain: Domain, surface: Surface) -> "GeoDataFrame":
     return layer[~layer.geometry.is_empty]
 
 
-def csv_bytes(table: pd.DataFrame) -> bytes:
-    """Text that a spreadsheet would take for a formula is marked as text."""
+def csv_bytes(table: pd.DataFrame, *, bom: bool = True) -> bytes:
+    """Text that a spreadsheet would take for a formula is marked as text.
+
+    Args:
+        bom: Excel needs a byte-order mark to read accents. `export` and `fit` write none, since
+            programs that read their files would take it for part of the first name.
+    """
     table = table.copy()
     for name in table.select_dtypes(["object", "string"]):
         table[name] = table[name].replace(r"^(?=[=+\-@\t\r])", "'", regex=True)
-    return table.to_csv(index=False).encode()
+    return table.to_csv(index=False).encode("utf-8-sig" if bom else "utf-8")
 
 
 def layers_bytes(layers: dict[str, "GeoDataFrame"], suffix: str) -> bytes:
@@ -101,14 +118,36 @@ def layers_bytes(layers: dict[str, "GeoDataFrame"], suffix: str) -> bytes:
             for name, layer in layers.items()
             for feature in layer.assign(layer=name).iterfeatures(na="drop", drop_id=True)
         ]
-        collection = {"type": "FeatureCollection", "features": features}
+        plain = any(layer.crs is None for layer in layers.values())
+        collection = {
+            "type": "FeatureCollection",
+            **(_PLAIN if plain else {}),
+            "features": features,
+        }
         return json.dumps(collection, separators=(",", ":")).encode()
-    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "'crs' was not provided")
-        path = Path(folder, "layers.gpkg")
-        for name, layer in layers.items():
-            layer.to_file(path, layer=name, driver="GPKG")
-        return path.read_bytes()
+    from pyogrio.errors import DataLayerError, DataSourceError
+
+    try:
+        with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "'crs' was not provided")
+            path = Path(folder, "layers.gpkg")
+            for name, layer in layers.items():
+                _with_datetimes(layer).to_file(path, layer=name, driver="GPKG")
+            return path.read_bytes()
+    except (DataLayerError, DataSourceError, OSError) as error:
+        raise InputError(
+            "The GeoPackage cannot be built in the folder for temporary files "
+            f"({shortened(error)}). Free some space there, or set TMPDIR to another."
+        ) from None
+
+
+def _with_datetimes(layer: "GeoDataFrame") -> "GeoDataFrame":
+    """Dated times are ISO text until here; undated ones are numbers, and stay so."""
+    layer = layer.copy()
+    for name in {"start", "end"} & set(layer.columns):
+        if pd.api.types.infer_dtype(layer[name]) == "string":
+            layer[name] = layer[name].to_numpy(object, na_value=None).astype("datetime64[ms]")
+    return layer
 
 
 def _layer(domain: Domain, table: pd.DataFrame, shapes: Any) -> "GeoDataFrame":

@@ -1,17 +1,22 @@
-"""Writing a file whole or not at all, and never destroying one that cannot be made again."""
+"""Writing where a user asks, and never destroying a file that cannot be made again."""
 
+import errno
 import hashlib
 import os
 import shutil
-import uuid
-from collections.abc import Callable
-from contextlib import suppress
+import stat
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
 
 from platformdirs import user_cache_path
 
 from coxbo.errors import InputError
+from coxbo.storage.whole_files import replacing
+
+# In bytes. With ".old-1" and a suffix, a name stays within the usual limit of 255.
+_LONGEST_STEM = 230
 
 
 def write_file(
@@ -25,24 +30,14 @@ def write_file(
 
     Args:
         reproducible: Whether this content could be made again, so that a later write may drop it.
-        includes: Whether this content holds all that an old file does.
+        includes: Whether this content holds all that an old file does. It may raise, to refuse.
     """
     check_writable(path)
-    temporary, kept = path.with_name(f".{uuid.uuid4().hex[:12]}{path.suffix}"), None
-    try:
-        with temporary.open("xb") as file:
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-        if path.exists() and not (_is_expendable(path, content) or includes(path)):
-            kept = _copy_beside(path)
-        temporary.replace(path)
-    except OSError as error:
-        raise InputError(
-            f"{path} cannot be written ({error.strerror or error}). Choose another place."
-        ) from None
-    finally:
-        temporary.unlink(missing_ok=True)
+    # A symbolic link stays one, and the file that it leads to is written.
+    target, kept = path.resolve() if path.is_symlink() else path, None
+    with refusing_failure(path), replacing(target, content):
+        if target.exists() and not (_is_expendable(target, content) or includes(target)):
+            kept = _copy_beside(target)
     if reproducible:
         with suppress(OSError):
             _receipt(path).parent.mkdir(parents=True, exist_ok=True)
@@ -51,12 +46,45 @@ def write_file(
 
 
 def check_writable(path: Path) -> None:
-    if not path.parent.is_dir():
-        raise InputError(f"The folder {path.parent} does not exist. Create it, or choose another.")
-    if path.exists() and not path.is_file():
+    if "\0" in str(path):
+        raise InputError(f"{str(path)!r} holds a character that no name can. Choose another.")
+    with refusing_failure(path):
+        try:
+            mode = path.stat().st_mode
+        except (FileNotFoundError, NotADirectoryError):
+            mode = None
+        folder = (path.resolve() if path.is_symlink() else path).parent
+        if not folder.is_dir():
+            raise InputError(f"The folder {folder} does not exist. Create it, or choose another.")
+    if mode is not None and not stat.S_ISREG(mode):
         raise InputError(f"{path} is not an ordinary file. Give the name of a file to write.")
-    if not os.access(path.parent, os.W_OK):
-        raise InputError(f"The folder {path.parent} cannot be written to. Choose another.")
+    # The administrator may write anything, but a file that nobody else may is meant to stay.
+    if mode is not None and not (mode & 0o222 and os.access(path, os.W_OK)):
+        raise InputError(f"{path} is read-only. Allow writing to it, or choose another name.")
+    if not os.access(folder, os.W_OK):
+        raise InputError(f"The folder {folder} cannot be written to. Choose another.")
+
+
+@contextmanager
+def refusing_failure(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        remedy = remedy_for(error) or "Choose another place."
+        raise InputError(
+            f"{shortened(path)} cannot be written ({error.strerror or error}). {remedy}"
+        ) from None
+
+
+def remedy_for(error: OSError) -> str | None:
+    if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        return "Free some space, or choose another disk."
+    return "Choose a shorter name." if error.errno == errno.ENAMETOOLONG else None
+
+
+def shortened(path: object) -> str:
+    text = str(path)
+    return text if len(text) < 200 else f"{text[:80]}…{text[-40:]}"
 
 
 def _is_expendable(path: Path, content: bytes) -> bool:
@@ -77,7 +105,8 @@ def _receipt(path: Path) -> Path:
 
 def _copy_beside(path: Path) -> str:
     """As NAME.old-1.SUFFIX, or the next number that is free."""
-    names = (path.with_name(f"{path.stem}.old-{number}{path.suffix}") for number in count(1))
+    stem = os.fsencode(path.stem)[:_LONGEST_STEM].decode(errors="ignore")
+    names = (path.with_name(f"{stem}.old-{number}{path.suffix}") for number in count(1))
     copy = next(name for name in names if not os.path.lexists(name))
     try:
         shutil.copy2(path, copy)

@@ -1,6 +1,9 @@
 """Reading run files."""
 
+import io
 import json
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import fields, replace
 from pathlib import Path
 from typing import IO
@@ -17,7 +20,8 @@ from coxbo.domain.region import Key, Region
 from coxbo.errors import InputError
 from coxbo.events import Events
 from coxbo.storage import schema
-from coxbo.storage.archive import Archive, Arrays, refusing_damage, require
+from coxbo.storage.archive import LARGEST_UNPACKED, Archive, Arrays, refusing_damage, require
+from coxbo.storage.files import shortened
 from coxbo.storage.migrations import migrated
 from coxbo.storage.stored_frames import PackedFrame
 from coxbo.storage.stored_space import loaded_districts, loaded_partition
@@ -39,13 +43,8 @@ _MOST_CANVAS_POINTS = 4_000_000
 def load_run(source: Path | IO[bytes], kind: type[Study] = Study) -> Run:
     """A run as it was saved. Nothing is refitted until it takes a new step."""
     if isinstance(source, Path):
-        try:
-            with source.open("rb") as file:
-                return load_run(file, kind)
-        except OSError as error:
-            raise InputError(
-                f"{source} cannot be read ({error.strerror}). Check the path."
-            ) from None
+        with opened(source) as file:
+            return load_run(file, kind)
     source.seek(0)
     header = source.read(38)
     if not header.startswith(b"PK"):
@@ -54,10 +53,22 @@ def load_run(source: Path | IO[bytes], kind: type[Study] = Study) -> Run:
         archive = Archive(source)
         # Once a run is cut short, one of the zips inside it may pass for the whole.
         require("run.json" in archive or not header.endswith(b"run.json"))
-        return _run(_checked_json(archive), archive, kind)
+        return _run(checked_json(archive), archive, kind)
 
 
-def _checked_json(archive: Archive) -> schema.StoredRun:
+@contextmanager
+def opened(path: Path) -> Iterator[IO[bytes]]:
+    try:
+        file = path.open("rb")
+    except (OSError, ValueError) as error:
+        why = getattr(error, "strerror", error)
+        raise InputError(f"{shortened(path)} cannot be read ({why}). Check the path.") from None
+    with file:
+        # A zip is read from its end, which a pipe does not have.
+        yield file if file.seekable() else io.BytesIO(file.read(LARGEST_UNPACKED))
+
+
+def checked_json(archive: Archive) -> schema.StoredRun:
     content = json.loads(archive.text("run.json")) if "run.json" in archive else None
     if not isinstance(content, dict) or content.get("format") != schema.FORMAT:
         raise InputError(_FOREIGN)

@@ -1,10 +1,9 @@
 """Writing run files."""
 
+import io
 from contextlib import suppress
 from copy import copy
 from dataclasses import replace
-from functools import partial
-from operator import eq
 from pathlib import Path
 
 import numpy as np
@@ -14,8 +13,9 @@ from coxbo.errors import InputError
 from coxbo.events import Events
 from coxbo.storage import schema
 from coxbo.storage.archive import Archive, Arrays, packed, refusing_damage, zipped
-from coxbo.storage.files import write_file
-from coxbo.storage.loading import load_run
+from coxbo.storage.entries import Entries
+from coxbo.storage.files import check_writable, write_file
+from coxbo.storage.loading import opened
 from coxbo.storage.stored_frames import PackedFrame
 from coxbo.storage.stored_space import space_members, stored_space
 from coxbo.study.canvas import Canvas
@@ -24,12 +24,41 @@ from coxbo.study.study import Study
 from coxbo.study.validation import no_events
 
 
+class ChangedError(InputError):
+    """Someone else has saved entries to a study's file."""
+
+
 def save_run(run: Run, path: Path, *, complete: bool = True) -> str | None:
     """Returns what to tell the user, if the file there had to be kept."""
+    return save_entries(run, path, None, complete=complete)[1]
+
+
+def save_entries(
+    run: Run, path: Path, seen: Entries | None, *, complete: bool = True
+) -> tuple[Entries, str | None]:
+    """The same, for a study whose file held `seen` when it last looked. Also returns the next."""
+    check_writable(path)
     content = run_bytes(run, complete=complete)
+    ours = Entries.of(io.BytesIO(content))
+
+    def includes(old: Path) -> bool:
+        try:
+            with opened(old) as file:
+                theirs = Entries.of(file)
+        except InputError:
+            return False
+        if theirs == seen or ours.include(theirs):
+            return True
+        if seen is not None and theirs.setting == seen.setting:
+            raise ChangedError(
+                f"{path} has changed since this study was loaded or saved, and saving would lose "
+                "those entries. Load it again and repeat yours, or save under another name."
+            )
+        return False
+
     by_hand = any(step.kind == "manual" for step in run.study.steps)
     reproducible = run.hidden is not None and not by_hand
-    return write_file(path, content, reproducible=reproducible, includes=partial(_continues, run))
+    return ours, write_file(path, content, reproducible=reproducible, includes=includes)
 
 
 def holds_hidden_events(path: Path) -> bool:
@@ -48,7 +77,7 @@ def run_bytes(run: Run, *, complete: bool = True) -> bytes:
                 if step not in study.frames:
                     study.frame(step)
     with study.lock:
-        frames, run = _packed_frames(study), replace(run, study=copy(study))
+        frames, run = pack_frames(study), replace(run, study=copy(study))
     found, canvas = [no_events(domain)], Canvas.of(domain)
     stored = _stored(run, frames, found)
     members = {
@@ -65,7 +94,7 @@ def run_bytes(run: Run, *, complete: bool = True) -> bytes:
     return zipped(members)
 
 
-def _packed_frames(study: Study) -> dict[int, PackedFrame]:
+def pack_frames(study: Study) -> dict[int, PackedFrame]:
     """They stay packed: a run is saved again and again, and its earlier frames do not change."""
     frames = {
         step: each if isinstance(each, PackedFrame) else PackedFrame.of(study.frames[step])
@@ -134,30 +163,3 @@ def _stored(run: Run, frames: dict[int, PackedFrame], found: list[Events]) -> sc
 def _columns(parts: list[Events]) -> Arrays:
     names = [name for name in "xyt" if getattr(parts[0], name) is not None]
     return {name: np.concatenate([getattr(part, name) for part in parts]) for name in names}
-
-
-def _continues(run: Run, path: Path) -> bool:
-    """Whether the run holds every record, step and event of the run in that file."""
-    try:
-        old = load_run(path)
-    except InputError:
-        return False
-    theirs, ours = _stored(old, {}, []), _stored(run, {}, [])
-    if (theirs.space, theirs.time, theirs.settings) != (ours.space, ours.time, ours.settings):
-        return False
-    return all(
-        len(before) <= len(after) and all(map(eq, before, after))
-        for before, after in zip(_told(old), _told(run), strict=True)
-    )
-
-
-def _told(run: Run) -> tuple[list[object], ...]:
-    def raw(events: Events | None) -> list[bytes]:
-        return [] if events is None else [each.tobytes() for each in _columns([events]).values()]
-
-    study = run.study
-    return (
-        [(each.area, each.start, each.end, raw(each.events)) for each in study.records],
-        [(step.region.key, step.found, raw(step.events)) for step in study.steps],
-        [raw(run.hidden.events)] if run.hidden else [],
-    )

@@ -75,12 +75,11 @@ class Study:
         self._fits = Fits(settings)
         self._choice: tuple[Choice, float] | None = None
 
-    @locked
     def __copy__(self) -> Self:
-        """A separate study, in the same state."""
+        """A separate study, in the same state. It does not wait for a fit in another thread."""
         other = type(self).__new__(type(self))
         vars(other).update(vars(self), lock=Lock())
-        other._forget_after(len(self.steps))
+        other._forget_after(len(other.steps))
         return other
 
     @property
@@ -162,8 +161,10 @@ class Study:
             sentence=sentence(self.domain, old.region, why, old.forecast, count),
             outcome=Outcome(old.outcome.means, count),
         )
-        self._log = self._log.with_step(index, step)
+        log = self._log.with_step(index, step)
+        # In this order, so that no copy pairs the new log with the old frames.
         self._forget_after(index)
+        self._log = log
         return step
 
     def add_records(
@@ -243,8 +244,9 @@ class Study:
 
     @locked
     def append_records(self, records: Records) -> int:
-        before, self._log, self.pending = self._log, self._log.with_records(records), ()
+        before, log = self._log, self._log.with_records(records)
         self._forget_after(-1)
+        self._log, self.pending = log, ()
         return sum(entry.observation.count for entry in self._log.past[len(before.past) :])
 
     def strategy_at(self, step: int) -> Strategy:

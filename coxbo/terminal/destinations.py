@@ -36,7 +36,9 @@ def check_out(out: Path, suffixes: Sequence[str], *inputs: str | Path | None) ->
 
 def exported(saved: Run, suffix: str) -> bytes:
     if suffix != ".html":
-        return exports.export_bytes(saved, suffix)
+        if warning := exports.export_warning(saved.study.domain, suffix):
+            output.note(f"Warning: {warning}")
+        return exports.export_bytes(saved, suffix, bom=False)
     from coxbo.figures.page import replay_page
 
     return replay_page(saved).encode()

@@ -26,7 +26,7 @@ def note(text: str) -> None:
 
 
 def say_json(content: Mapping[str, Any]) -> None:
-    print(json.dumps(content, indent=2, allow_nan=False))
+    print(json.dumps(content, indent=2, allow_nan=False), flush=True)
 
 
 @contextmanager

@@ -4,6 +4,7 @@ import signal
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from time import monotonic
 from typing import Any
 
 import typer
@@ -11,14 +12,19 @@ import typer
 from coxbo.errors import InputError
 from coxbo.quantities import counted
 from coxbo.storage.json_report import summarise
-from coxbo.storage.saving import save_run
+from coxbo.storage.saving import pack_frames, save_run
 from coxbo.study.run import CRIME_NOTE, Run
 from coxbo.terminal.output import note, progress_bar, say, say_json
+
+_CHECKPOINT_SECONDS = 2.0
+_VAST = 1_000_000
+_FEW_REGIONS = 100
 
 
 def step_and_report(run: Run, steps: int, *, batch: int, out: Path | None, as_json: bool) -> None:
     """Finish the initial regions, then take `steps` more."""
     study, before = run.study, len(run.study.steps)
+    check_length(run, steps)
     try:
         with _handling(signal.default_int_handler):
             _step(run, max(before, study.settings.initial) + steps, batch, out, quiet=as_json)
@@ -52,8 +58,21 @@ def step_and_report(run: Run, steps: int, *, batch: int, out: Path | None, as_js
             note(line)
 
 
+def check_length(run: Run, steps: int) -> None:
+    """Any number past the regions means all of them, but a vast one on a large study is a slip."""
+    regions = len(run.study.observed().candidates())
+    initial = 0 if run.study.steps else run.study.settings.initial
+    for flag, count in (("--initial", initial), ("--steps", steps)):
+        if count >= _VAST and regions > _FEW_REGIONS:
+            raise InputError(
+                f"{flag} is {count:,}, but the study has only {regions:,} regions to reveal. Give "
+                "that many or fewer."
+            )
+
+
 def _step(run: Run, last: int, batch: int, out: Path | None, *, quiet: bool) -> None:
     study, first = run.study, len(run.study.steps)
+    checkpoints = out and _Checkpoints(run, out)
     with progress_bar("Searching") as progress:
 
         def within_fit(share: float) -> None:
@@ -63,8 +82,9 @@ def _step(run: Run, last: int, batch: int, out: Path | None, *, quiet: bool) -> 
             study.posterior(progress=within_fit)
             if batch > 1 and not study.pending and len(study.steps) >= study.settings.initial:
                 study.ask(batch)
-            if out is not None:
+            if checkpoints:
                 study.frame(len(study.steps))
+                checkpoints.offer()
             step = run.advance(next(iter(study.pending), None))
             if step is None:
                 note(f"Nothing is left to reveal after {counted(len(study.steps), 'step')}.")
@@ -72,6 +92,27 @@ def _step(run: Run, last: int, batch: int, out: Path | None, *, quiet: bool) -> 
             if not quiet:
                 say(f"{len(study.steps):3}. {step.sentence}")
         study.posterior(progress=within_fit)
+
+
+class _Checkpoints:
+    """Saves every few seconds, and less often once that would take over a twentieth of the time."""
+
+    def __init__(self, run: Run, out: Path) -> None:
+        self._run, self._out = run, out
+        self._due, self._warned = monotonic() + _CHECKPOINT_SECONDS, False
+
+    def offer(self) -> None:
+        pack_frames(self._run.study)
+        if (began := monotonic()) < self._due:
+            return
+        try:
+            if notice := save_run(self._run, self._out, complete=False):
+                note(notice)
+        except InputError as error:
+            if not self._warned:
+                note(f"Warning: {error} The run goes on, and will try again.")
+            self._warned = True
+        self._due = monotonic() + max(_CHECKPOINT_SECONDS, 20 * (monotonic() - began))
 
 
 def _save(run: Run, out: Path) -> None:

@@ -1,4 +1,5 @@
 import multiprocessing
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -6,7 +7,7 @@ import pytest
 from coxbo import InputError
 from coxbo.analysis.compare import compare
 from coxbo.samples.catalogue import load_dataset
-from tests.simulated import line, searched
+from tests.simulated import hill, line, searched
 
 SIZE = {"seeds": 4, "steps": 6}
 
@@ -106,3 +107,18 @@ def test_an_abandoned_comparison_leaves_no_worker_running():
     with pytest.raises(KeyboardInterrupt):
         compare(searched(slope(), 0), ["ucb"], seeds=2000, steps=20, workers=2, progress=abandon)
     assert set(multiprocessing.active_children()) <= before
+
+
+def test_windows_gets_no_more_workers_than_it_allows(monkeypatch):
+    def pool(workers, *arguments):
+        raise LookupError(workers)
+
+    monkeypatch.setattr("coxbo.analysis.compare.sys", SimpleNamespace(platform="win32"))
+    monkeypatch.setattr("coxbo.analysis.compare.ProcessPoolExecutor", pool)
+    with pytest.raises(LookupError, match=r"^61$"):
+        compare(searched(hill(), 0), ["ucb"], seeds=50, steps=1, workers=128)
+
+
+def test_more_initial_regions_than_there_are_means_all_of_them():
+    run = searched(hill(), 0, initial=10**12)
+    assert compare(run, [], seeds=1, steps=1, workers=1).initial == 25

@@ -1,5 +1,6 @@
 """Driving the app in Chromium: for the tests, the benchmark and the screenshots."""
 
+import os
 import re
 import shutil
 import socket
@@ -25,13 +26,15 @@ expect.set_options(timeout=_PATIENCE_MS)
 @contextmanager
 def served(
     command: Sequence[str] = ("-c", "from coxbo.cli import main; main()", "--no-browser", "--port"),
+    data: Path | None = None,
 ) -> Iterator[str]:
     """The address of an app that Python serves from an empty folder. A port ends the command."""
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
     with tempfile.TemporaryDirectory() as folder:
         arguments = [sys.executable, *command, str(port)]
-        server = subprocess.Popen(arguments, cwd=folder, stdin=subprocess.DEVNULL)
+        environment = os.environ | {"XDG_DATA_HOME": str(data or folder)}
+        server = subprocess.Popen(arguments, cwd=folder, env=environment, stdin=subprocess.DEVNULL)
         try:
             deadline = time.monotonic() + _PATIENCE_MS / 1000
             while not _answers(port):

@@ -1,7 +1,11 @@
 import numpy as np
 from playwright.sync_api import expect
 
+from coxbo.samples.catalogue import load_dataset
 from coxbo.storage.loading import load_run
+from coxbo.storage.saving import run_bytes
+from coxbo.study.run import Run
+from tests.simulated import advanced
 
 AWKWARD = "<img src=x onerror=alert(1)> **b**.csv"
 
@@ -17,6 +21,17 @@ def pacific_events():
     days = np.datetime64("2021-01-01") + rng.integers(0, 365, 300)
     rows = (f"{day},{x:.4f},{y:.4f}" for day, x, y in zip(days, lon, lat, strict=True))
     return "\n".join(["date,longitude,latitude", *rows]).encode()
+
+
+def test_a_saved_run_of_a_sample_goes_back_and_on(window, app):
+    saved = run_bytes(advanced(Run.start(load_dataset("coal")), 6))
+    tab = window.open(f"{app}?sample=coal")
+    tab.button("Open a run").click()
+    give(tab, "coal.coxbo", saved)
+    tab.reach(6)
+    for button, step in (("Back", 5), ("Next step", 6), ("Next step", 7)):
+        tab.press(button, step)
+    expect(tab.part("place")).to_have_text("Step 7 of 7")
 
 
 def test_upload_save_open_and_replay_from_disk(window, app, tmp_path):

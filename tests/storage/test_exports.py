@@ -1,4 +1,8 @@
+import codecs
 import io
+import json
+import sqlite3
+from contextlib import closing
 from dataclasses import replace
 
 import geopandas
@@ -9,7 +13,9 @@ import shapely
 
 from coxbo import InputError
 from coxbo.dataset import Dataset
+from coxbo.samples.catalogue import load_dataset
 from coxbo.storage.exports import csv_bytes, export_bytes
+from coxbo.terminal.destinations import exported
 from tests.simulated import TOWN, hill, searched, town, town_events
 
 
@@ -56,4 +62,39 @@ def test_steps_as_csv():
 
 def test_text_is_never_a_formula():
     table = pd.DataFrame({"text": ["=1+1", "@a", "a=b", None], "number": [-1, 2, 3, 4]})
-    assert csv_bytes(table).decode().split() == ["text,number", "'=1+1,-1", "'@a,2", "a=b,3", ",4"]
+    assert csv_bytes(table, bom=False).decode().split() == [
+        "text,number",
+        "'=1+1,-1",
+        "'@a,2",
+        "a=b,3",
+        ",4",
+    ]
+
+
+def test_a_geopackage_has_real_times(tmp_path):
+    run = searched(town(), 2)
+    regions, _ = layers(run, ".gpkg", tmp_path)
+    assert regions.start.tolist() == [step.region.start for step in run.study.steps]
+    with closing(sqlite3.connect(tmp_path / "run.gpkg")) as database:
+        for table in ("regions", "posterior"):
+            kinds = dict(database.execute("SELECT name, type FROM pragma_table_info(?)", [table]))
+            assert kinds["start"] == kinds["end"] == "DATETIME"
+
+
+def test_a_geopackage_that_cannot_be_built_says_why(tmp_path, monkeypatch):
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path / "missing"))
+    with pytest.raises(InputError, match="TMPDIR"):
+        export_bytes(searched(town(), 0, axes="space"), ".gpkg")
+
+
+def test_a_csv_is_marked_for_excel_unless_a_released_command_writes_it():
+    assert csv_bytes(pd.DataFrame({"name": ["Évry"]})).startswith(codecs.BOM_UTF8)
+    assert exported(searched(hill(), 1), ".csv").startswith(b"step,")
+
+
+def test_geojson_in_plain_coordinates_is_marked_and_warned_of(capsys):
+    plain = json.loads(exported(searched(load_dataset("redwood"), 1), ".geojson"))
+    assert plain["crs"] is None and "not degrees" in plain["coordinate_system"]
+    assert "plain x and y" in capsys.readouterr().err
+    degrees = json.loads(exported(searched(town(), 0, axes="space"), ".geojson"))
+    assert degrees.keys() == {"type", "features"} and capsys.readouterr().err == ""

@@ -1,9 +1,12 @@
+import os
 import warnings
 
 import pytest
 
-from coxbo import Domain, Study
+from coxbo import Domain, InputError, Study
 from coxbo.cli import main
+from coxbo.storage.files import write_file
+from coxbo.storage.whole_files import replacing
 
 
 @pytest.fixture
@@ -71,3 +74,63 @@ def test_a_study_keeps_an_unrelated_file(tmp_path):
     with pytest.warns(UserWarning, match="kept"):
         survey(1).save(tmp_path / "notes")
     assert (tmp_path / "notes.old-1").read_text() == "mine"
+
+
+def test_of_two_people_with_one_file_the_second_is_refused(tmp_path):
+    path = tmp_path / "a.coxbo"
+    survey(4).save(path)
+    first, second = Study.load(path), Study.load(path)
+    first.tell(first.ask(), 1)
+    second.tell(second.ask(), 2)
+    first.save(path)
+    with pytest.raises(InputError, match="has changed since"):
+        second.save(path)
+    assert [step.found for step in Study.load(path).steps] == [4, 1]
+    assert names(tmp_path) == ["a.coxbo"]
+
+
+def test_a_correction_replaces_the_file_that_it_came_from_but_a_branch_keeps_it(tmp_path):
+    path = tmp_path / "a.coxbo"
+    survey(4, 3).save(path)
+    study = Study.load(path)
+    study.correct(0, 40)
+    with warnings.catch_warnings(action="error"):
+        study.save(path)
+    with pytest.warns(UserWarning, match="kept"):
+        study.branch(1).save(path)
+
+
+def test_writers_in_other_processes_wait_their_turn(tmp_path):
+    fcntl = pytest.importorskip("fcntl")
+    other = os.open(tmp_path, os.O_RDONLY)
+    with replacing(tmp_path / "a", b"new"), pytest.raises(BlockingIOError):
+        fcntl.flock(other, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    fcntl.flock(other, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    os.close(other)
+
+
+def test_a_file_keeps_its_permissions_and_its_links(tmp_path):
+    path, link = tmp_path / "a.csv", tmp_path / "link.csv"
+    link.symlink_to(path.name)
+    write_file(link, b"old", reproducible=True)
+    path.chmod(0o640)
+    os.utime(path, (0, 0))
+    write_file(link, b"new", reproducible=True)
+    assert link.is_symlink() and path.read_bytes() == b"new"
+    assert path.stat().st_mode & 0o777 == 0o640 and path.stat().st_mtime > 0
+    path.chmod(0o444)
+    with pytest.raises(InputError, match="read-only"):
+        write_file(link, b"newer", reproducible=True)
+    assert path.read_bytes() == b"new" and names(tmp_path) == ["a.csv", "link.csv"]
+
+
+def test_the_longest_name_works_and_impossible_ones_are_refused(tmp_path):
+    longest = tmp_path / ("é" * 125 + "a.csv")
+    longest.write_text("mine")
+    assert "kept" in write_file(longest, b"new", reproducible=True)
+    (tmp_path / "loop").symlink_to("loop")
+    for name, cause in (("a" * 300, "shorter"), ("a\0", "character"), ("loop", "symbolic")):
+        with pytest.raises(InputError, match=cause):
+            survey().save(tmp_path / name)
+        with pytest.raises(InputError, match="cannot be read"):
+            Study.load(tmp_path / name)

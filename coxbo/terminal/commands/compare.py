@@ -22,6 +22,7 @@ from coxbo.terminal.options import (
     grouped,
     start_run,
 )
+from coxbo.terminal.stepping import check_length
 
 
 @grouped
@@ -45,6 +46,7 @@ def compare(
 ) -> None:
     """Compare rules over many seeds, against random, a per-tile bandit and hindsight."""
     template = start_run(source, reading, extent, start, **given(model, rule))
+    check_length(template, steps)
     rules = acquisition or ["ucb", "cumulative"]
     with output.progress_bar("Comparing") as progress:
         comparison = comparing.compare(

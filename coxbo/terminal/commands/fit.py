@@ -36,7 +36,7 @@ def fit(
     with output.progress_bar("Fitting") as progress:
         frame = reveal_all(fitted, progress)
     if suffix == ".csv":
-        write(out, exports.csv_bytes(exports.posterior_table(domain, frame.surface)))
+        write(out, exports.csv_bytes(exports.posterior_table(domain, frame.surface), bom=False))
     else:
         write(out, exported(fitted, suffix))
     output.say(frame.finding.text)

@@ -11,6 +11,7 @@ from coxbo.ui.panels.field_setup import setup_form
 from coxbo.ui.panels.files import downloads, open_dialog, runs_menu
 from coxbo.ui.panels.goal import goal_menu, rule_settings
 from coxbo.ui.panels.player import player
+from coxbo.ui.panels.saved_studies import saved_list, saved_status
 from coxbo.ui.state.tabs import this_tab
 from coxbo.ui.state.workspace import Workspace
 from coxbo.ui.widgets import bound, folded
@@ -20,10 +21,11 @@ def field_page() -> None:
     workspace = this_tab().workspace("field")
     if workspace.open_run is None:
         with st.container(width=720):
+            saved_list("page")
             st.subheader("Plan a search in the field")
             st.write(
                 "Give an area and a period. coxbo proposes where and when to look; you look, and "
-                "enter what you found. Save the run to go on with it another day."
+                "enter what you found. Every entry is saved, so you can go on another day."
             )
             setup_form(workspace)
             if st.button("Or open a saved run", type="tertiary"):
@@ -38,6 +40,7 @@ def field_page() -> None:
 
 def _sidebar(workspace: Workspace) -> None:
     entry_form(workspace)
+    saved_status(workspace)
     goal_menu(workspace)
     _propose_from(workspace)
     runs_menu(workspace)

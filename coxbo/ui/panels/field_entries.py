@@ -141,6 +141,7 @@ def _change(workspace: Workspace, change: Callable[[], object]) -> object:
     assert workspace.open_run is not None
     workspace.interrupt()
     study, result = _study(workspace), change()
+    workspace.save()
     for step in range(len(study.steps) + 1):
         if step not in study.frames:
             workspace.open_run.checks.pop(step, None)

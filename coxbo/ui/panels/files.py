@@ -1,6 +1,5 @@
 """Choosing the data, opening runs, and saving and exporting them."""
 
-import re
 from collections.abc import Callable
 from functools import partial
 
@@ -8,11 +7,13 @@ import streamlit as st
 
 from coxbo.figures.page import replay_page
 from coxbo.samples.catalogue import DEFAULT_SAMPLE, SAMPLES
-from coxbo.storage.exports import export_bytes
+from coxbo.storage.autosave import file_stem
+from coxbo.storage.exports import export_bytes, export_warning
 from coxbo.storage.loading import load_run
 from coxbo.storage.saving import run_bytes
 from coxbo.study.run import Run, domain_for
 from coxbo.ui.panels.regions import regions_menu
+from coxbo.ui.panels.saved_studies import latest_button, saved_list
 from coxbo.ui.panels.upload import upload_panel
 from coxbo.ui.state.jobs import message_of
 from coxbo.ui.state.open_run import OpenRun, copy_of
@@ -35,9 +36,10 @@ _EXPORTS = {
 def data_menu(workspace: Workspace) -> None:
     run_spec = workspace.run_spec or RunSpec(source=DEFAULT_SAMPLE)
     chosen = run_spec.source if isinstance(run_spec.source, str) else _OWN
-    titles = {_OWN: run_spec.title} if chosen == _OWN else {}
-    for name, sample in SAMPLES.items():
-        titles[name] = sample.title + " (download)" * sample.needs_download
+    titles = {n: each.title + " (download)" * each.needs_download for n, each in SAMPLES.items()}
+    if chosen == _OWN:
+        # Streamlit knows an option by its text, so it would take a sample's run for the sample.
+        titles = {_OWN: run_spec.title + " (opened)" * (run_spec.title in titles.values())} | titles
     bound(
         workspace,
         st.selectbox,
@@ -56,6 +58,7 @@ def data_menu(workspace: Workspace) -> None:
     if right.button("Open a run", width="stretch"):
         open_dialog()
     regions_menu(workspace)
+    latest_button()
 
 
 def runs_menu(workspace: Workspace) -> None:
@@ -78,7 +81,7 @@ def downloads(workspace: Workspace) -> None:
     """Each file is made only when its button is pressed, from the run as it then is."""
     assert workspace.open_run is not None
     open_run = workspace.open_run
-    stem = re.sub(r"\W+", "-", open_run.run_spec.title.lower()).strip("-")[:60] or "run"
+    stem = file_stem(open_run.run_spec.title)
     with st.popover("Save and export", width="stretch"), st.container(gap=None):
         for suffix, (label, hint, kind) in _EXPORTS.items():
             if open_run.run.study.domain.partition or suffix not in (".geojson", ".gpkg"):
@@ -90,6 +93,8 @@ def downloads(workspace: Workspace) -> None:
                     on_click="ignore",
                     type="tertiary",
                 )
+                if warning := export_warning(open_run.run.study.domain, suffix):
+                    st.caption(warning)
 
 
 def exported(open_run: OpenRun, suffix: str) -> bytes:
@@ -118,6 +123,7 @@ def _upload_dialog(workspace: Workspace, run_spec: RunSpec) -> None:
 @st.dialog("Open a saved run")
 def open_dialog() -> None:
     if (file := st.file_uploader("A .coxbo file, saved here or by `coxbo run`")) is None:
+        saved_list("dialog")
         return
     try:
         run = load_run(file)

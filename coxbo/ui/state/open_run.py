@@ -1,9 +1,12 @@
 """One run that is open in the app, and the step of it that is on show."""
 
+from copy import copy
 from dataclasses import dataclass, field, replace
 
+from coxbo.storage.autosave import Autosave, autosave
 from coxbo.study.canvas import Surface
 from coxbo.study.run import Run
+from coxbo.ui.state.jobs import message_of
 from coxbo.ui.state.run_spec import RunSpec
 from surrogate.posterior import Diagnostics
 
@@ -22,6 +25,7 @@ class OpenRun:
     """Attributes:
     origin: How it came about, to tell it from the others.
     fresh: How many steps it began with, if starting its spec again would make the same.
+    unsaved: Why the latest change could not be saved.
     """
 
     run: Run
@@ -31,6 +35,26 @@ class OpenRun:
     origin: str = ""
     fresh: int | None = None
     checks: dict[int, Check] = field(default_factory=dict)
+    autosave: Autosave | None = None
+    unsaved: str | None = None
+    saved_state: tuple[object, ...] = ()
+
+    def state(self) -> tuple[object, ...]:
+        """Differs after any change that its file should have."""
+        study = self.run.study
+        frames = len(study.frames) if self.autosave else 0
+        return study.steps, study.records, study.strategy, study.pending, frames
+
+    def save(self) -> None:
+        """To the user's data folder, if it has entries and has changed. A failure is only noted."""
+        study = self.run.study
+        if not (study.steps or study.records) or self.state() == self.saved_state:
+            return
+        try:
+            self.autosave, self.unsaved = autosave(self.run, self.autosave), None
+            self.saved_state = self.state()
+        except Exception as error:
+            self.unsaved = message_of(error)
 
     @property
     def at_end(self) -> bool:
@@ -57,6 +81,4 @@ class OpenRun:
 
 
 def copy_of(run: Run) -> Run:
-    other = run.branch(len(run.study.steps))
-    other.study.pending = run.study.pending
-    return other
+    return replace(run, study=copy(run.study))

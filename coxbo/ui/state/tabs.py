@@ -31,7 +31,7 @@ class Tab:
     token: str = field(default_factory=lambda: secrets.token_urlsafe(9))
 
     def workspace(self, name: str) -> Workspace:
-        return self.workspaces.setdefault(name, Workspace())
+        return self.workspaces.setdefault(name, Workspace(autosaves=name == "field"))
 
 
 def this_tab() -> Tab:

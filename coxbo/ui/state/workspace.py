@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 from coxbo.analysis.refits import second_opinion
 from coxbo.domain.region import Region
 from coxbo.figures.view import View
+from coxbo.storage.autosave import Autosave
 from coxbo.study.run import Run
 from coxbo.ui.state.jobs import Job
 from coxbo.ui.state.open_run import Check, OpenRun, copy_of
@@ -30,12 +31,15 @@ class Workspace:
 
     Whatever may take a while is a job, one at a time. `settle` waits for it and applies it.
 
+    With `autosaves`, each change to a run goes to the user's data folder once it has settled.
+
     Attributes:
         picked: In a field study, the region that the user clicked on, in place of the proposal.
         revision: Goes up whenever the parts of the page around the player are out of date.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, *, autosaves: bool = False) -> None:
+        self._autosaves = autosaves
         self.open_runs: list[OpenRun] = []
         self.open_run: OpenRun | None = None
         self.view, self.batch, self.revision = View(), 1, 0
@@ -60,7 +64,7 @@ class Workspace:
         )
 
     def copy(self) -> "Workspace":
-        other = Workspace()
+        other = Workspace(autosaves=self._autosaves)
         other.open_runs = [open_run.copy() for open_run in self.open_runs]
         other.open_run = self.open_run and other.open_runs[self.open_runs.index(self.open_run)]
         other.view, other.batch = self.view, self.batch
@@ -74,9 +78,19 @@ class Workspace:
         self._begin(f"Starting on {run_spec.title}", run_spec.start, begin)
         self._starting = run_spec
 
-    def open(self, run: Run, origin: str = "opened") -> None:
+    def open(self, run: Run, origin: str = "opened", autosave: Autosave | None = None) -> None:
         self.interrupt()
-        self._add(OpenRun(run, RunSpec.of(run), len(run.study.steps), origin=origin))
+        open_run = OpenRun(
+            run, RunSpec.of(run), len(run.study.steps), origin=origin, autosave=autosave
+        )
+        open_run.saved_state = open_run.state()
+        self._add(open_run)
+
+    def save(self) -> None:
+        if self._autosaves and self.open_run:
+            before = self.open_run.unsaved
+            self.open_run.save()
+            self.revision += bool(self.open_run.unsaved) != bool(before)
 
     def switch(self, open_run: OpenRun) -> None:
         self.interrupt()
@@ -154,6 +168,7 @@ class Workspace:
             if not self.job.wait(deadline and max(deadline - monotonic(), 0)):
                 return
             self._finish()
+        self.save()
 
     def _start_fit(self) -> bool:
         if self.open_run is None or self._stalled:
