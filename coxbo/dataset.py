@@ -17,6 +17,7 @@ class Dataset:
     Attributes:
         area, start, end, tile, window: The domain that suits the data, where one is known. For
             geographic events `area` is in longitude and latitude, and `tile` in km.
+        keep_strays: Whether a default period and area stretch to the few events far from the rest.
         districts: Polygons to draw inside the area, for orientation.
         noun: What the events are called, in the plural.
         note: A caveat to show beside the credit.
@@ -31,6 +32,7 @@ class Dataset:
     end: float | None = None
     tile: float | None = None
     window: float | None = None
+    keep_strays: bool = False
     districts: tuple[BaseGeometry, ...] = ()
     noun: str = "events"
     credit: str = ""

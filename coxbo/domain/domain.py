@@ -10,11 +10,12 @@ import numpy as np
 from shapely.geometry.base import BaseGeometry
 
 from coxbo.domain.clock import Clock, TimeLike
-from coxbo.domain.defaults import cut_around
+from coxbo.domain.defaults import Remarks, cut_around
 from coxbo.domain.labels import Labels
 from coxbo.domain.own_regions import RegionSource, named_polygons, partition_of
 from coxbo.domain.partition import MOST_CELLS, MOST_CELLS_HELD, Partition
 from coxbo.domain.period import Period
+from coxbo.domain.plane import wrap
 from coxbo.domain.region import Region
 from coxbo.domain.scaling import Scaling
 from coxbo.domain.study_area import given_area
@@ -45,6 +46,7 @@ class Domain:
     period: Period | None
     # These bound the events on an axis that the model does not use.
     _fences: tuple[Partition | None, Period | None] = (None, None)
+    remarks: Remarks = Remarks()
 
     def __init__(
         self,
@@ -94,10 +96,12 @@ class Domain:
         name: str | None = None,
         population: str | None = None,
         covariates: Sequence[str] | None = None,
+        keep_strays: bool = False,
     ) -> "Domain":
         """A domain that suits these events: their extent stands in for whatever is not given.
 
-        `axes` is "time", "space" or "space-time"; by default, all that the events have.
+        `axes` is "time", "space" or "space-time"; by default, all that the events have. A few
+        events far from the rest do not stretch the period or the area, unless `keep_strays`.
         """
         _check_type(events, Events, _EVENTS)
         _check_one_cut(regions, area, tile)
@@ -108,10 +112,11 @@ class Domain:
             )
         own = named_polygons(regions, name, population, covariates, geographic=events.geographic)
         given = None if own is None else partition_of(own, events)
-        axes, partition, period = cut_around(
-            events, axes, area, start, end, tile, window, stride, given
+        axes, partition, period, remarks = cut_around(
+            events, axes, area, start, end, tile, window, stride, given, keep_strays=keep_strays
         )
         domain = cls.of(partition if "space" in axes else None, period if "time" in axes else None)
+        domain.remarks = remarks
         domain._fences = (
             None if domain.partition else partition,
             None if domain.period else period,
@@ -170,9 +175,26 @@ class Domain:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """What was merged, mended or left out to make the regions."""
+        """What was merged, mended or left out to make the regions and the period."""
         partition = self.partition or self._fences[0]
-        return partition.warnings if partition else ()
+        return (*(partition.warnings if partition else ()), *self.remarks.warnings)
+
+    @property
+    def extent(self) -> dict[str, str | float | None]:
+        """The period's ends and the area's bounds. Across 180°, west is greater than east."""
+        partition, period = self.partition or self._fences[0], self.period or self._fences[1]
+        extent: dict[str, str | float | None] = dict.fromkeys(("start", "end"))
+        if period:
+            for name, time in (("start", period.start), ("end", period.end)):
+                moment = period.clock.moment(time)
+                extent[name] = moment if isinstance(moment, float) else moment.isoformat()
+        bounds: list[float | None] = [None] * 4
+        if partition:
+            west, south, east, north = partition.plane.unproject_shape(partition.area).bounds
+            if partition.plane.geographic:
+                west, south, east, north = np.round([wrap(west), south, wrap(east), north], 6)
+            bounds = list(map(float, (west, south, east, north)))
+        return extent | dict(zip(("west", "south", "east", "north"), bounds, strict=True))
 
     @cached_property
     def scaling(self) -> Scaling:

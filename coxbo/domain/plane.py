@@ -14,7 +14,7 @@ from coxbo.errors import InputError
 from surrogate.arrays import Floats
 
 # This far from its centre the projection stretches shapes by a sixth.
-_WIDEST_DEGREES = 45.0
+WIDEST_DEGREES = 45.0
 # In degrees. A long edge along a parallel is a curve on the plane.
 _LONGEST_EDGE = 0.25
 
@@ -34,10 +34,10 @@ class Plane:
         middle = float(np.degrees(np.angle(np.exp(1j * np.radians(lon)).mean())))
         near = _near(lon, middle)
         centre = float(wrap((near.min() + near.max()) / 2)), float(lat.min() + lat.max()) / 2
-        if degrees_from(centre, lon, lat).max() > _WIDEST_DEGREES:
+        if degrees_from(centre, lon, lat).max() > WIDEST_DEGREES:
             raise InputError(
                 "The places spread over too much of the globe for one flat map (more than "
-                f"{_WIDEST_DEGREES:.0f}° from their centre). {remedy}"
+                f"{WIDEST_DEGREES:.0f}° from their centre). {remedy}"
             )
         return cls((round(centre[0], 6), round(centre[1], 6)))
 

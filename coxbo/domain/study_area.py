@@ -4,12 +4,13 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from coxbo.domain.bulk import one_in_each_cell
 from coxbo.domain.land import on_land
-from coxbo.domain.plane import Plane, degrees_from, polygons_of
+from coxbo.domain.plane import Plane, polygons_of
 from coxbo.errors import InputError
-from surrogate.arrays import Floats, Mask
+from surrogate.arrays import Floats, Indices
 
-_SAMPLE = 100_000
+_MOST_PLACES = 1_000_000
 
 
 def given_area(area: BaseGeometry, *, geographic: bool) -> tuple[Plane, BaseGeometry]:
@@ -49,13 +50,14 @@ def whole_across_180(area: BaseGeometry) -> BaseGeometry:
 
 
 def area_around(x: Floats, y: Floats, *, geographic: bool) -> tuple[Plane, BaseGeometry]:
-    """The convex hull of all but the far outliers, with a small margin, less any empty sea."""
-    near = _not_far_out(x, y, geographic)
-    x, y = x[near], y[near]
-    plane = Plane()
-    if geographic:
-        step = -(-len(x) // _SAMPLE)
-        plane = Plane.around(x[::step], y[::step], "Give a study area, with --area.")
+    """The convex hull of some places, with a small margin, less any empty sea."""
+    if len(x) > _MOST_PLACES:
+        # The margins are wider than these cells, so one place can speak for its neighbours.
+        east = x % 360 if geographic and np.ptp(x) > 180 else x
+        rows, _ = one_in_each_cell(_columns(east, 1024), _columns(y, 1024))
+        rows = np.append(np.arange(0, len(x), 50), rows)
+        x, y = x[rows], y[rows]
+    plane = Plane.around(x, y, "Give a study area, with --area.") if geographic else Plane()
     hull = _hull(*plane.project(x, y))
     west, south, east, north = hull.bounds
     longer = max(east - west, north - south)
@@ -67,31 +69,14 @@ def area_around(x: Floats, y: Floats, *, geographic: bool) -> tuple[Plane, BaseG
     return plane, on_land(plane, hull, x, y) if geographic else hull
 
 
-def _not_far_out(x: Floats, y: Floats, geographic: bool) -> Mask:
-    # Each address counts once, so that one busy address does not make outliers of the rest.
-    step = -(-len(x) // _SAMPLE)
-    places = np.unique(x[::step] + 1j * y[::step])
-    if geographic:
-        turned = np.exp(1j * np.radians(places.real))
-        lon = float(np.degrees(np.arctan2(np.median(turned.imag), np.median(turned.real))))
-        centre = lon, float(np.median(places.imag))
-        every, ranked = degrees_from(centre, x, y), degrees_from(centre, places.real, places.imag)
-    else:
-        middle = np.median(places.real) + 1j * np.median(places.imag)
-        every, ranked = np.abs(x + 1j * y - middle), np.abs(places - middle)
-    if len(places) < 10:
-        return np.ones(len(x), bool)
-    outer = np.sort(ranked)[int(0.9 * len(places)) - 1 :]
-    gaps = np.flatnonzero(outer[1:] > 4 * outer[:-1])
-    limit = 2.5 * np.quantile(ranked, 0.98, method="lower")
-    return np.asarray(every <= min(limit, 2 * outer[gaps[0]] if len(gaps) else np.inf))
+def _columns(values: Floats, count: int) -> Indices:
+    return ((values - values.min()) * ((count - 1) / (np.ptp(values) or 1))).astype(np.intp)
 
 
 def _hull(x: Floats, y: Floats) -> BaseGeometry:
     # Only the ends of thin columns can be corners, which spares building millions of points.
-    columns = 4096
-    column = ((x - x.min()) / (np.ptp(x) or 1) * (columns - 1)).astype(np.intp)
-    low, high = np.full(columns, np.inf), np.full(columns, -np.inf)
+    column = _columns(x, 4096)
+    low, high = np.full(4096, np.inf), np.full(4096, -np.inf)
     np.minimum.at(low, column, y)
     np.maximum.at(high, column, y)
     ends = (y == low[column]) | (y == high[column])

@@ -52,7 +52,9 @@ def timeline_figure(shot: Shot) -> Figure:
 def caption(shot: Shot) -> str:
     assert shot.domain.period is not None
     where = ", whole area" if shot.domain.partition else ""
-    return f"Estimated {shot.run.about.noun} per {shot.domain.period.clock.unit}{where}"
+    clock = shot.domain.period.clock
+    zone = f" ({clock.zone} time)" if clock.zone and clock.precision == "exact" else ""
+    return f"Estimated {shot.run.about.noun} per {clock.unit}{where}{zone}"
 
 
 def _layout(shot: Shot, period: Period, top: float) -> dict[str, Any]:

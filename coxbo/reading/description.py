@@ -2,7 +2,6 @@
 
 import math
 import re
-from collections import Counter
 from typing import Any
 
 import numpy as np
@@ -14,7 +13,7 @@ from coxbo.events import Events
 from coxbo.reading.account import Account
 from coxbo.reading.numbers import parse_number
 from coxbo.reading.times.dates import DateOrderError, Dates, parse_dates
-from coxbo.reading.times.zones import from_utc, known_zone
+from coxbo.reading.times.zones import from_utc
 
 
 def describe(events: Events) -> dict[str, Any]:
@@ -33,22 +32,6 @@ def describe(events: Events) -> dict[str, Any]:
         "assumptions": list(report.assumptions),
         "warnings": list(report.warnings),
     }
-
-
-def local_zone(events: Events) -> str | None:
-    """The time zone in which most of the events lie, if their clock times could be on it."""
-    if events.x is None or events.y is None or not len(events):
-        return None
-    if not (events.geographic and events.dated and events.precision == "exact"):
-        return None
-    from tzfpy import get_tz
-
-    step = max(len(events) // 300, 1)
-    zones = Counter(map(get_tz, events.x[::step].tolist(), events.y[::step].tolist()))
-    # The seas have zones only in name.
-    on_land = [(count, zone) for zone, count in zones.items() if zone and "Etc/" not in zone]
-    count, zone = max(on_land, default=(0, ""))
-    return known_zone(zone) if count >= 0.2 * zones.total() else None
 
 
 def parse_time(text: str, events: Events) -> float:

@@ -53,15 +53,21 @@ def choose_table(
     return table
 
 
-def _named(contents: Sequence[Table | Layer], sheet: str) -> Table | Layer:
-    def short(name: str) -> str:
-        return re.sub(r"^(?:sheet|layer|list) '(.*)'$|^table (\d+)$", r"\1\2", name)
+def short_name(name: str) -> str:
+    return re.sub(r"^(?:sheet|layer|list) '(.*)'$|^table (\d+)$", r"\1\2", name)
 
-    for spelling in (str, short, lambda n: PurePosixPath(n).name, lambda n: PurePosixPath(n).stem):
+
+def _named(contents: Sequence[Table | Layer], sheet: str) -> Table | Layer:
+    for spelling in (
+        str,
+        short_name,
+        lambda n: PurePosixPath(n).name,
+        lambda n: PurePosixPath(n).stem,
+    ):
         for part in sorted(contents, key=lambda part: spelling(part.name) != sheet):
             if names.fold(spelling(part.name)) == names.fold(str(sheet)):
                 return part
-    choices = listed([short(part.name) for part in contents], 40)
+    choices = listed([short_name(part.name) for part in contents], 40)
     raise InputError(f"There is no sheet, layer or table '{sheet}'. Choose from: {choices}.")
 
 

@@ -61,7 +61,7 @@ def tornadoes(title: str, events: Events) -> Dataset:
         districts=states,
         noun="tornadoes",
         credit="NOAA Storm Prediction Center. Outlines: US Census Bureau.",
-        note="Each tornado is placed where it began. Times are Central Standard Time.",
+        note="Each tornado is placed where it began.",
     )
     return _in_one_year(dataset)
 
@@ -77,7 +77,7 @@ def dc_crime(title: str, events: Events) -> Dataset:
         window=42.0,
         noun="incidents",
         credit="Metropolitan Police Department, Open Data DC. Outline: US Census Bureau.",
-        note="Times are those of the reports, in UTC; places are the middles of blocks.",
+        note="Times are those of the reports; places are the middles of blocks.",
         is_crime=True,
     )
 
@@ -91,7 +91,7 @@ def japan_earthquakes(title: str, events: Events) -> Dataset:
         window=61.0,
         noun="earthquakes",
         credit="US Geological Survey, ANSS Comprehensive Catalog.",
-        note="Magnitude 2.5 and above, though few below 4 are listed here. Times are UTC.",
+        note="Magnitude 2.5 and above, though few below 4 are listed here.",
     )
     return _in_one_year(dataset)
 

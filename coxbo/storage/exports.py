@@ -63,7 +63,13 @@ def steps_table(run: Run, step: int) -> pd.DataFrame:
     rows = [step_row(each, run.study.domain) for each in run.study.steps[:step]]
     table = pd.DataFrame(rows, columns=_STEP_COLUMNS.split())
     table.insert(0, "step", np.arange(1, len(table) + 1))
-    return table
+    return with_zone(table, run.study.domain)
+
+
+def with_zone(table: pd.DataFrame, domain: Domain) -> pd.DataFrame:
+    """Times are written with no offset, so a last column names their clock, if it is known."""
+    zone = domain.period and domain.period.clock.zone
+    return table.assign(zone=zone) if zone else table
 
 
 def posterior_table(domain: Domain, surface: Surface) -> pd.DataFrame:
@@ -83,7 +89,7 @@ def posterior_table(domain: Domain, surface: Surface) -> pd.DataFrame:
     if domain.partition and domain.partition.names:
         tracts = domain.partition.locate(*canvas.points[:, :2].T)
         columns["region"] = np.array([*domain.partition.names, None], object)[tracts]
-    return pd.DataFrame(columns)
+    return with_zone(pd.DataFrame(columns), domain)
 
 
 def posterior_layer(domain: Domain, surface: Surface) -> "GeoDataFrame":

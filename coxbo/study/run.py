@@ -58,7 +58,7 @@ class Run:
         if not len(hidden):
             raise InputError(_why_empty(dataset))
         warnings = dataset.events.report.warnings + domain.warnings
-        if outside := len(dataset.events) - len(hidden):
+        if outside := len(dataset.events) - len(hidden) - domain.remarks.strays:
             warnings += (f"Left out {counted(outside)} outside the study's area or period.",)
         labels = {name: getattr(dataset, name) for name in About.model_fields if name != "warnings"}
         districts: tuple[BaseGeometry, ...] = ()
@@ -102,6 +102,7 @@ def domain_for(dataset: Dataset, **options: Any) -> Domain:
         # Windows that suit a map are too coarse for a line.
         if given.get("axes") != "time" or dataset.events.x is None:
             times["window"] = dataset.window
+    own["keep_strays"] = dataset.keep_strays
     return Domain.around(dataset.events, **own | times | given)
 
 

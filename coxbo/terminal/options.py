@@ -83,6 +83,10 @@ class DomainOptions:
     tile: Annotated[float | None, _domain("KM", "A tile's side.")] = None
     window: Annotated[float | None, _domain("DAYS", "A window's length.")] = None
     stride: Annotated[float | None, _domain("DAYS", "Slide windows by this much.")] = None
+    keep_strays: Annotated[
+        bool,
+        _domain("", "Stretch the period and area to events far from the rest.", "--keep-strays"),
+    ] = False
 
     def domain(self, dataset: Dataset, crs: str | None) -> Domain:
         area = None if self.area is None else read_area(self.area, dataset.events, crs)

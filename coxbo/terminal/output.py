@@ -15,6 +15,7 @@ from coxbo.analysis.compare import HEADINGS, Comparison
 
 # Text from a file must not drive the terminal.
 _CONTROLS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
+_WITHIN = "  within ({west:g}, {south:g}) to ({east:g}, {north:g})"
 
 
 def say(text: str) -> None:
@@ -47,10 +48,17 @@ def say_description(title: str, facts: Mapping[str, Any]) -> None:
     say(f"{title}: {facts['events']:,} events from {facts['rows']:,} rows")
     for role, names in facts["columns"].items():
         say(f"  {role}: {', '.join(names)}")
+    clock = f" ({facts['zone']})" if facts["zone"] else ""
     if facts["time"]:
-        say("  from {start} to {end}".format(**facts["time"]))
+        say("  from {start} to {end}".format(**facts["time"]) + clock)
     if facts["bounds"]:
-        say("  within ({west:g}, {south:g}) to ({east:g}, {north:g})".format(**facts["bounds"]))
+        say(_WITHIN.format(**facts["bounds"]))
+    if study := facts["study"]:
+        say("Default study:")
+        if study["start"] is not None:
+            say("  from {start} until {end}".format(**study) + clock)
+        if study["west"] is not None:
+            say(_WITHIN.format(**study))
     for reason, count in facts["dropped"].items():
         say(f"Dropped {count:,}: {reason}")
     for assumption in facts["assumptions"]:

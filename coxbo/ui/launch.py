@@ -64,7 +64,7 @@ def _opened(source: str | None) -> str | Dataset | Run:
         return source or DEFAULT_SAMPLE
     if Path(source).suffix.lower() == ".coxbo":
         return load_run(Path(source))
-    dataset = load_dataset(source)
+    dataset = load_dataset(source, attributes=True)
     domain_for(dataset)
     return dataset
 

@@ -73,7 +73,8 @@ def test_far_outliers_do_not_set_the_area_and_are_counted():
     run = Run.start(Dataset(title="", events=events))
     assert run.study.domain.partition.longer < 16
     assert len(run.hidden) == 397
-    assert run.about.warnings == ("Left out 3 events outside the study's area or period.",)
+    (warning,) = run.about.warnings
+    assert warning.startswith("The area leaves out 3 events far from the rest")
 
 
 def test_a_thin_background_around_a_tight_cluster_is_kept():

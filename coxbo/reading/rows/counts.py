@@ -13,18 +13,23 @@ from coxbo.reading.table import Table, Text, share_read
 
 
 def count_columns(table: Table, used: Sequence[str]) -> list[str]:
-    """The columns that are named as counts of events, and hold counts other than 1."""
-    found = []
-    for name in table.names:
-        if name not in used and names.says_count(name):
-            text = table.sample[name]
-            values = parse_numbers(text)
-            known = values[np.isfinite(values)]
-            # Rows are often numbered under "n" or "number".
-            numbers_rows = len(known) > 3 and bool((np.diff(known) > 0).all())
-            counts = share_read(text, values >= 0) > 0.8 and is_whole(known)
-            found += [name] * bool(counts and not numbers_rows and (known != 1).any())
-    return found
+    """The columns that are named as counts of events, and hold such."""
+    named = [name for name in table.names if name not in used and names.says_count(name)]
+    return [name for name in named if _could_count(table.sample[name])]
+
+
+def whole_number_columns(table: Table) -> list[str]:
+    """The columns that could be counts, whatever they are called."""
+    return [name for name, text in table.sample.items() if _could_count(text)]
+
+
+def _could_count(text: Text) -> bool:
+    values = parse_numbers(text)
+    known = values[np.isfinite(values)]
+    # Rows are often numbered under "n" or "number".
+    numbers_rows = len(known) > 3 and bool((np.diff(known) > 0).all())
+    counts = share_read(text, values >= 0) > 0.8 and is_whole(known)
+    return bool(counts and not numbers_rows and (known != 1).any())
 
 
 def read_counts(text: Text, name: str, account: Account) -> NDArray[np.float64]:

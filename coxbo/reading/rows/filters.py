@@ -112,11 +112,11 @@ def apply_filter(
     account.drop(~allowed[codes], FILTERED)
 
 
-def common_values(text: Text) -> dict[str, int]:
-    """Each value's count, the commonest first."""
-    counts = pc.value_counts(trimmed(text))
-    pairs = zip(counts.field("values").to_pylist(), counts.field("counts").to_pylist(), strict=True)
-    return dict(sorted(pairs, key=lambda pair: (-pair[1], pair[0])))
+def common_values(text: Text, most: int = 3000) -> dict[str, int]:
+    """The commonest values, with their counts."""
+    counts = pa.Table.from_struct_array(pc.value_counts(trimmed(text)))
+    first = counts.sort_by([("counts", "descending"), ("values", "ascending")])[:most]
+    return dict(zip(first["values"].to_pylist(), first["counts"].to_pylist(), strict=True))
 
 
 def ranks(text: pa.Array) -> NDArray[np.float64]:

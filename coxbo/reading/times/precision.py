@@ -35,14 +35,6 @@ def check_period(days: Array, account: Account) -> None:
         others = ~on_it & np.isfinite(days)
         if others.any() and (near & others).sum() <= (near & ~others).sum() / 10:
             account.drop(on_it, "placeholder date")
-    if len(some := account.typical(days)) >= 20:
-        low, high = np.quantile(some, [0.05, 0.95], method="nearest")
-        reach = max(2 * (high - low), 366)
-        if (strays := account.kept & ((days < low - reach) | (days > high + reach))).any():
-            account.warnings.append(
-                f"{counted(strays.sum(), 'date')} lie far from the rest, such as "
-                f"{np.datetime64(int(days[strays.argmax()] // 1), 'D')}. Set --start and --end."
-            )
     tomorrow = (date.today() - date(1970, 1, 1)).days + 2
     if count := int((account.kept & (days > tomorrow)).sum()):
         account.warnings.append(f"The date is still to come for {counted(count, 'event')}.")

@@ -78,6 +78,11 @@ def zone_named(text: str) -> str:
     raise InputError(f"'{text}' is not a known time zone. Give --zone a name such as {example}.")
 
 
+def zone_names() -> list[str]:
+    """Those of places, to choose from."""
+    return ["UTC", *sorted(n for n in _regions().values() if re.match(r"(?!Etc)[A-Z]\w+/", n))]
+
+
 def utc_offsets(zone: str, local_days: Array) -> Array:
     """By how many days a known zone's clocks are ahead of UTC at these local times.
 

@@ -7,8 +7,8 @@ import streamlit as st
 
 from coxbo.dataset import Dataset
 from coxbo.domain.clock import Clock
+from coxbo.domain.defaults import period_around
 from coxbo.domain.domain import Domain
-from coxbo.domain.period import extent_of
 from coxbo.domain.region import Region
 from coxbo.errors import InputError
 from coxbo.events import Events
@@ -71,8 +71,8 @@ def records_button(workspace: Workspace) -> None:
 def add_records(study: Study, dataset: Dataset) -> str:
     events, start, end = dataset.events, dataset.start, dataset.end
     if events.t is not None:
-        first, last = extent_of(Clock.of(events), events.t)
-        start, end = (first if start is None else start), (last if end is None else end)
+        clock, keep_strays = Clock.of(events), dataset.keep_strays
+        start, end, _ = period_around(clock, events.t, start, end, keep_strays=keep_strays)
     used = study.add_records(events, area=dataset.area, start=start, end=end)
     return f"Added {counted(used, 'past event')}." + _left_out(
         len(events) - used, "what was watched"

@@ -12,6 +12,7 @@ from coxbo.storage.exports import export_bytes, export_warning
 from coxbo.storage.loading import load_run
 from coxbo.storage.saving import run_bytes
 from coxbo.study.run import Run, domain_for
+from coxbo.ui.panels.data_offers import data_offers
 from coxbo.ui.panels.regions import regions_menu
 from coxbo.ui.panels.saved_studies import latest_button, saved_list
 from coxbo.ui.panels.upload import upload_panel
@@ -57,6 +58,7 @@ def data_menu(workspace: Workspace) -> None:
         _upload_dialog(workspace, run_spec)
     if right.button("Open a run", width="stretch"):
         open_dialog()
+    data_offers(workspace)
     regions_menu(workspace)
     latest_button()
 

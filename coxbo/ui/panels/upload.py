@@ -3,25 +3,34 @@
 import re
 from dataclasses import replace
 from datetime import date
+from functools import partial
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import shapely
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
+from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from coxbo.dataset import Dataset
+from coxbo.domain.defaults import Remarks
 from coxbo.errors import InputError
 from coxbo.events import Events
 from coxbo.quantities import counted
 from coxbo.reading import describe, read_area
 from coxbo.reading.columns import Columns
+from coxbo.reading.local_time import local_zone
 from coxbo.reading.read import table_events
 from coxbo.reading.rows.repeats import id_columns
+from coxbo.reading.sheets import short_name
 from coxbo.reading.times.dates import DateOrderError
+from coxbo.reading.times.zones import zone_names
 from coxbo.samples.catalogue import own_dataset
-from coxbo.ui.panels.upload_columns import category_filters, choose
-from coxbo.ui.state.upload import Upload, current_upload, forget_upload
+from coxbo.study.run import domain_for
+from coxbo.ui.panels.data_offers import KEEP_STRAYS_HELP
+from coxbo.ui.panels.upload_columns import choose, count_column, row_filters
+from coxbo.ui.state.upload import Upload, contents_of, current_upload, forget_upload
 from coxbo.ui.text import plain
 
 _EPOCH = date(1970, 1, 1)
@@ -35,21 +44,27 @@ _FIELDS = {
     r"--crs": "“Coordinate system”",
     r"--merge-ids": "“Merge rows that share an ID”",
     r"--start and --end": "“From” and “To”",
+    r"--count": "“Count”",
+    r"name it with --sheet": "choose it under “Sheet or layer”",
+    r"--zone": "“Local time”",
+    r"--where": "“Filter by”",
+    r"--area": "“Boundary”",
+    r" \(--keep-strays\)": "",
 }
 
 
 def upload_panel() -> Dataset | None:
     """Draw the panel. Returns the data only on the run in which the user accepts it."""
     file = st.file_uploader(
-        "A file of events, as its publisher exports it: CSV, Excel, Parquet, GeoJSON, GeoPackage "
-        "or a zipped shapefile",
+        "A file of events, as its publisher exports it: CSV, Excel, Parquet, JSON, KML, GPX, "
+        "GeoPackage or a zipped shapefile",
         key="upload_file",
     )
     if file is None:
         forget_upload()
         return None
     try:
-        upload = current_upload(file)
+        upload = current_upload(file, _sheet(file))
     except InputError as error:
         st.error(_shown(str(error)))
         return None
@@ -71,6 +86,8 @@ def upload_panel() -> Dataset | None:
     with lower[1]:
         _headline(events, inside)
         accepted = st.button("Use these events", type="primary")
+        _offer_local_time(upload, events)
+        dataset = _with_strays(dataset, upload)
         _account(events)
     return dataset if accepted else None
 
@@ -79,6 +96,21 @@ def _shown(message: str) -> str:
     for options, fields in _FIELDS.items():
         message = re.sub(options, fields, message)
     return plain(message)
+
+
+def _sheet(file: UploadedFile) -> str | None:
+    """None leaves the choice to the reader."""
+    parts = [part.name for part in contents_of(file)]
+    if len(parts) < 2:
+        return None
+    return st.selectbox(
+        "Sheet or layer",
+        parts,
+        None,
+        format_func=short_name,
+        key=f"upload {file.file_id} sheet",
+        placeholder="The one that most looks like events",
+    )
 
 
 def _preview(upload: Upload) -> None:
@@ -91,7 +123,12 @@ def _preview(upload: Upload) -> None:
 
 def _events(upload: Upload, columns: Columns, question: DeltaGenerator) -> Events | None:
     """None while the order of day and month waits for an answer."""
-    where = category_filters(upload)
+    where = row_filters(upload, columns)
+    left, right = st.columns(2)
+    with left:
+        zone = _zone(upload) if columns.time and "number" not in columns.time else None
+    with right:
+        count = count_column(upload, columns)
     merge = bool(id_columns(upload.table)) and st.checkbox(
         "Merge rows that share an ID", key=upload.key("merge")
     )
@@ -103,20 +140,61 @@ def _events(upload: Upload, columns: Columns, question: DeltaGenerator) -> Event
         return None if answer is None else _ORDERS[answer]
 
     dayfirst = ask_order() if upload.asks_date_order else None
+    options: dict[str, Any] = {"where": where, "dayfirst": dayfirst, "merge_ids": merge}
+    options |= {"count": count, "zone": zone, "attributes": True}
     try:
-        return upload.remember(
-            "events",
-            (columns, where, merge, dayfirst),
-            lambda: table_events(
-                upload.table, columns, where=where, dayfirst=dayfirst, merge_ids=merge
-            ),
-        )
+        read = partial(table_events, upload.table, columns, **options)
+        return upload.remember("events", (columns, options), read)
     except DateOrderError as error:
         if not upload.asks_date_order:
             upload.asks_date_order = True
             ask_order()
         question.warning(_shown(str(error)))
         return None
+
+
+def _zone(upload: Upload) -> str | None:
+    return st.selectbox(
+        "Local time",
+        zone_names(),
+        None,
+        key=upload.key("zone"),
+        placeholder="As in the file",
+        help="Times that state their own clock are converted. The others are taken to be local.",
+    )
+
+
+def _offer_local_time(upload: Upload, events: Events) -> None:
+    key = upload.key("zone")
+    zone = upload.remember("local zone", events, partial(local_zone, events))
+    if zone and zone != events.zone and not st.session_state.get(key):
+        state = f"Times are in {events.zone}" if events.zone else "The times name no clock"
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.markdown(plain(f"{state}. The places suggest {zone}."), width="content")
+            label = "Convert to local time" if events.zone else "Label as local time"
+            st.button(label, on_click=lambda: st.session_state.update({key: zone}))
+
+
+def _with_strays(dataset: Dataset, upload: Upload) -> Dataset:
+    """Says what the default period and area leave out, with the means to bring it back."""
+
+    def remarks() -> Remarks:
+        try:
+            return domain_for(dataset).remarks
+        except InputError:
+            return Remarks()  # The page that takes the events says why, if it needs a domain.
+
+    inputs = (dataset.events, dataset.start, dataset.end, dataset.area)
+    found = upload.remember("remarks", inputs, remarks)
+    told = st.container()
+    if found.can_keep and st.checkbox(
+        "Keep strays", key=upload.key("strays"), help=KEEP_STRAYS_HELP
+    ):
+        dataset = replace(dataset, keep_strays=True)
+        found = upload.remember("remarks with strays", inputs, remarks)
+    for warning in found.warnings:
+        told.warning(_shown(warning))
+    return dataset
 
 
 def _with_period(dataset: Dataset, upload: Upload) -> Dataset:
@@ -174,6 +252,8 @@ def _period(events: Events) -> str:
 
 def _headline(events: Events, inside: int) -> None:
     facts = [] if events.t is None else [_period(events)]
+    if events.zone and events.precision == "exact":
+        facts[0] += f" ({events.zone})"
     if box := describe(events)["bounds"]:
         names = ("longitude", "latitude") if events.geographic else ("x", "y")
         digits = ".2f" if events.geographic else ",.6g"

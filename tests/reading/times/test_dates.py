@@ -263,11 +263,6 @@ def test_rows_without_a_time_are_counted_by_reason(read):
     }
 
 
-def test_a_mistyped_year_is_pointed_out(read):
-    events = read("date", *(f"2022-01-{day:02}" for day in range(1, 31)), "1022-01-05")
-    assert "such as 1022-01-05" in events.report.warnings[0]
-
-
 def test_typed_times():
     dated, plain = Events(t=np.zeros(1), dated=True), Events(t=np.zeros(1))
     typed = ["1971", "1970-02", "3 Jan 1970", "1970-01-02T13:00+01:00"]

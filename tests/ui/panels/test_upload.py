@@ -94,3 +94,39 @@ def test_a_wrong_file_gives_one_message_whose_text_stays_text(app):
     _upload(app, "![a](b),name\nfern,green\n")
     assert not app.exception and len(app.error) == 1
     assert r"\!\[a\]\(b\)" in app.error[0].value
+
+
+def test_a_range_a_count_and_other_columns(app):
+    rows = [
+        f"2022-01-{day:02},EF{day % 4},{day % 3 + 1},8.{day},47.{day % 5}" for day in range(1, 9)
+    ]
+    _upload(app, "\n".join(["date,scale,count,lon,lat", *rows]))
+    assert "“Count”" in app.warning[0].value
+    _widget(app.multiselect, "Filter by").set_value(["scale"]).run()
+    _widget(app.number_input, "scale at least").set_value(2).run()
+    _widget(app.selectbox, "Count").set_value("count").run()
+    events = _accept(app).events
+    assert events.attributes["scale"].tolist() == ["EF2"] * 3 + ["EF3", "EF2", "EF3", "EF3"]
+    assert events.report.filters == ("scale >= 2",)
+
+
+def test_the_local_zone_is_one_click_away(app):
+    _upload(app, "time,lon,lat\n2022-07-01T02:10Z,-77.03,38.9\n2022-12-01T02:10Z,-77.01,38.91\n")
+    _widget(app.button, "Convert to local time").click().run()
+    events = _accept(app).events
+    assert events.zone == "America/New_York"
+    assert (events.t % 1 * 24).astype(int).tolist() == [22, 21]
+
+
+def test_strays_are_told_of_and_one_click_brings_them_back(app):
+    _upload(app, "\n".join(["date", *(f"2022-01-{day:02}" for day in range(1, 31)), "1922-01-05"]))
+    assert "5 January 1922" in app.warning[0].value
+    _widget(app.checkbox, "Keep strays").check().run()
+    assert not app.warning and _accept(app).keep_strays
+
+
+def test_another_table_can_be_chosen(app):
+    _upload(app, CRIMES + "\nday,lat,lon\n2021-05-01,46.5,7.5\n")
+    assert "“Sheet or layer”" in app.warning[0].value
+    _widget(app.selectbox, "Sheet or layer").set_value("table 2").run()
+    assert _accept(app).events.x.tolist() == [7.5]
