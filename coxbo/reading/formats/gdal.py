@@ -6,11 +6,12 @@ one driver can take: a copy in an empty folder, under that driver's suffix, that
 binary signature. Each signature holds a NUL, at which the drivers that sniff for text stop looking.
 """
 
+import html
 import re
 import sqlite3
 import warnings
-from collections.abc import Mapping, Sequence
-from contextlib import closing
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import closing, suppress
 from pathlib import Path, PurePosixPath
 from tempfile import TemporaryDirectory
 
@@ -20,6 +21,7 @@ from coxbo.errors import InputError
 from coxbo.reading import limits
 from coxbo.reading.formats.files import File, open_file
 from coxbo.reading.formats.layers import Layer, arrow_layer
+from coxbo.reading.formats.outside_files import check_self_contained
 
 _SHAPEFILE_PARTS = (".shx", ".dbf", ".prj", ".cpg")
 _GEODATABASE_PART = re.compile(r"a[0-9a-f]{8}\.gdbtabl[ex]")
@@ -140,6 +142,36 @@ def _is_readable(database: sqlite3.Connection, name: str, steps: int) -> bool:
     return True
 
 
+def _coordinate_systems(path: Path) -> Iterator[bytes]:
+    """The parts that may define one. GDAL would open the grids that they name, even to list it."""
+    if path.suffix == ".shp" and path.with_suffix(".prj").exists():
+        yield path.with_suffix(".prj").read_bytes()
+    elif path.suffix == ".fgb":
+        yield _header(path, 8)
+    elif path.suffix == ".gdb":
+        for table in path.glob("*.gdbtable"):
+            with table.open("rb") as content:
+                fields = int.from_bytes(content.read(40)[32:], "little")
+            yield _header(table, fields).replace(b"\0", b"")
+        for catalogue in path.glob("a00000004.gdbtable"):
+            for wkt in re.findall(rb"<WKT>([^<]*)", catalogue.read_bytes()):
+                yield html.unescape(wkt.decode(errors="replace")).encode()
+    elif path.suffix in (".gpkg", ".sqlite"):
+        with closing(_connect(path)) as database:
+            for name in ("gpkg_spatial_ref_sys", "spatial_ref_sys"):
+                with suppress(sqlite3.Error):
+                    for row in database.execute(f"SELECT * FROM {name}"):
+                        yield from (cell for cell in row if isinstance(cell, bytes))
+
+
+def _header(path: Path, start: int) -> bytes:
+    """One that begins with its own length."""
+    size = path.stat().st_size
+    with path.open("rb") as content:
+        content.seek(min(start, size))
+        return content.read(min(int.from_bytes(content.read(4), "little"), size))
+
+
 def _read(file: File, path: Path, driver: str) -> list[Layer]:
     import pyogrio
     from pyogrio import errors
@@ -147,6 +179,8 @@ def _read(file: File, path: Path, driver: str) -> list[Layer]:
     damage = (errors.DataLayerError, errors.DataSourceError, pa.ArrowException, OSError)
     title = PurePosixPath(file.name).parent.name if driver == "OpenFileGDB" else file.name
     layers = []
+    for crs in _coordinate_systems(path):
+        check_self_contained(crs.decode(errors="replace"), title or file.name)
     try:
         with warnings.catch_warnings(action="ignore"):
             names = [name for name, _ in pyogrio.list_layers(path)]

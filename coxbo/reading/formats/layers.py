@@ -1,6 +1,5 @@
 """Spatial layers: shapes with attributes."""
 
-import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
@@ -9,13 +8,8 @@ import pyarrow as pa
 import shapely
 from numpy.typing import NDArray
 
-from coxbo.errors import InputError
+from coxbo.reading.formats.outside_files import check_self_contained
 from coxbo.reading.table import GEOMETRY, Table, as_mask, as_text, held_table
-
-# PROJ opens the grids and definitions that a coordinate system names by a path or an address.
-_NAMES_A_FILE = re.compile(
-    r"""(?:(?:init|grids|file|model)\s*=|_GRIDS"\s*,|PARAMETERFILE[^,]*,)\s*"*[^\s"]*[/\\]""", re.I
-)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -35,11 +29,7 @@ class Layer:
     missing: str = ""
 
     def __post_init__(self) -> None:
-        if self.crs and _NAMES_A_FILE.search(self.crs):
-            raise InputError(
-                f"The coordinate system of {self.name} refers to another file, which is not read. "
-                "Save it again with a standard system, such as EPSG:4326."
-            )
+        check_self_contained(self.crs, self.name)
 
     @property
     def has_shapes(self) -> bool:

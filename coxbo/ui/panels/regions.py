@@ -15,6 +15,7 @@ from coxbo.events import Events
 from coxbo.quantities import counted
 from coxbo.reading.boundaries import could_be_degrees, polygon_layer
 from coxbo.reading.formats.layers import Layer
+from coxbo.reading.formats.outside_files import check_self_contained
 from coxbo.reading.named_polygons import (
     NamedPolygons,
     columns_of,
@@ -147,6 +148,7 @@ def _choices(opened: _OpenedFile, geographic: bool) -> dict[str, Any]:
     }
     if geographic and not opened.layer.crs and not could_be_degrees(opened.layer.shapes):
         crs = st.text_input("Coordinate system", key=f"{key} crs", placeholder="EPSG:27700")
+        check_self_contained(crs, "these regions")
         choices["crs"] = crs.strip() or None
     return choices
 

@@ -8,6 +8,7 @@ import streamlit as st
 
 from coxbo.reading import names
 from coxbo.reading.columns import Columns
+from coxbo.reading.formats.outside_files import check_self_contained
 from coxbo.reading.places.columns import PlacePlan, plan_place, units_by_name
 from coxbo.reading.rows.attributes import categories
 from coxbo.reading.rows.counts import whole_number_columns
@@ -55,6 +56,7 @@ def choose(upload: Upload) -> Columns:
         placeholder="e.g. EPSG:26910",
         help="Needed only to put projected coordinates, in metres or feet, on the map.",
     ).strip()
+    check_self_contained(crs, "these events")
     same_time, same_place = time == found_time, (east, north) == found_place and unit == _AS_FOUND
     if same_time and same_place and not crs:
         return found

@@ -124,7 +124,33 @@ def test_a_view_is_read_unless_it_never_ends(tmp_path):
     assert "not from layer 'plain'." in read_events(io.BytesIO(content)).report.warnings[0]
 
 
-@pytest.mark.parametrize("system", ["+init={}:1", "+proj=longlat +ellps=WGS84 +nadgrids={}"])
+GRIDDED = (
+    'GEOGCS["g",DATUM["d",SPHEROID["s",6378137,298.257],EXTENSION["PROJ4_GRIDS","a, {}"]],'
+    'PRIMEM["Greenwich",0],UNIT["degree",0.0174532925199433]]'
+)
+
+
+@pytest.mark.parametrize("suffix", [".shp", ".gpkg", ".fgb"])
+def test_gdal_is_not_shown_a_system_that_names_a_grid(suffix, secret, tmp_path, monkeypatch):
+    path, system = tmp_path / f"a{suffix}", GRIDDED.format(secret)
+    gpd.GeoDataFrame(geometry=[shapely.Point(8, 47)], crs=system).to_file(path)
+    if suffix == ".shp":
+        path.with_suffix(".prj").write_text(system)
+    monkeypatch.setattr("pyogrio.list_layers", None)
+    with pytest.raises(InputError, match="refers to another file"):
+        read_events(path)
+
+
+@pytest.mark.parametrize(
+    "system",
+    [
+        "+init={}:1",
+        "+proj=longlat +ellps=WGS84 +nadgrids={}",
+        GRIDDED,
+        '{{"\\u0069nit": "{}:1"}}',
+        '{{"parameters": [{{"name": "Latitude and longitude difference file", "value": "{}"}}]}}',
+    ],
+)
 def test_a_coordinate_system_may_not_name_a_file(system, secret):
     crs = {"properties": {"name": system.format(secret)}}
     content = json.dumps(json.loads(secret.read_text()) | {"crs": crs})
