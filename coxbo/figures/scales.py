@@ -11,6 +11,7 @@ _ROUND = (1, 1.5, 2, 3, 4, 5, 6, 8, 10)
 
 
 def round_above(value: float, steps: tuple[float, ...] = (1, 2, 5, 10)) -> float:
+    value = max(value, 1e-30)
     unit = 10.0 ** math.floor(math.log10(value))
     return float(f"{next(step for step in steps if step * unit >= value * (1 - 1e-9)) * unit:.3g}")
 

@@ -26,6 +26,7 @@ from coxbo.storage.migrations import migrated
 from coxbo.storage.stored_frames import PackedFrame
 from coxbo.storage.stored_space import loaded_districts, loaded_partition
 from coxbo.study.canvas import Canvas, Surface
+from coxbo.study.findings.finding import Mark
 from coxbo.study.hidden import HiddenEvents
 from coxbo.study.predictive import Forecast, Outcome
 from coxbo.study.run import Run
@@ -69,7 +70,10 @@ def opened(path: Path) -> Iterator[IO[bytes]]:
 
 
 def checked_json(archive: Archive) -> schema.StoredRun:
-    content = json.loads(archive.text("run.json")) if "run.json" in archive else None
+    text = archive.text("run.json") if "run.json" in archive else b"null"
+    content = json.loads(text)
+    # JSON can spell half a character, which nothing could print or save. Encoding refuses it.
+    json.dumps(content, ensure_ascii=False).encode()
     if not isinstance(content, dict) or content.get("format") != schema.FORMAT:
         raise InputError(_FOREIGN)
     if content["version"] > schema.VERSION:
@@ -86,6 +90,8 @@ def _run(stored: schema.StoredRun, archive: Archive, kind: type[Study]) -> Run:
     edges = [archive.arrays("canvas.npz")[axis] for axis in "xyt"]
     require(np.prod([float(len(each)) for each in edges]) < _MOST_CANVAS_POINTS)
     require(all(len(each) > 1 and np.all(np.diff(each) > 0) for each in edges))
+    if period := domain.period:
+        require(np.abs(edges[2][[0, -1]] - period.edges[[0, -1]]).max() < np.ptp(period.edges))
     canvas = Canvas(domain, *edges)
     canvas.keep_for(domain)
     shapes = dict.fromkeys((each.name for each in fields(Surface)), canvas.shape) | {
@@ -94,6 +100,9 @@ def _run(stored: schema.StoredRun, archive: Archive, kind: type[Study]) -> Run:
     }
     for step, frame in stored.frames.items():
         require(0 <= step <= len(stored.steps) and frame.acquisition in RULES)
+        if domain.partition and domain.partition.plane.geographic:
+            marks = (frame.finding, *frame.finding.others)
+            require(all(map(_is_on_earth, marks)))
         if frame.proposal is not None:
             _check_key(domain, frame.proposal)
         study.frames.held[step] = PackedFrame(frame, archive.frame(f"frames/{step}.npz"), shapes)
@@ -107,6 +116,12 @@ def _run(stored: schema.StoredRun, archive: Archive, kind: type[Study]) -> Run:
     return Run(study, hidden, stored.about, districts, truth)
 
 
+def _is_on_earth(mark: Mark) -> bool:
+    if mark.lon is None or mark.lat is None:
+        return mark.lon is mark.lat
+    return abs(mark.lon) <= 360 and abs(mark.lat) <= 90
+
+
 def _domain(stored: schema.StoredRun, archive: Archive) -> Domain:
     partition = period = None
     if time := stored.time:
@@ -115,7 +130,8 @@ def _domain(stored: schema.StoredRun, archive: Archive) -> Domain:
             np.array(time.edges),
             time.window,
         )
-        require(np.all(np.diff(period.edges) > 0) and time.window <= len(period) <= MOST_CELLS)
+        require(np.all(np.diff(period.edges) > 1e-16 * np.ptp(period.edges)))
+        require(time.window <= len(period) <= MOST_CELLS)
     if space := stored.space:
         partition = loaded_partition(space, archive)
     require(partition or period)

@@ -68,7 +68,7 @@ class StoredStep(Validated):
     low: int
     high: int
     means: tuple[float, ...] = Field(min_length=1)
-    found: int = Field(ge=0)
+    found: int = Field(ge=0, le=10**9)
     events: StoredEvents | None
     sentence: str
     seconds: float

@@ -46,5 +46,6 @@ class PackedFrame:
             for name in [name.removesuffix(_ENCODED) for name in arrays if name.endswith(_ENCODED)]:
                 arrays[name] = decoded(arrays.pop(name + _ENCODED), self.shapes["median"])
             require(all(each.shape == self.shapes.get(n, each.shape) for n, each in arrays.items()))
+            require(np.isfinite(arrays["timeline"]).all())
             surface = Surface(**{name: arrays.pop(name) for name in _SURFACE_ARRAYS & set(arrays)})
             return Frame(surface=surface, **dict(self.record) | arrays)

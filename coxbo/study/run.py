@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from pydantic import field_validator
 from shapely.geometry.base import BaseGeometry
 
 from coxbo.dataset import Dataset
@@ -34,6 +35,14 @@ class About(Validated):
     note: str = ""
     is_crime: bool = False
     warnings: tuple[str, ...] = ()
+
+    @field_validator("title", "warnings")
+    @classmethod
+    def _savable(cls, text: Any) -> Any:
+        """A file's name may hold bytes that are not text."""
+        if isinstance(text, str):
+            return text.encode(errors="replace").decode()
+        return tuple(map(cls._savable, text))
 
 
 @dataclass(frozen=True, eq=False)

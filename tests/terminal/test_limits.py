@@ -44,6 +44,14 @@ def test_output_to_a_full_disk_is_one_message(capsys, monkeypatch):
     assert code == 2 and "Free some space" in error
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="Other systems allow no such name.")
+def test_a_file_whose_name_is_not_text_can_be_saved_as_a_run(tmp_path, capsys):
+    source, out = tmp_path / os.fsdecode(b"caf\xe9.csv"), tmp_path / "a.coxbo"
+    source.write_text("t\n1\n2\n3.5\n7\n9\n")
+    assert ended(f"run {source} --initial 1 --steps 0 --out {out}", capsys)[0] == 0
+    assert load_run(out).about.title == "caf?.csv"
+
+
 def test_a_run_is_on_the_disk_as_it_goes_and_outlasts_a_full_one(tmp_path, capsys, monkeypatch):
     def advance(run, region):
         on_disk.append(len(load_run(out).study.steps))
