@@ -5,8 +5,11 @@ import io
 import json
 import os
 import time
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from datetime import UTC, datetime
+from email.utils import parsedate_to_datetime
 from pathlib import Path
 from typing import Any, TypeVar
 from urllib.parse import urlencode
@@ -18,13 +21,26 @@ _Reply = TypeVar("_Reply")
 
 TIMEOUT_SECONDS = 30.0
 RETRY_PAUSES_SECONDS = (0.5, 2.0)
+LONGEST_WAIT_SECONDS = 60
 MAX_BYTES = 200 * 2**20
 MAX_PAGES = 500
 FDSN_PAGE_ROWS = 20_000
 
 
 class _BadReplyError(Exception):
-    """The server answered, but not with the data."""
+    """The data did not come, but may if it is asked for again, after `wait` seconds."""
+
+    def __init__(self, cause: str, wait: float = 0) -> None:
+        super().__init__(cause)
+        self.wait = wait
+
+
+class _RefusedError(Exception):
+    """Asking again would not help."""
+
+
+class _MissingError(_RefusedError):
+    """The server has no such file."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,6 +51,7 @@ class Download:
         columns: Names that the header must hold, which tells the data from an error page.
         fetch: Gets the file's bytes, by the service's own protocol.
         by_hand: Where a person gets the file, if `url` with `query` does not give it whole.
+        later_names: Gives the names that the publisher may have moved on to, the likeliest first.
     """
 
     file_name: str
@@ -43,6 +60,7 @@ class Download:
     columns: tuple[str, ...]
     fetch: Callable[["Download", Progress], bytes]
     by_hand: str = ""
+    later_names: Callable[[], Sequence[str]] = tuple
 
 
 def data_folder() -> Path:
@@ -54,26 +72,34 @@ def data_folder() -> Path:
 
 def cached_file(download: Download, progress: Progress) -> Path:
     """The file in the data folder, fetched first if it is not there."""
-    import pooch
-
-    folder = data_folder()
-    path = folder / download.file_name
-    if path.is_file():
-        return path
-
-    def write(_url: str, temporary: str, _pooch: object) -> None:
-        Path(temporary).write_bytes(download.fetch(download, progress))
-
-    pooch.get_logger().setLevel("WARNING")
+    folder, names = data_folder(), [download.file_name, *download.later_names()]
+    if cached := next((name for name in names if (folder / name).is_file()), None):
+        return folder / cached
     try:
-        # Pooch gives the file its name only once `write` has returned.
-        pooch.retrieve(download.url, None, fname=path.name, path=folder, downloader=write)
-    except (_BadReplyError, OSError) as error:
+        for name in names[:-1]:
+            with suppress(_MissingError):
+                return _fetched(download, folder / name, progress)
+        return _fetched(download, folder / names[-1], progress)
+    except (_BadReplyError, _RefusedError, OSError) as error:
         address = f"{download.url}?{urlencode(download.query)}".rstrip("?")
         raise InputError(
-            f"Could not download {path.name}: {error}. Get {download.by_hand or address} and "
-            f"save it as {path}, or set COXBO_DATA_DIR to a folder that holds {path.name}."
+            f"Could not download {names[0]}: {error}. Get {download.by_hand or address} and save "
+            f"it as {folder / names[0]}, or set COXBO_DATA_DIR to a folder that holds {names[0]}. "
+            "Or open your copy like any other file."
         ) from None
+
+
+def _fetched(download: Download, path: Path, progress: Progress) -> Path:
+    import pooch
+
+    renamed = replace(download, url=download.url.replace(download.file_name, path.name))
+
+    def write(_url: str, temporary: str, _pooch: object) -> None:
+        Path(temporary).write_bytes(download.fetch(renamed, progress))
+
+    pooch.get_logger().setLevel("WARNING")
+    # Pooch gives the file its name only once `write` has returned.
+    pooch.retrieve(renamed.url, None, fname=path.name, path=path.parent, downloader=write)
     return path
 
 
@@ -132,8 +158,8 @@ def _get(
     for pause in RETRY_PAUSES_SECONDS:
         try:
             return parse(_body(url, query, progress))
-        except _BadReplyError:
-            time.sleep(pause)
+        except _BadReplyError as error:
+            time.sleep(max(pause, error.wait))
     return parse(_body(url, query, progress))
 
 
@@ -144,19 +170,48 @@ def _body(url: str, query: Mapping[str, str], progress: Progress) -> bytes:
     try:
         with requests.get(url, params=query, stream=True, timeout=TIMEOUT_SECONDS) as reply:
             if not reply.ok:
-                raise _BadReplyError(f"the server answered with status {reply.status_code}")
+                raise _status_error(reply.status_code, reply.headers.get("Retry-After", ""))
             size = reply.headers.get("Content-Length", "")
             for block in reply.iter_content(2**16):
                 body += block
                 if len(body) > MAX_BYTES:
-                    raise _BadReplyError("the reply is far larger than the data set")
-                if size.isdigit():
+                    raise _RefusedError("the reply is far larger than the data set")
+                if size.isdigit() and int(size):
                     progress(min(reply.raw.tell() / int(size), 1.0))
+    except requests.exceptions.SSLError as error:
+        if "CERTIFICATE_VERIFY_FAILED" not in str(error):
+            raise _BadReplyError("the secure connection failed or broke off") from None
+        raise _RefusedError(
+            "the server's certificate could not be verified. If your network inspects secure "
+            "traffic, set REQUESTS_CA_BUNDLE to its certificate file"
+        ) from None
     except requests.Timeout:
         raise _BadReplyError("the server did not answer in time") from None
     except requests.RequestException:
         raise _BadReplyError("the connection failed or broke off") from None
     return bytes(body)
+
+
+def _status_error(status: int, retry_after: str) -> Exception:
+    cause = f"the server answered with status {status}"
+    if status in (404, 410):
+        return _MissingError(f"the server has no such file (status {status})")
+    if status < 500 and status not in (408, 425, 429):
+        return _RefusedError(cause)
+    if (wait := _seconds(retry_after.strip())) > LONGEST_WAIT_SECONDS:
+        return _RefusedError(f"the server is busy, and asks to be tried in {wait / 60:,.0f} min")
+    return _BadReplyError(cause, wait)
+
+
+def _seconds(retry_after: str) -> float:
+    """The header holds either a number of seconds or a date."""
+    if retry_after.isdecimal():
+        return float(retry_after)
+    try:
+        moment = parsedate_to_datetime(retry_after)
+    except ValueError:
+        return 0
+    return (moment.replace(tzinfo=moment.tzinfo or UTC) - datetime.now(UTC)).total_seconds()
 
 
 def _arcgis_reply(body: bytes, key: str) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """Samples that come from their publishers on request."""
 
 from dataclasses import replace
+from datetime import date
 
 import numpy as np
 import shapely
@@ -16,6 +17,11 @@ TORNADOES = Download(
     url="https://www.spc.noaa.gov/wcm/data/1950-2022_actual_tornadoes.csv",
     columns=("yr", "date", "time", "slat", "slon"),
     fetch=fetch_file,
+    by_hand='the latest "actual_tornadoes.csv" from https://www.spc.noaa.gov/wcm/',
+    # Each spring, a file with one more year takes the place of the last.
+    later_names=lambda: [
+        f"1950-{year}_actual_tornadoes.csv" for year in range(date.today().year - 1, 2022, -1)
+    ],
 )
 DC_CRIME = Download(
     file_name="dc_crime_2022.csv",

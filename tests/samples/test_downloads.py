@@ -1,8 +1,13 @@
 """The downloads, against a server on this machine that imitates each publisher."""
 
 import json
+import shutil
+import ssl
+import subprocess
 import threading
 from dataclasses import replace
+from datetime import UTC, datetime, timedelta
+from email.utils import format_datetime
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import parse_qsl, urlsplit
 
@@ -60,12 +65,18 @@ class Publisher(BaseHTTPRequestHandler):
             return
         status, text = {
             "busy": (503, "Try later"),
+            "missing": (404, ""),
+            "forbidden": (403, ""),
+            "too many": (429, ""),
             "web page": (200, "<html>Down for maintenance</html>"),
             "error with status 200": (200, '{"error": {"code": 500, "message": "Failed"}}'),
             "no more rows": (200, '{"features": []}'),
         }.get(fault, (status, text))
+        if self.server.only and not address.path.endswith(self.server.only):
+            status = 404
         body = text.encode()
         self.send_response(status)
+        self.send_header("Retry-After", self.server.retry_after)
         self.send_header("Content-Length", str(len(body)))
         self.end_headers()
         self.wfile.write(body[: body.rfind(b"\n", 0, -1) + 1] if fault == "cut" else body)
@@ -78,6 +89,7 @@ class Publisher(BaseHTTPRequestHandler):
 def server(tmp_path, monkeypatch):
     server = ThreadingHTTPServer(("127.0.0.1", 0), Publisher)
     server.faults, server.requests, server.finished = [], 0, threading.Event()
+    server.only = server.retry_after = ""
     threading.Thread(target=server.serve_forever, args=(0.005,), daemon=True).start()
     for name in NAMES:
         sample = samples.SAMPLES[name]
@@ -155,3 +167,53 @@ def test_offline_the_message_says_what_to_put_where(server, tmp_path):
     assert f"save it as {path}, or set COXBO_DATA_DIR" in str(refusal.value)
     path.write_text(TORNADOES)
     assert len(load_dataset("us-tornadoes").events) == 25
+
+
+@pytest.mark.parametrize(("fault", "cause"), [("missing", "no such file"), ("forbidden", "403")])
+def test_a_refusal_is_not_retried(fault, cause, server):
+    server.faults = [fault]
+    with pytest.raises(InputError, match=cause):
+        load_dataset("japan-earthquakes")
+    assert server.requests == 1
+
+
+def test_a_busy_server_is_left_alone_for_as_long_as_it_asks(server, monkeypatch):
+    waits = []
+    monkeypatch.setattr(downloads.time, "sleep", waits.append)
+    server.faults, server.retry_after = ["too many"], "7"
+    assert len(load_dataset("us-tornadoes").events) == 25
+    server.faults = ["busy"]
+    server.retry_after = format_datetime(datetime.now(UTC) + timedelta(seconds=50), usegmt=True)
+    assert len(load_dataset("dc-crime").events) == 25
+    assert waits[0] == 7 and 7 < waits[1] <= 50
+    server.faults, server.retry_after = ["busy"], "3600"
+    with pytest.raises(InputError, match="in 60 min"):
+        load_dataset("japan-earthquakes")
+    assert len(waits) == 2
+
+
+def test_the_tornado_file_is_found_under_a_later_name(server, tmp_path):
+    server.only = "no such name"
+    with pytest.raises(InputError, match=r"no such file.*open your copy"):
+        load_dataset("us-tornadoes")
+    server.only = "1950-2023_actual_tornadoes.csv"
+    assert len(load_dataset("us-tornadoes").events) == 25
+    assert [path.name for path in tmp_path.iterdir()] == [server.only]
+    requests = server.requests
+    assert len(load_dataset("us-tornadoes").events) == 25 and server.requests == requests
+
+
+@pytest.mark.skipif(not shutil.which("openssl"), reason="It makes the certificate.")
+def test_an_unknown_certificate_is_named_as_the_cause(server, tmp_path, monkeypatch):
+    command = "openssl req -x509 -newkey rsa:2048 -nodes -keyout key -out crt -subj /CN=local"
+    extension = ["-addext", "subjectAltName=IP:127.0.0.1"]
+    subprocess.run([*command.split(), *extension], cwd=tmp_path, check=True, capture_output=True)
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    context.load_cert_chain(tmp_path / "crt", tmp_path / "key")
+    server.get_request = lambda: (context.wrap_socket(server.socket.accept()[0], True), ("", 0))
+    download = samples.SAMPLES["us-tornadoes"].file
+    download = replace(download, url=download.url.replace("http:", "https:"))
+    with pytest.raises(InputError, match=r"certificate could not be verified.*REQUESTS_CA_BUNDLE"):
+        downloads.cached_file(download, print)
+    monkeypatch.setenv("REQUESTS_CA_BUNDLE", str(tmp_path / "crt"))
+    assert downloads.cached_file(download, print).read_text() == TORNADOES

@@ -239,5 +239,5 @@ def _straggles(table: Table, start: _Candidate, reported: _Candidate) -> bool:
     began, told = (days[np.isfinite(days)] for days in both)
     if not len(began) or not len(told):
         return bool(len(told))
-    margin = max(30.0, float(np.ptp(told)) / 4)
-    return bool(began.min() < told.min() - margin and np.median(began) >= told.min())
+    first, last = np.quantile(told, [0.02, 0.98])
+    return bool(began.min() < first - max(30, (last - first) / 4) and np.median(began) >= first)
