@@ -11,7 +11,7 @@ from surrogate.arrays import Floats
 from surrogate.parameters import Parameter
 from surrogate.posterior import Posterior
 
-_HAZARD = Parameter(
+HAZARD = Parameter(
     label="Hazard",
     help="The chance of a change in one window, before the events are seen. Between 0 and 1.",
     kind=float,
@@ -35,9 +35,11 @@ class ChangePoint(Rule):
     posterior draws, which bring in other tracts but also wiggles that look like changes. The other
     leaves them out. `hazard` is the prior chance of a change in one window; unless set, one change
     is expected in the whole period.
+
+    It stands for eq. 16 of Mei et al. (2024), whose Lemma 4 uses the earlier bins alone.
     """
 
-    hazard: float | None = _HAZARD.as_field()
+    hazard: float | None = HAZARD.as_field()
 
     goal = "Find when it changed"
     reason = "a change in the rate was most likely there"

@@ -12,7 +12,7 @@ from surrogate.arrays import Floats
 from surrogate.parameters import Parameter
 from surrogate.posterior import Posterior
 
-_XI = Parameter(
+XI = Parameter(
     label="Large count, ξ",
     help="The rule looks for regions with this many events or more.",
     kind=int,
@@ -26,11 +26,12 @@ class CumulativeArrivals(Rule):
     """Look where the most events could be caught.
 
     score = the log odds of N ≥ ξ, for N Poisson at the quantile Φ(ω) of the region's Λ. Unless
-    set, ξ is the largest count seen.
+    set, ξ is the largest count seen. It is eq. 15 of Mei et al. (2024), whose ∫κ(ĝ + ωσ) would
+    take every point to be high at once.
     """
 
     omega: float = OMEGA.as_field()
-    xi: int | None = _XI.as_field()
+    xi: int | None = XI.as_field()
 
     goal = "Catch the most events"
     reason = "it had the best chance of a large count"

@@ -18,6 +18,7 @@ class ExpectedImprovement(Rule):
 
     score = log E max(Λ − b, 0) = log[exp(m + s²/2) Φ(z + s) − b Φ(z)], with z = (m − log b) / s.
     A region's log Λ has mean m and standard deviation s; b is the best revealed region's Λ.
+    Mei et al. (2024) try it in Appendix H.1, and give no formula.
     """
 
     goal = "Beat the best so far, by the most"

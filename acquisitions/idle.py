@@ -12,7 +12,7 @@ from surrogate.arrays import Floats
 from surrogate.parameters import Parameter
 from surrogate.posterior import Posterior
 
-_EPSILON = Parameter(
+EPSILON = Parameter(
     label="Quiet is at most, ε",
     help="A region with no more events than this counts as quiet.",
     kind=int,
@@ -29,10 +29,12 @@ class IdleTime(Rule):
     score = the log odds of N ≤ ε, for N Poisson at the quantile Φ(−ω) of the region's Λ. A sliver
     is trivially idle, so each Λ is first scaled up to the volume of the largest region. A look at
     one also teaches little, so below half that volume Λ is scaled up further, in proportion.
+
+    It is eq. 14 of Mei et al. (2024) with the sign of ω turned, so that doubt attracts.
     """
 
     omega: float = OMEGA.as_field()
-    epsilon: int = _EPSILON.as_field()
+    epsilon: int = EPSILON.as_field()
 
     goal = "Find quiet periods"
     reason = "it had the best chance of being quiet"

@@ -16,7 +16,7 @@ class ProbabilityOfImprovement(Rule):
     """Look where the best region so far is most likely to be beaten.
 
     score = log Φ((m − log b) / s), where a region's log Λ has mean m and standard deviation s,
-    and b is the best revealed region's Λ.
+    and b is the best revealed region's Λ. Mei et al. (2024) try it in Appendix H.1.
     """
 
     goal = "Beat the best so far, by any margin"

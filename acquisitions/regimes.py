@@ -21,14 +21,27 @@ def chance_of_no_change(counts: Floats, durations: Floats, hazard: float) -> Flo
     """
     series, bins = counts.shape
     weight = _log_regime_weights(counts, durations, hazard)
-    before, after = np.zeros((2, bins + 1, series))
-    for end in range(bins):
-        before[end + 1] = _log_sum(before[: end + 1] + weight[: end + 1, end])
-        start = bins - 1 - end
+    before, after = _forward(weight), np.zeros((bins + 1, series))
+    for start in reversed(range(bins)):
         after[start] = _log_sum(weight[start, start:] + after[start + 1 :])
     regime = np.exp(before[:-1, None] + weight + after[None, 1:] - before[-1])
     spanning = regime.cumsum(axis=0)[:, ::-1].cumsum(axis=1)[:, ::-1]
     return np.asarray(spanning.transpose(2, 0, 1))
+
+
+def filtered_starts(counts: Floats, durations: Floats, hazard: float) -> Floats:
+    """(series, bins) -> (series, bins, bins): Pr(bin j's regime began at bin i | bins up to j)."""
+    weight = _log_regime_weights(counts, durations, hazard)
+    before = _forward(weight)
+    return np.asarray(np.exp(before[:-1, None] + weight - before[None, 1:]).transpose(2, 0, 1))
+
+
+def _forward(weight: Floats) -> Floats:
+    """(bins + 1, series): the log evidence of the bins before each, by Mei et al.'s Lemma 4."""
+    before = np.zeros((len(weight) + 1, weight.shape[2]))
+    for end in range(len(weight)):
+        before[end + 1] = _log_sum(before[: end + 1] + weight[: end + 1, end])
+    return before
 
 
 def _log_regime_weights(counts: Floats, durations: Floats, hazard: float) -> Floats:

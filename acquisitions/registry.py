@@ -5,6 +5,10 @@ from acquisitions.cumulative import CumulativeArrivals
 from acquisitions.expected_improvement import ExpectedImprovement
 from acquisitions.explore import Exploration
 from acquisitions.idle import IdleTime
+from acquisitions.literal.change_point import LiteralChangePoint
+from acquisitions.literal.cumulative import LiteralCumulativeArrivals
+from acquisitions.literal.idle import LiteralIdleTime
+from acquisitions.literal.ucb import LiteralUpperBound
 from acquisitions.probable_improvement import ProbabilityOfImprovement
 from acquisitions.rule import Rule
 from acquisitions.thompson import ThompsonSampling
@@ -23,6 +27,10 @@ RULES: dict[str, type[Rule]] = {
     "explore": Exploration,
     "threshold": Threshold,
     "random": RandomChoice,
+    "literal-ucb": LiteralUpperBound,
+    "literal-idle": LiteralIdleTime,
+    "literal-cumulative": LiteralCumulativeArrivals,
+    "literal-change-point": LiteralChangePoint,
 }
 
 # Rules that share a name for a parameter share its declaration, and its value in a run.

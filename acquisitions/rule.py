@@ -29,6 +29,7 @@ class Rule(ABC):
         reason: Completes "Looked here because ...".
         measure: What its score is.
         finding: The kind of finding that it reports.
+        in_menus: False for a rule that is there to be studied, which the app offers only by name.
     """
 
     goal: ClassVar[str]
@@ -36,6 +37,7 @@ class Rule(ABC):
     measure: ClassVar[str]
     finding: ClassVar[str]
     needs_time: ClassVar[bool] = False
+    in_menus: ClassVar[bool] = True
 
     @classmethod
     def parameters(cls) -> dict[str, Parameter]:

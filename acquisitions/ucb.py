@@ -16,7 +16,8 @@ class UpperConfidenceBound(Rule):
     """Look where the rate could be highest.
 
     score = the region's volume × the highest, over its points, of the rate's quantile Φ(ω).
-    For a Gaussian field under a rising link κ, that quantile is κ(ĝ + ωσ).
+    For a Gaussian field under a rising link κ, that quantile is κ(ĝ + ωσ), so among regions
+    of one size this ranks as eq. 13 of Mei et al. (2024) does.
     """
 
     omega: float = OMEGA.as_field()

@@ -94,6 +94,11 @@ class Posterior(ABC):
 
     # What follows serves the acquisitions and the study, and is not public.
 
+    def root_moments(self, points: Floats) -> tuple[Floats, Floats]:
+        """(m,) each: the centre and the spread of √λ, which is g under the quadratic link."""
+        low, middle, high = (np.sqrt(self._quantile(points, q)) for q in (0.1587, 0.5, 0.8413))
+        return middle, (high - low) / 2
+
     @abstractmethod
     def count_draws(self, regions: Regions, draws: int, rng: np.random.Generator) -> Floats:
         """(draws, r): joint draws of Λ, positive in every region that has a volume."""

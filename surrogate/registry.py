@@ -46,6 +46,11 @@ _LINK = Parameter.choice(
     "Link", "How the field becomes a rate.", "exponential", "quadratic", "softplus", "sigmoid"
 )
 _SAMPLER = Parameter.choice("Sampler", "How draws are made.", "hamiltonian", "elliptical-slice")
+_LENGTH = Parameter(
+    label="Length scale",
+    help="As a share of each axis. By default, the one that the events support best.",
+    kind=float,
+)
 
 SURROGATES = {
     "laplace": Surrogate(
@@ -71,6 +76,7 @@ SURROGATES = {
     "sigmoid-mcmc": Surrogate(
         "Sigmoidal, MCMC (exact)", "surrogate.sigmoid.mcmc:fit_mcmc", {"draws": DRAWS}
     ),
+    "rkhs": Surrogate("The paper's method", "surrogate.rkhs.fit:fit_rkhs", {"length": _LENGTH}),
 }
 
 

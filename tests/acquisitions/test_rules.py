@@ -11,7 +11,7 @@ from scipy.stats import lognorm, poisson
 
 from acquisitions.candidates import Candidates, Lattice, Runs
 from acquisitions.poisson import log_odds_at_least
-from acquisitions.regimes import chance_of_no_change
+from acquisitions.regimes import chance_of_no_change, filtered_starts
 from acquisitions.registry import RULES
 from surrogate.posterior import Diagnostics, Posterior
 from surrogate.regions import Regions
@@ -254,3 +254,47 @@ def test_change_point_prefers_the_gap_between_unlike_counts():
     candidates = line([1] * 9, {0: 20, 2: 21, 3: 19, 5: 3, 6: 2, 8: 3})
     result = scores("change-point", Steps([20] * 4 + [3] * 5, [0.1] * 9), candidates)
     assert candidates.first[result.argmax()] == 4
+
+
+class Roots(Steps):
+    """On [k, k + 1) the root of the rate is normal."""
+
+    def _quantile(self, points, q):
+        return ((self.medians + ndtri(q) * self.spreads) ** 2)[points[:, 0].astype(int)]
+
+
+def test_the_literal_bound_is_equation_13_at_the_middle_whatever_the_volume():
+    posterior = Roots([3, 2, 5, 4], [0, 1, 2, 0.5])
+    expected = [3, 2.8, 6.6, 4.4]
+    assert scores("literal-ucb", posterior, line([1, 0.1, 1, 1])) == pytest.approx(expected, 1e-3)
+    threes = replace(pairs(3), last=np.array([3, 4]), lattice=line([1] * 4).lattice)
+    assert scores("literal-ucb", posterior, threes, omega=2) == pytest.approx([4, 9], 1e-3)
+
+
+def test_the_literal_counts_both_add_doubt_to_the_root():
+    posterior, high = Roots([1, 1, 1], [0, 0.5, 0]), 1.4**2
+    candidates = line([1, 0.5, 1], found={2: 3})
+    assert scores("literal-idle", posterior, candidates, epsilon=1) == pytest.approx(
+        [logit(poisson.cdf(1, 1)), logit(poisson.cdf(1, high))], 1e-3
+    )
+    assert scores("literal-cumulative", posterior, candidates) == pytest.approx(
+        [logit(poisson.sf(2, 1)), logit(poisson.sf(2, high / 2))], 1e-3
+    )
+
+
+def test_the_literal_change_point_sees_a_step_only_from_the_window_after_it():
+    posterior = Roots([2] * 4 + [6] * 4, [0] * 8)
+    result = scores("literal-change-point", posterior, line([1] * 8))
+    assert result[0] == 0
+    assert result[4] > 0.99
+    assert np.delete(result, 4).max() < 0.1
+    sliding = scores("literal-change-point", posterior, pairs(8))
+    assert np.flatnonzero(sliding > 0.9).tolist() == [3, 4]
+
+
+def test_a_filtered_start_is_the_hazard_until_its_bin_is_watched():
+    counts, durations = np.array([[2.0, 30, 0]]), np.array([[1.0, 1, 0]])
+    began = filtered_starts(counts, durations, 0.2)[0]
+    assert began.sum(axis=0) == pytest.approx(1)
+    assert began[2, 2] == pytest.approx(0.2)
+    assert began[1, 1] > 0.99

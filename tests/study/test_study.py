@@ -15,7 +15,7 @@ from tests.simulated import TOWN, advanced, hill, searched, story, town, town_ev
 @pytest.mark.parametrize("axes", ["time", "space", "space-time"])
 @pytest.mark.parametrize("rule", RULES)
 def test_every_rule_runs_on_every_set_of_axes(rule, axes):
-    if (rule, axes) == ("change-point", "space"):
+    if rule.endswith("change-point") and axes == "space":
         with pytest.raises(InputError, match="needs a time axis"):
             searched(town(), 0, axes=axes, acquisition=rule)
         return

@@ -100,7 +100,9 @@ def test_the_seed_fixes_everything(name):
 def test_an_empty_region_is_evidence_and_an_unseen_one_is_not(name):
     busy = exact(region([[2, 5]]), np.linspace(2.05, 4.95, 30))
     unseen, empty = fit(name, LINE, busy), fit(name, LINE, busy, exact(region([[7, 12]]), []))
-    assert empty.quantile(10, 0.5) < 1.5 < 5 < unseen.quantile(10, 0.5)
+    # The paper's process has a mean of 0, so far from events only the mean rate stays up.
+    centre = unseen.mean(10) if name == "rkhs" else unseen.quantile(10, 0.5)
+    assert empty.quantile(10, 0.5) < 1.5 < 5 < centre
     assert unseen.std(11) > unseen.std(3.5)
 
 

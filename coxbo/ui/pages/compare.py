@@ -80,6 +80,7 @@ def compare_page() -> None:
 def _form(run: Run, last: _Request | None) -> _Request | None:
     timed = run.study.domain.period is not None
     names = [name for name in RULES if name != "random" and (timed or not RULES[name].needs_time)]
+    names = [name for name in names if RULES[name].in_menus]
     usual = [name for name in (last.rules if last else ("ucb", "cumulative")) if name in names]
     rules = st.multiselect("Goals", names, usual, format_func=strategy_title, key="compare_rules")
     left, right = st.columns(2, gap="small")

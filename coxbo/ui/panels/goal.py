@@ -13,6 +13,8 @@ def goal_menu(workspace: Workspace) -> None:
     assert workspace.open_run is not None
     study = workspace.open_run.run.study
     names = [name for name, rule in RULES.items() if study.domain.period or not rule.needs_time]
+    if study.settings.surrogate != "rkhs":
+        names = [n for n in names if RULES[n].in_menus or n == study.strategy.acquisition]
     bound(
         workspace,
         st.selectbox,

@@ -55,7 +55,7 @@ def test_every_rule_and_parameter_can_be_set_without_restarting():
         "hazard": ("Hazard", 0.1),
         "level": ("Level", 1.5),
     }
-    for rule in RULES:
+    for rule in (name for name in RULES if RULES[name].in_menus):
         page.set("Goal", rule)
         for name in wanted.keys() & RULES[rule].parameters().keys():
             label, value = wanted.pop(name)
