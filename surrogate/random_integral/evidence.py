@@ -25,8 +25,11 @@ from surrogate.sampling.progress import Stage
 _LENGTHS = np.geomspace(7, 0.03, 14)
 # By the number of axes: below this, too little is held positive between the prediction points.
 _SHORTEST = {1: 0.02, 2: 0.06, 3: 0.1}
-# Detail must earn its place: the longest length within this many nats of the best is taken.
-_TOLERANCE = 1.0
+# A rate is taken to be nearly flat unless some detail gains this many nats.
+_DETAIL_COSTS = 1.0
+# The length is then fixed, and too long a one narrows the band. So the shortest is taken that
+# comes within this many nats of the best.
+_AS_GOOD = 0.5
 # Shorter lengths are given up once the evidence is this far below the best.
 _HOPELESS = 10.0
 # The cells in which exact events are counted, by the number of axes.
@@ -56,7 +59,9 @@ def length_and_amplitude(
         tried.append((length, sites.theta**-0.5))
         if evidences[-1] < max(evidences) - _HOPELESS:
             break
-    length, amplitude = tried[np.argmax(np.array(evidences) > max(evidences) - _TOLERANCE)]
+    behind = max(evidences) - np.array(evidences)
+    chosen = 0 if behind[0] < _DETAIL_COSTS else np.flatnonzero(behind < _AS_GOOD)[-1]
+    length, amplitude = tried[chosen]
     return float(length), float(amplitude)
 
 

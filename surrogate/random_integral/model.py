@@ -5,7 +5,8 @@
     u   (r,)    independent weights, N(0, 1/θ) before the restriction to v > 0
     F   (M, r)  v = Fu, so that v has covariance FFᵀ/θ
 
-The log likelihood is Σ countsᵢ log vᵢ − Σ exposureᵢ vᵢ, for events and for counts alike.
+The prior is eq. 2.3 of Tang and Palacios (2024). The log likelihood is Σ countsᵢ log vᵢ −
+Σ exposureᵢ vᵢ, for events and for counts alike (eq. 2.1 and 2.2).
 """
 
 from dataclasses import dataclass
