@@ -1,37 +1,26 @@
 """Accuracy in one dimension, where the true intensity is known.
 
-python -m benchmarks.known_truth [--sets 100] [--seed 0] [--link NAME] [--kernel NAME]
+python -m benchmarks.known_truth [--sets 100] [--seed 0] [--surrogate S] [--link L] [--kernel K]
 """
 
 import argparse
 import time
-from collections.abc import Callable
 
 import numpy as np
 
 import coxbo
-from coxbo.samples.simulated import decay_intensity, ramps_intensity, waves_intensity
+from coxbo.teaching import intensities
+from coxbo.teaching.intensities import quantile_loss
 from surrogate.arrays import Floats
 
-# Each intensity, the end of its domain, and a rate that it never exceeds.
-INTENSITIES: dict[str, tuple[Callable[[Floats], Floats], float, float]] = {
-    "λ₁": (decay_intensity, 50.0, 2.1),
-    "λ₂": (waves_intensity, 5.0, 11.0),
-    "λ₃": (ramps_intensity, 100.0, 3.0),
-    "flat": (lambda t: np.full(len(t), 10.0), 5.0, 10.0),
-}
+INTENSITIES = intensities.INTENSITIES | {"flat": (lambda t: np.full(len(t), 10.0), 5.0, 10.0)}
 
 
 def simulate(name: str, rng: np.random.Generator) -> Floats:
+    """Unsorted, unlike the samples' own, so that a seed names the data sets that it always has."""
     intensity, end, ceiling = INTENSITIES[name]
     proposed = rng.uniform(0, end, rng.poisson(ceiling * end))
     return proposed[rng.uniform(0, ceiling, len(proposed)) < intensity(proposed)]
-
-
-def quantile_loss(truth: Floats, estimate: Floats, level: float, end: float) -> float:
-    """IQL: 2∫|λ − q| · (ρ where λ > q, else 1 − ρ)."""
-    error = truth - estimate
-    return float(2 * end * np.mean(np.maximum(level * error, (level - 1) * error)))
 
 
 def measure(name: str, sets: int, seed: int, **options: object) -> dict[str, float]:
@@ -66,10 +55,13 @@ def main() -> None:
     parser.add_argument("--data", help="not used: the events are simulated")
     parser.add_argument("--sets", type=int, default=100, help="data sets for each intensity")
     parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--surrogate")
     parser.add_argument("--link")
     parser.add_argument("--kernel")
     given = parser.parse_args()
-    options = {name: value for name in ("link", "kernel") if (value := getattr(given, name))}
+    options = {
+        name: value for name in ("surrogate", "link", "kernel") if (value := getattr(given, name))
+    }
     for row, name in enumerate(INTENSITIES):
         figures = measure(name, given.sets, given.seed, **options)
         if not row:

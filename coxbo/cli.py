@@ -23,6 +23,7 @@ from coxbo.terminal.commands.compare import compare
 from coxbo.terminal.commands.export import export
 from coxbo.terminal.commands.fit import fit
 from coxbo.terminal.commands.inspect import inspect
+from coxbo.terminal.commands.paper import paper
 from coxbo.terminal.commands.resume import resume
 from coxbo.terminal.commands.run import run
 
@@ -48,7 +49,7 @@ def app(
     launch(source, port=port, browser=not no_browser)
 
 
-for command in (app, inspect, fit, run, resume, export, compare):
+for command in (app, inspect, fit, run, resume, export, compare, paper):
     commands.command()(command)
 
 

@@ -33,8 +33,8 @@ def fit(
     Args:
         points: (n, d) or (n,) events, d from 1 to 3. There may be none.
         bounds: [(low, high)] for each axis. A box has the same form.
-        surrogate: "laplace", "random-integral", "sigmoid-variational", "sigmoid-laplace" or
-            "sigmoid-mcmc".
+        surrogate: "laplace", "random-integral", "sigmoid-variational", "sigmoid-laplace",
+            "sigmoid-mcmc" or "rkhs".
         observed: The boxes where events were recorded exactly; by default, the bounds less the
             count boxes. Where they overlap, the overlap counts once.
         counts: [(box, count)] for boxes where only a total is known.

@@ -127,6 +127,13 @@ SAMPLES: Mapping[str, Sample] = {
     "simulated-ramps": _series(
         "Simulated ramps", intensity=simulated.ramps_intensity, end=100.0, ceiling=3.0
     ),
+    "simulated-peaks": _series(
+        "Simulated three peaks",
+        intensity=simulated.peaks_intensity,
+        end=100.0,
+        ceiling=9.0,
+        credit="Simulated: none of these events happened.",
+    ),
 }
 
 
@@ -140,7 +147,7 @@ def load_dataset(source: Source, *, progress: Progress | None = None, **reading:
     report = progress or (lambda _: None)
     report(0.0)
     if isinstance(source, str) and source in SAMPLES:
-        dataset = _load_sample(SAMPLES[source], report, reading)
+        dataset = load_sample(source, None, report, **reading)
     else:
         if isinstance(source, str) and not Path(source).exists() and not Path(source).suffix:
             raise InputError(
@@ -160,7 +167,9 @@ def own_dataset(title: str, events: Events) -> Dataset:
     return Dataset(title=title, events=events, is_crime=bool(_CRIME_COLUMN.search(header)))
 
 
-def _load_sample(sample: Sample, progress: Progress, reading: Mapping[str, Any]) -> Dataset:
+def load_sample(name: str, copy: "Source | None", progress: Progress, **reading: Any) -> Dataset:
+    """`copy` stands in for the sample's own file."""
+    sample = SAMPLES[name]
     if sample.simulate is not None:
         if any(value for option, value in reading.items() if option != "attributes"):
             raise InputError(
@@ -168,7 +177,9 @@ def _load_sample(sample: Sample, progress: Progress, reading: Mapping[str, Any])
             )
         return sample.simulate(sample.title)
     assert sample.file is not None and sample.setting is not None
-    if isinstance(sample.file, Download):
+    if copy is not None:
+        path = copy
+    elif isinstance(sample.file, Download):
         path = cached_file(sample.file, lambda share: progress(0.95 * share))
     else:
         path = bundled_file(sample.file)

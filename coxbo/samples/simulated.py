@@ -12,6 +12,8 @@ from coxbo.events import Events, Report
 
 Array = NDArray[np.float64]
 
+PEAK_TIMES = (12.5, 44.5, 82.5)
+
 _SEED = 0
 _KM_PER_DEGREE = 111.195
 _SEASON_START = float(np.datetime64("2022-03-01").astype(int))
@@ -36,6 +38,12 @@ def ramps_intensity(points: Array) -> Array:
     return np.interp(np.ravel(points), [0, 25, 50, 75, 100], [2, 3, 1, 2.5, 3])
 
 
+def peaks_intensity(points: Array) -> Array:
+    """Three bumps of heights 5, 8 and 6.5 over a rate of ½, on [0, 100]."""
+    bumps = np.exp(-(((np.ravel(points)[:, None] - PEAK_TIMES) / 6) ** 2))
+    return np.asarray(0.5 + bumps @ [5, 8, 6.5])
+
+
 def storm_intensity(points: Array) -> Array:
     """Storms per km² per day at (longitude, latitude, day): a hot spot over a thin background.
 
@@ -52,20 +60,30 @@ def storm_intensity(points: Array) -> Array:
     return np.asarray(_STORM_BACKGROUND + _STORM_PEAK * strength * spot)
 
 
-def simulate_series(
-    title: str, *, intensity: Callable[[Array], Array], end: float, ceiling: float
-) -> Dataset:
+def thinned(
+    intensity: Callable[[Array], Array], end: float, ceiling: float, rng: np.random.Generator
+) -> Array:
     """A Poisson process on [0, end], by thinning one whose rate `ceiling` is never exceeded."""
-    rng = np.random.default_rng(_SEED)
     proposed = np.sort(rng.uniform(0, end, rng.poisson(ceiling * end)))
-    t = proposed[rng.uniform(0, ceiling, len(proposed)) < intensity(proposed)]
+    return proposed[rng.uniform(0, ceiling, len(proposed)) < intensity(proposed)]
+
+
+def simulate_series(
+    title: str,
+    *,
+    intensity: Callable[[Array], Array],
+    end: float,
+    ceiling: float,
+    credit: str = "Simulated from a test intensity of Adams, Murray and MacKay (2009).",
+) -> Dataset:
+    t = thinned(intensity, end, ceiling, np.random.default_rng(_SEED))
     return Dataset(
         title=title,
         events=Events(t=t, report=Report(rows=len(t))),
         start=0.0,
         end=end,
         window=end / 20,
-        credit="Simulated from a test intensity of Adams, Murray and MacKay (2009).",
+        credit=credit,
         truth=intensity,
     )
 
@@ -85,8 +103,8 @@ def simulate_storms(title: str) -> Dataset:
     lat = np.degrees(np.arcsin(rng.uniform(low, high, count)))
     day = _SEASON_START + np.sort(rng.uniform(0, _SEASON_DAYS, count))
     proposed = np.column_stack([lon, lat, day])
-    thinned = proposed[rng.uniform(0, ceiling, count) < storm_intensity(proposed)]
-    x, y, t = thinned[shapely.contains_xy(area, thinned[:, 0], thinned[:, 1])].T
+    kept = proposed[rng.uniform(0, ceiling, count) < storm_intensity(proposed)]
+    x, y, t = kept[shapely.contains_xy(area, kept[:, 0], kept[:, 1])].T
     return Dataset(
         title=title,
         events=Events(x=x, y=y, t=t, geographic=True, dated=True, report=Report(rows=len(t))),

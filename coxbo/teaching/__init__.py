@@ -1,0 +1,1 @@
+"""What the lessons compute, and the experiments of Mei, Imani and Lan (2024)."""
