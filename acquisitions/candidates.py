@@ -26,6 +26,7 @@ class Lattice:
         window: The slices in a candidate of full length.
         probes: (points, d) spread over the cells, cell by cell, to find each one's highest rate.
         first_probes: (cells,) where each cell's probes begin.
+        probe_spacing: (d,) about how far apart they lie.
     """
 
     shape: tuple[int, int]
@@ -34,6 +35,7 @@ class Lattice:
     bins: Regions
     probes: Floats
     first_probes: Indices
+    probe_spacing: Floats
 
     @property
     def bins_per_slice(self) -> int:

@@ -31,6 +31,8 @@ class UpperConfidenceBound(Rule):
         self, posterior: Posterior, candidates: Candidates, rng: np.random.Generator
     ) -> Floats:
         lattice = candidates.lattice
-        rates = posterior.quantile(lattice.probes, float(ndtr(self.omega)))
+        rates = posterior.averaged(lattice.probe_spacing).quantile(
+            lattice.probes, float(ndtr(self.omega))
+        )
         highest = np.maximum.reduceat(rates, lattice.first_probes)
         return candidates.volumes * candidates.over_cells(np.maximum, highest)

@@ -1,7 +1,9 @@
 """Fitting an intensity to arrays."""
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+from functools import partial
 from numbers import Integral, Real
 
 import numpy as np
@@ -10,10 +12,14 @@ from numpy.typing import ArrayLike
 from coxbo.errors import InputError
 from surrogate.arrays import Floats, Mask
 from surrogate.checks import as_bounds, as_boxes, as_points, inside
-from surrogate.observations import Observation, Observations
+from surrogate.grid import Grid
+from surrogate.model.terms import Model, Term, as_model
+from surrogate.observations import Layer, Observation, Observations
 from surrogate.posterior import Posterior, Progress
 from surrogate.regions import Regions
 from surrogate.registry import fit_surrogate
+
+Values = ArrayLike | Callable[[Floats], ArrayLike]
 
 
 def fit(
@@ -25,6 +31,9 @@ def fit(
     time_axis: int | None = None,
     seed: int = 0,
     *,
+    model: Model | Term | None = None,
+    exposure: Values | None = None,
+    covariates: Mapping[str, Values] | None = None,
     progress: Progress | None = None,
     **options: object,
 ) -> Posterior:
@@ -39,6 +48,9 @@ def fit(
             count boxes. Where they overlap, the overlap counts once.
         counts: [(box, count)] for boxes where only a total is known.
         time_axis: Which axis is time, where there is space as well.
+        model: A sum of `coxbo.terms`. By default, one that suits what was observed.
+        exposure, covariates: For the terms of those names. Each is a function of (m, axes of
+            space) places, or an array of values at even steps from one bound to the other.
         progress: Called with the share of the fit that is done.
         options: The surrogate's own, such as `link` and `kernel`.
 
@@ -49,6 +61,19 @@ def fit(
         raise InputError(f"seed must be a whole number, 0 or more, but is {seed!r}.")
     try:
         observations = _observations(points, as_bounds(bounds), observed, counts, time_axis)
+        space = np.delete(
+            observations.bounds, [observations.time_axis] * (observations.time_axis is not None), 0
+        )
+        observations = replace(
+            observations,
+            exposure=None if exposure is None else _layer("The exposure", exposure, space),
+            covariates={
+                str(name): _layer(f"Covariate {name!r}", each, space)
+                for name, each in dict(covariates or {}).items()
+            },
+        )
+        if model is not None:
+            options["model"] = as_model(model)
         posterior = fit_surrogate(surrogate, observations, options, seed=seed, progress=progress)
     except np.linalg.LinAlgError:
         raise
@@ -98,6 +123,18 @@ def _observations(
     if len(exact):
         log.insert(0, Observation(Regions.union(exact), events, len(events)))
     return Observations(bounds, tuple(log), None if time_axis is None or d == 1 else time_axis % d)
+
+
+def _layer(name: str, given: Values, bounds: Floats) -> Layer:
+    if callable(given):
+        return lambda places: np.asarray(given(places))
+    values = np.asarray(given, float)
+    if values.ndim != len(bounds) or min(values.shape) < 2:
+        raise ValueError(
+            f"{name} has the shape {values.shape}. Give a function, or an array with two or more "
+            f"values along each of the {len(bounds)} axes of space."
+        )
+    return partial(Grid(bounds, values.shape).interpolate, values.ravel())
 
 
 def _counted(pair: tuple[ArrayLike, int], bounds: Floats) -> Observation:

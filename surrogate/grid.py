@@ -5,9 +5,9 @@ are both turned into weights on the hats, so a node with events always has expos
 thin the region.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property, reduce
+from functools import cached_property, lru_cache, reduce
 from itertools import product
 from math import prod
 
@@ -38,6 +38,26 @@ class Grid:
     def spacing(self) -> Floats:
         return np.asarray(np.diff(self.bounds)[:, 0] / (np.array(self.shape) - 1.0))
 
+    @cached_property
+    def axes(self) -> list[Floats]:
+        """The nodes along each axis."""
+        return [np.linspace(*ends, n) for ends, n in zip(self.bounds, self.shape, strict=True)]
+
+    @cached_property
+    def nodes(self) -> Floats:
+        """(nodes, d)."""
+        steps = np.indices(self.shape).reshape(len(self.shape), self.size).T
+        return np.asarray(self.bounds[:, 0] + steps * self.spacing)
+
+    def resampled(self, values: Floats, onto: "Grid") -> Floats:
+        """The values interpolated at the nodes of another grid with the same bounds."""
+        return along_axes(values, self.shape, list(map(_hats, self.shape, onto.shape)))
+
+    def gathered(self, weights: Floats, onto: "Grid") -> Floats:
+        """Weights on these nodes, shared out among those of a coarser grid."""
+        matrices = [_hats(few, many).T for few, many in zip(onto.shape, self.shape, strict=True)]
+        return along_axes(weights, self.shape, matrices)
+
     def corners(self, points: Floats) -> Iterator[tuple[Indices, Floats]]:
         """For each corner of the cells that hold the (m, d) points: its node and its hat there."""
         lowest, sides = np.zeros(len(points), np.intp), []
@@ -48,8 +68,9 @@ class Grid:
             lowest = lowest * count + cell
             sides.append((cell + 1 - position, position - cell))
         for corner in product((0, 1), repeat=len(self.shape)):
-            hat = reduce(np.multiply, (sides[axis][side] for axis, side in enumerate(corner)))
-            yield lowest + np.ravel_multi_index(corner, self.shape), hat
+            hats = [sides[axis][side] for axis, side in enumerate(corner)]
+            offset = sum(side * prod(self.shape[axis + 1 :]) for axis, side in enumerate(corner))
+            yield lowest + offset, reduce(np.multiply, hats or [np.ones(len(points))])
 
     def bin(self, points: Floats) -> Floats:
         """Σᵢ hⱼ(xᵢ) for every node."""
@@ -84,6 +105,19 @@ class Grid:
             share = _hat_area(high[entry] - touched) - _hat_area(low[entry] - touched)
             box, node, weight = box[entry], node[entry] * count + touched, weight[entry] * share
         return csr_array((weight, (regions.owner[box], node)), shape=(len(regions), self.size))
+
+
+def along_axes(values: Floats, shape: tuple[int, ...], matrices: Sequence[Floats]) -> Floats:
+    """Flat values of that shape, multiplied along each axis by its (new, old) matrix."""
+    for count, matrix in zip(shape, matrices, strict=True):
+        values = values.reshape(count, -1).T @ matrix.T
+    return values.ravel()
+
+
+@lru_cache(maxsize=32)
+def _hats(nodes: int, points: int) -> Floats:
+    """(points, nodes), where both are spread evenly over one axis."""
+    return np.maximum(1 - np.abs(np.linspace(0, nodes - 1, points)[:, None] - np.arange(nodes)), 0)
 
 
 def _hat_area(end: Floats) -> Floats:

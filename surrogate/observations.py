@@ -1,12 +1,16 @@
 """What a surrogate is fitted to: where we looked, and what was found there."""
 
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
 from surrogate.arrays import Floats
 from surrogate.regions import Regions
+
+# A quantity's values at (m, axes of space) places.
+Layer = Callable[[Floats], Floats]
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,6 +22,23 @@ class Observation:
     count: int
 
 
+@dataclass(frozen=True, kw_only=True)
+class Units:
+    """What a study's scaled axes mean.
+
+    Attributes:
+        scale: The real length of one unit on each axis.
+        dated: Whether times are dates, in days.
+        grain: How coarsely times are known, in real units. 0 where they are exact.
+        filled: The share of the bounds' space that the domain takes up.
+    """
+
+    scale: tuple[float, ...]
+    dated: bool = False
+    grain: float = 0.0
+    filled: float = 1.0
+
+
 @dataclass(frozen=True, eq=False)
 class Observations:
     """Observations of regions that do not overlap. There may be none, and they may be empty.
@@ -25,15 +46,17 @@ class Observations:
     Attributes:
         bounds: (d, 2) the box that holds the whole domain, d from 1 to 3.
         time_axis: Which axis is time, where there is space as well.
-        searching: Whether these come from a search. Its fits are repeated at every step, its
-            regions are of about one size, and its axes are scaled to [0, 1] or less, the two of
-            space by the same factor.
+        units: None where the axes are in the caller's own units. A study scales its axes to
+            [0, 1] or less, the two of space by the same factor.
+        exposure, covariates: What is known about places, for the terms of those names.
     """
 
     bounds: Floats
     log: tuple[Observation, ...]
     time_axis: int | None = None
-    searching: bool = False
+    units: Units | None = None
+    exposure: Layer | None = None
+    covariates: Mapping[str, Layer] = field(default_factory=dict)
 
     @property
     def dimension(self) -> int:

@@ -4,13 +4,16 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from numbers import Real
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from surrogate.arrays import Floats
 from surrogate.checks import as_boxes, as_points, masked_points
+from surrogate.clusters.bursts import Bursts
 from surrogate.errors import InputError
+from surrogate.model.summary import Summary
 from surrogate.regions import Regions
 
 # Called with the share of a fit that is done. An exception raised in it abandons the fit.
@@ -48,6 +51,10 @@ class Posterior(ABC):
     def __init__(self, bounds: Floats, *, seed: int, diagnostics: Diagnostics) -> None:
         self.bounds = bounds
         self.diagnostics = diagnostics
+        self.summary: Summary | None = None
+        self.bursts: Bursts | None = None
+        # The variance of a hidden region's log count that comes from what no term resolves.
+        self.unresolved = 0.0
         self._seed = seed
 
     def mean(self, x: ArrayLike) -> Floats:
@@ -110,6 +117,23 @@ class Posterior(ABC):
     def count_quantile(self, regions: Regions, q: float) -> Floats:
         """(r,): the value that each region's Λ stays below with probability q."""
         return np.quantile(self.rough_count_draws(regions, 400, self._generator(None)), q, axis=0)
+
+    def count_moments(self, regions: Regions) -> tuple[Floats, Floats]:
+        """(r,) each: the mean of Λ, and the variance of its logarithm."""
+        draws = self.rough_count_draws(regions, 400, self._generator(None))
+        return draws.mean(axis=0), np.log(np.maximum(draws, 1e-300)).var(axis=0)
+
+    def count_means(self, regions: Regions) -> Floats:
+        """(r,): the mean of Λ, for up to millions of regions."""
+        return self.count_moments(regions)[0]
+
+    def averaged(self, widths: Floats) -> Self:
+        """Without the detail that is finer than the (d,) widths, for use at points so far apart."""
+        return self
+
+    def prior_share(self, points: Floats) -> Floats:
+        """(m,): from 0 where the events decide the rate, to 1 where the prior does."""
+        return np.minimum((self._std(points) / np.maximum(self._mean(points), 1e-300)) ** 2, 1)
 
     @property
     def warm_start(self) -> object | None:

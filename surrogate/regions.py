@@ -65,6 +65,76 @@ class Regions:
         rows = starts[owner] + offset
         return Regions(self.boxes[rows], self.fill[rows], owner)
 
+    def merged(self) -> "Regions":
+        """All of them as one region."""
+        return Regions(self.boxes, self.fill, np.zeros(len(self.fill), np.intp))
+
+    def prisms(self, time_axis: int | None) -> "Prisms":
+        """Without a time axis, each region is one place during the span [0, 1]."""
+        if time_axis is None:
+            each = np.arange(len(self))
+            return Prisms(self, np.array([[0.0, 1.0]]), each, np.zeros_like(each), each)
+        keys, piece = np.unique(
+            np.column_stack([self.owner, self.boxes[:, time_axis]]), axis=0, return_inverse=True
+        )
+        order = np.argsort(piece, kind="stable")
+        places = Regions(np.delete(self.boxes, time_axis, 1)[order], self.fill[order], piece[order])
+        each = np.arange(len(keys))
+        return Prisms(places, keys[:, 1:], each, each, keys[:, 0].astype(np.intp))
+
+
+class Crossed(Regions):
+    """Each of some places during each of the (s, 2) spans, place by place. Time is the last axis.
+
+    The boxes are listed only if asked for, since there may be millions.
+    """
+
+    places: Regions
+    spans: Floats
+
+    def __init__(self, places: Regions, spans: Floats) -> None:
+        vars(self).update(places=places, spans=spans)
+
+    def __len__(self) -> int:
+        return len(self.places) * len(self.spans)
+
+    def __getattr__(self, name: str) -> object:
+        if name not in ("boxes", "fill", "owner"):
+            raise AttributeError(name)
+        vars(self).update(vars(self.take(np.arange(len(self)))))
+        return vars(self)[name]
+
+    @cached_property
+    def volumes(self) -> Floats:
+        return np.outer(self.places.volumes, np.diff(self.spans)).ravel()
+
+    def take(self, chosen: Sequence[int] | Indices) -> Regions:
+        place, span = np.divmod(np.asarray(chosen, np.intp), len(self.spans))
+        parts = self.places.take(place)
+        boxes = np.concatenate([parts.boxes, self.spans[span[parts.owner], None]], axis=1)
+        return Regions(boxes, parts.fill, parts.owner)
+
+    def prisms(self, time_axis: int | None) -> "Prisms":
+        if time_axis is None:
+            return super().prisms(None)
+        each = np.arange(len(self))
+        return Prisms(self.places, self.spans, *np.divmod(each, len(self.spans)), each)
+
+
+@dataclass(frozen=True, eq=False)
+class Prisms:
+    """Regions cut into pieces, each of them one of the `places` during one of the (s, 2) `spans`.
+
+    Attributes:
+        place, span, owner: (pieces,) each one's place, span and region.
+    """
+
+    places: Regions
+    spans: Floats
+    place: Indices
+    span: Indices
+    owner: Indices
+
 
 def expand(sizes: Indices) -> tuple[Indices, Indices]:
     """For groups of the given sizes laid end to end: each item's group, and its place in it."""

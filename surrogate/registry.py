@@ -2,7 +2,7 @@
 
 import inspect
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pkgutil import resolve_name
 
@@ -20,7 +20,8 @@ class Surrogate:
 
     Attributes:
         function: "module:name" of `fit(observations, *, seed, progress, **options)`, imported on
-            first use. One that can start from an earlier fit takes `warm_start` too.
+            first use. One that can start from an earlier fit takes `warm_start` too,
+            and one that can fit a sum of terms takes `model`.
         options: Those of that function that users may set.
     """
 
@@ -33,9 +34,8 @@ class Surrogate:
         function: Callable[..., Posterior] = resolve_name(self.function)
         return function
 
-    @property
-    def warm_starts(self) -> bool:
-        return "warm_start" in inspect.signature(self.fit).parameters
+    def takes(self, keyword: str) -> bool:
+        return keyword in inspect.signature(self.fit).parameters
 
 
 def _kernel(*names: str) -> Parameter:
@@ -86,6 +86,13 @@ def check_options(name: str, options: Mapping[str, object]) -> None:
         raise ValueError(f"There is no surrogate {name!r}. Choose from: {', '.join(SURROGATES)}.")
     known = SURROGATES[name].options
     for option, value in options.items():
+        if option == "model":
+            if not SURROGATES[name].takes("model"):
+                raise ValueError(
+                    f"{name} has a single length scale of its own, so cannot take {value!r}. "
+                    "Leave out the model, or use the laplace surrogate."
+                )
+            continue
         if option not in known:
             raise ValueError(f"{name} has no option {option!r}. Its options: {', '.join(known)}.")
         if (choices := known[option].choices) and value not in choices:
@@ -107,7 +114,12 @@ def fit_surrogate(
     fit = SURROGATES[name].fit
     start = {} if warm_start is None else {"warm_start": warm_start}
     with thread_pools().limit(limits=1):
-        return fit(observations, seed=seed, progress=progress, **start, **options)
+        posterior = fit(observations, seed=seed, progress=progress, **start, **options)
+    if (observations.exposure or observations.covariates) and not SURROGATES[name].takes("model"):
+        note = f"{name} takes no exposure or covariates, so left them out. Use laplace for those."
+        warnings = (*posterior.diagnostics.warnings, note)
+        posterior.diagnostics = replace(posterior.diagnostics, warnings=warnings)
+    return posterior
 
 
 @cache

@@ -7,9 +7,9 @@ import numpy as np
 
 from acquisitions.candidates import Candidates
 from coxbo.domain.domain import Domain
+from coxbo.study.entries import entry_of
 from coxbo.study.hidden import HiddenEvents
-from coxbo.study.observed import Observed, entry_of
-from coxbo.study.predictive import log_score
+from coxbo.study.observed import Observed
 from coxbo.study.randomness import Purpose, generator
 from coxbo.study.study import Study
 from surrogate.arrays import Floats
@@ -75,8 +75,7 @@ def run_trial(contest: Contest, strategy: str, seed: int) -> dict[str, Floats]:
                 low, high = told.forecast.low, told.forecast.high
                 measures["covered"][step] = low <= told.found <= high
                 measures["width"][step] = high - low
-                earlier = (each.outcome for each in study.steps[:-1])
-                measures["log_score"][step] = log_score(told.outcome, earlier)
+                measures["log_score"][step] = told.outcome.log_score
         if contest.cell_means is not None:
             measures["regret"][step] = _regret(contest.cell_means, observed, initial)
     return measures

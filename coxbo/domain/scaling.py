@@ -1,14 +1,19 @@
 """A domain in the surrogate's coordinates, where every axis lies within [0, 1]."""
 
-from functools import cached_property
+from dataclasses import dataclass
+from functools import cached_property, partial
 
 import numpy as np
+import shapely
+from scipy.spatial import KDTree
 
 from acquisitions.candidates import Lattice
+from coxbo.domain.clock import Clock
 from coxbo.domain.partition import Partition
 from coxbo.domain.period import Period
 from surrogate.arrays import Floats, Indices
-from surrogate.regions import Regions, expand
+from surrogate.observations import Layer, Units
+from surrogate.regions import Crossed, Regions, expand
 
 _THINNEST = 0.05
 _MOST_PROBES = 30_000
@@ -20,6 +25,7 @@ class Scaling:
 
     Attributes:
         bounds: (d, 2).
+        exposure, covariates: The tracts' people per unit of area, and their other figures.
         volume: The real volume, in km² days or the like, of one unit of volume here.
     """
 
@@ -40,6 +46,21 @@ class Scaling:
         self.bounds = np.column_stack([np.zeros(len(sides)), sides])
         self.volume = float(self._scale.prod())
         self.time_axis = 2 if len(sides) == 3 else None
+        clock = period.clock if period else Clock(dated=False)
+        filled = partition.area.area / (2 * half).prod() if partition else 1.0
+        self.units = Units(
+            scale=tuple(map(float, scales)),
+            dated=clock.dated,
+            grain=clock.grain or 0,
+            filled=float(filled),
+        )
+        self.exposure: Layer | None = None
+        self.covariates: dict[str, Layer] = {}
+        if partition is not None:
+            layer = partial(TractLayer, partition, self._origin[:2], partition.longer)
+            self.covariates = {name: layer(each) for name, each in partition.covariates.items()}
+            if partition.population is not None:
+                self.exposure = layer(partition.population / shapely.area(partition.shapes))
 
     def to_unit(self, points: Floats) -> Floats:
         """(m, d) points of the plane and period, scaled, and moved inside the bounds."""
@@ -51,12 +72,12 @@ class Scaling:
     def regions(self, space: Regions | None, spans: Floats | None) -> Regions:
         """Each region of the plane during each of the (s, 2) spans of time, region by region."""
         if space is None:
-            space = Regions.of_boxes(np.empty((1, 0, 2)))
-        times = np.empty((1, 0, 2)) if spans is None else spans[:, None, :]
-        pairs = space.take(np.repeat(np.arange(len(space)), len(times)))
-        boxes = np.concatenate([pairs.boxes, times[pairs.owner % len(times)]], axis=1)
-        unit = np.stack([self.to_unit(boxes[:, :, end]) for end in (0, 1)], axis=2)
-        return Regions(unit, pairs.fill, pairs.owner)
+            places = Regions.of_boxes(np.empty((1, 0, 2)))
+        else:
+            places = Regions(self._scaled(space.boxes, slice(2)), space.fill, space.owner)
+        if spans is None:
+            return places
+        return Crossed(places, self._scaled(spans[:, None], slice(-1, None))[:, 0])
 
     def region(self, tract: int, first: int, last: int) -> Regions:
         space = None if self._partition is None else self._partition.regions.take([tract])
@@ -72,7 +93,12 @@ class Scaling:
         bins = cells
         if period is not None and len(self.bin_edges) > len(period.edges):
             bins = self.regions(space, spans_between(self.bin_edges))
-        probes, first_probes = self._probes(len(cells))
+        across, along = (3, 2) if self.time_axis else (5, 8)
+        if len(cells) * across**2 * along > _MOST_PROBES and partition is not None:
+            across, along = (2, 1) if 4 * len(cells) <= _MOST_PROBES else (1, 1)
+        probes, first_probes = self._probes(across, along)
+        spacing = [partition.size / across] * 2 if partition else []
+        spacing += [period.window_length / period.window / along] if period else []
         return Lattice(
             shape=self.shape,
             window=1 if period is None else period.window,
@@ -80,6 +106,7 @@ class Scaling:
             bins=bins,
             probes=probes,
             first_probes=first_probes,
+            probe_spacing=np.array(spacing) / self._scale,
         )
 
     @property
@@ -96,10 +123,11 @@ class Scaling:
         parts = max(min(-(-wanted // slices), _MOST_BINS // (tracts * slices)), 1)
         return _divided(self._period.edges, np.arange(slices * parts + 1) / parts)
 
-    def _probes(self, cells: int) -> tuple[Floats, Indices]:
-        across, along = (3, 2) if self.time_axis else (5, 8)
-        if cells * across**2 * along > _MOST_PROBES and self._partition is not None:
-            across, along = (2, 1) if 4 * cells <= _MOST_PROBES else (1, 1)
+    def _scaled(self, boxes: Floats, axes: slice) -> Floats:
+        unit = (boxes - self._origin[axes, None]) / self._scale[axes, None]
+        return np.asarray(np.clip(unit, 0, self.bounds[axes, 1:]))
+
+    def _probes(self, across: int, along: int) -> tuple[Floats, Indices]:
         places, sizes = np.empty((1, 0)), np.ones(1, np.intp)
         if self._partition is not None:
             places, sizes = self._partition.probes(across)
@@ -112,6 +140,25 @@ class Scaling:
         place = (np.cumsum(sizes) - sizes)[cell // slices] + offset // along
         points = np.column_stack([places[place], times[cell % slices * along + offset % along]])
         return self.to_unit(points), np.cumsum(counts) - counts
+
+
+@dataclass(frozen=True, eq=False)
+class TractLayer:
+    """A figure for each tract, at scaled places. Outside the area, the nearest place's holds."""
+
+    partition: Partition
+    origin: Floats
+    scale: float
+    values: Floats
+
+    def __call__(self, places: Floats) -> Floats:
+        points = self.origin + places * self.scale
+        tracts = self.partition.locate(points[:, 0], points[:, 1])
+        inside = tracts >= 0
+        known = np.vstack([points[inside][::3], self.partition.centres])
+        owners = np.append(tracts[inside][::3], np.arange(len(self.partition)))
+        tracts[~inside] = owners[KDTree(known).query(points[~inside], eps=0.1)[1]]
+        return self.values[tracts]
 
 
 def spans_between(edges: Floats) -> Floats:

@@ -18,6 +18,8 @@ def summarise(run: Run) -> dict[str, Any]:
         "found_share": found_share,
         "volume_share": volume_share,
         "zone": study.domain.period.clock.zone if study.domain.period else None,
+        "total": vars(total) if (total := study.total) else None,
+        "model": frame.summary,
         "finding": frame.finding.model_dump(mode="json"),
         "steps": [step_row(step, study.domain) for step in study.steps],
         "warnings": [*run.about.warnings, *frame.warnings],

@@ -166,7 +166,7 @@ def _study(stored: schema.StoredRun, domain: Domain, found: Events, kind: type[S
                 seconds=step.seconds,
                 events=None if step.events is None else events(step.events),
                 strategy=step.strategy,
-                outcome=Outcome(np.array(step.means), step.found),
+                outcome=Outcome(np.array(step.means), step.found, step.dispersion),
             )
         )
     study.pending = tuple(_region(domain, key) for key in stored.pending)

@@ -136,6 +136,7 @@ def _stored(run: Run, frames: dict[int, PackedFrame], found: list[Events]) -> sc
             kind=step.kind,
             strategy=step.strategy,
             means=tuple(step.outcome.means),
+            dispersion=step.outcome.dispersion,
             found=step.found,
             events=None if step.events is None else rows(step.events),
             sentence=step.sentence,

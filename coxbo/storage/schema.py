@@ -11,6 +11,7 @@ from pydantic import Field
 from coxbo.domain.region import Key
 from coxbo.events import Precision
 from coxbo.study.findings import Finding
+from coxbo.study.predictive import Forecast
 from coxbo.study.run import About
 from coxbo.study.settings import Settings, Strategy, Validated
 from coxbo.study.steps import Kind
@@ -68,6 +69,7 @@ class StoredStep(Validated):
     low: int
     high: int
     means: tuple[float, ...] = Field(min_length=1)
+    dispersion: float = Field(default=0.0, ge=0)
     found: int = Field(ge=0, le=10**9)
     events: StoredEvents | None
     sentence: str
@@ -79,6 +81,8 @@ class StoredFrame(Validated):
     proposal: Key | None
     finding: Finding
     warnings: tuple[str, ...]
+    total: Forecast | None = None
+    summary: str | None = None
 
 
 class StoredRun(Validated):

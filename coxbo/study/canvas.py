@@ -7,14 +7,16 @@ from weakref import WeakKeyDictionary
 import numpy as np
 import shapely
 from numpy.typing import NDArray
+from scipy.spatial import KDTree
 from scipy.special import ndtr, ndtri
 
 from coxbo.domain.domain import Domain
 from coxbo.domain.partition import Partition
 from coxbo.domain.period import Period
 from coxbo.domain.scaling import Scaling, spans_between
+from coxbo.study.observed import Observed
 from coxbo.study.rounding import rounded
-from surrogate.arrays import Floats, Mask
+from surrogate.arrays import Floats, Indices, Mask
 from surrogate.posterior import Posterior
 from surrogate.regions import Regions
 
@@ -37,6 +39,7 @@ class Surface:
         low, median, high, mean: (columns, rows, panels) of the rate; `low` to `high` is its 90%
             credible interval. NaN well outside the area.
         timeline: (3, line times) low, median and high of the whole area's events per unit time.
+        prior_share: Like the rate: from 0 where events decide it, to 1 where the prior does.
     """
 
     low: Rates
@@ -44,6 +47,7 @@ class Surface:
     high: Rates
     mean: Rates
     timeline: Rates
+    prior_share: Rates | None = None
 
     def chance_above(self, level: float) -> Floats:
         """Pr(rate > level), taking the log rate to be normal on each side of its median."""
@@ -95,8 +99,7 @@ class Canvas:
     def points(self) -> Floats:
         """(m, d) on the plane and in the period: every panel of every pixel that is inside."""
         grid = np.stack(np.meshgrid(self.x, self.y, self.t, indexing="ij"), axis=-1)
-        axes = [bool(self._partition)] * 2 + [bool(self._period)]
-        return np.asarray(grid[self.inside].reshape(-1, 3)[:, axes])
+        return np.asarray(grid[self.inside].reshape(-1, 3)[:, self._axes])
 
     @cached_property
     def line_times(self) -> Floats:
@@ -111,8 +114,13 @@ class Canvas:
         grid[self.inside] = rounded(values).reshape(-1, len(self.t))
         return grid
 
-    def paint(self, posterior: Posterior, rng: np.random.Generator) -> Surface:
-        volume = self._scaling.volume
+    def seen_through(self, posterior: Posterior) -> Posterior:
+        """Without what is finer than the pixels and panels, which would only speckle them."""
+        widths = [np.diff(each).max() for each in (self.x_edges, self.y_edges, self.t_edges)]
+        return posterior.averaged(np.array(widths)[self._axes] / self._scaling.units.scale)
+
+    def paint(self, posterior: Posterior, observed: Observed, rng: np.random.Generator) -> Surface:
+        volume, posterior = self._scaling.volume, self.seen_through(posterior)
         low, median, high = (
             self.spread(posterior.quantile(self._unit_points, q) / volume) for q in _QUANTILES
         )
@@ -123,7 +131,35 @@ class Canvas:
         elif self._period is not None:
             rates = posterior.rough_count_draws(self._strips, 400, rng) / np.diff(self._strip_edges)
             timeline = rounded(np.quantile(rates, _QUANTILES, axis=0))
-        return Surface(low=low, median=median, high=high, mean=mean, timeline=timeline)
+        tract, part = self._cells
+        hidden = np.add.reduceat(observed.hidden, part, axis=1) / np.diff(
+            part, append=observed.hidden.shape[1]
+        ).clip(1)
+        share = np.round(posterior.prior_share(self._unit_points) * hidden[tract].ravel() * 16) / 16
+        return Surface(
+            low=low,
+            median=median,
+            high=high,
+            mean=mean,
+            timeline=timeline,
+            prior_share=self.spread(share),
+        )
+
+    @property
+    def _axes(self) -> list[bool]:
+        return [bool(self._partition)] * 2 + [bool(self._period)]
+
+    @cached_property
+    def _cells(self) -> tuple[Indices, Indices]:
+        """The tract nearest each pixel that is inside, and the slice in which each panel starts."""
+        tract = part = np.zeros(1, np.intp)
+        if self._partition:
+            places = self.points[:: len(self.t), :2]
+            tract = self._partition.locate(places[:, 0], places[:, 1])
+            tract[tract < 0] = KDTree(self._partition.centres).query(places[tract < 0])[1]
+        if self._period:
+            part = self._period.locate(self.t_edges[:-1] if self._partition else self.t)
+        return tract, part
 
     @cached_property
     def _unit_points(self) -> Floats:
@@ -137,8 +173,7 @@ class Canvas:
     def _strips(self) -> Regions:
         """The whole area during each of a few equal spans."""
         assert self._partition is not None
-        partition = self._partition.regions
-        area = Regions(partition.boxes, partition.fill, np.zeros(len(partition.fill), np.intp))
+        area = self._partition.regions.merged()
         return self._scaling.regions(area, spans_between(self._strip_edges))
 
 

@@ -11,43 +11,48 @@ from surrogate.observations import Observations
 from surrogate.posterior import Posterior, Progress
 from surrogate.registry import SURROGATES, fit_surrogate
 
+# Each fit starts from the one before, but for every tenth. So a step's posterior can be had again,
+# exactly, from at most that many fits.
+_CHAIN = 10
+
 
 class Fits:
-    """Each fit starts from the one before, so a loaded run refits from step 0 to choose alike.
-
+    """
     Attributes:
         seconds: What the latest fit took.
     """
 
-    def __init__(self, settings: Settings, starts: list[object] | None = None) -> None:
+    def __init__(self, settings: Settings, starts: dict[int, object] | None = None) -> None:
         self._settings = settings
-        self._starts: list[object] = starts or [None]
+        # What the fits of the latest chain ended with, by step.
+        self._starts = starts or {}
         self._latest: tuple[int, Posterior] | None = None
         self.seconds = 0.0
 
     def up_to(self, step: int) -> "Fits":
         """The fits of a log that agrees with this one on its first `step` steps."""
-        return Fits(self._settings, self._starts[: step + 2])
+        return Fits(self._settings, {k: each for k, each in self._starts.items() if k <= step})
 
     def at(
         self, step: int, observed_at: Callable[[int], Observed], progress: Progress | None = None
     ) -> Posterior:
         if self._latest is None or self._latest[0] != step:
             self._settings.check_surrogate()
-            chained = SURROGATES[self._settings.surrogate].warm_starts
-            for each in range(min(len(self._starts) - 1, step) if chained else step, step + 1):
+            chained = SURROGATES[self._settings.surrogate].takes("warm_start")
+            first = step - step % _CHAIN if chained else step
+            self._starts = {k: each for k, each in self._starts.items() if 0 <= k - first < _CHAIN}
+            known = max((k for k in self._starts if k < step), default=first - 1)
+            for each in range(known + 1, step + 1):
                 began = perf_counter()
                 posterior = fit_or_refuse(
                     self._settings.surrogate,
                     observed_at(each).observations,
-                    self._settings.options,
+                    self._settings.fit_options,
                     seed=int(generator(self._settings.seed, each, Purpose.FIT).integers(2**31)),
                     progress=progress,
-                    warm_start=self._starts[each] if chained else None,
+                    warm_start=self._starts.get(each - 1),
                 )
-                if chained and len(self._starts) == each + 1:
-                    self._starts.append(posterior.warm_start)
-                self.seconds = perf_counter() - began
+                self._starts[each], self.seconds = posterior.warm_start, perf_counter() - began
             self._latest = step, posterior
         return self._latest[1]
 

@@ -9,6 +9,8 @@ from coxbo.study.canvas import Canvas, Rates, Surface
 from coxbo.study.choice import Choice
 from coxbo.study.findings import Finding, FindingContext, find
 from coxbo.study.observed import Observed
+from coxbo.study.outlook import total
+from coxbo.study.predictive import Forecast
 from coxbo.study.settings import Strategy
 from surrogate.posterior import Posterior
 from surrogate.registry import thread_pools
@@ -22,6 +24,8 @@ class Frame:
         scores: (tracts, slices) the score of the candidate that starts in each cell. NaN where
             none does, and everywhere while the initial regions are drawn.
         proposal: The key of the region to reveal next, for `Domain.at`. None if none is left.
+        total: All the events in the domain, found and hidden.
+        summary: The model's terms, one on a line, with what was learned of each.
     """
 
     surface: Surface
@@ -30,6 +34,8 @@ class Frame:
     proposal: Key | None
     finding: Finding
     warnings: tuple[str, ...]
+    total: Forecast | None = None
+    summary: str | None = None
 
     @classmethod
     def of(
@@ -42,7 +48,8 @@ class Frame:
     ) -> "Frame":
         canvas = Canvas.of(observed.domain)
         with thread_pools().limit(limits=1):
-            surface = canvas.paint(posterior, rng)
+            events = total(posterior, observed, rng)
+            surface = canvas.paint(posterior, observed, rng)
             finding = find(FindingContext(observed, posterior, canvas, surface, strategy, rng))
         scores = np.full(observed.domain.scaling.shape, np.nan, np.float32)
         if choice is not None and choice.scores is not None:
@@ -55,4 +62,6 @@ class Frame:
             proposal=None if choice is None else next(iter(choice.best(1)), None),
             finding=finding,
             warnings=posterior.diagnostics.warnings,
+            total=events,
+            summary=posterior.summary and str(posterior.summary),
         )

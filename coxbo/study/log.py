@@ -4,7 +4,8 @@ from dataclasses import dataclass, replace
 
 from coxbo.domain.domain import Domain
 from coxbo.errors import InputError
-from coxbo.study.observed import Entry, Observed, entries_of, entry_of
+from coxbo.study.entries import Entry, entry_of, entry_of_records
+from coxbo.study.observed import Observed
 from coxbo.study.randomness import Purpose, generator
 from coxbo.study.steps import Records, Step
 from coxbo.study.validation import overlap
@@ -45,14 +46,14 @@ class Log:
 
     def with_records(self, records: Records) -> "Log":
         rng = generator(self.seed, len(self.records), Purpose.RECORDS)
-        entries = entries_of(self.domain, records, rng)
-        if not entries:
+        entry = entry_of_records(self.domain, records, rng)
+        if entry is None:
             raise InputError(
                 "The records cover less than a tenth of any region. Check their area and period, "
                 "or use smaller tiles and windows."
             )
         hidden = Observed(self.domain, self.entries).hidden
-        taken = not all(hidden[entry.tract, entry.first] for entry in entries)
+        taken = not hidden[entry.tracts, entry.first : entry.last].all()
         if taken or any(overlap(records, earlier) for earlier in self.records):
             raise InputError("The records overlap regions that are already revealed. Narrow them.")
-        return replace(self, records=(*self.records, records), past=(*self.past, *entries))
+        return replace(self, records=(*self.records, records), past=(*self.past, entry))

@@ -8,6 +8,7 @@ from acquisitions.registry import PARAMETERS, RULES
 from acquisitions.rule import Rule
 from coxbo.domain.domain import Domain
 from coxbo.errors import InputError
+from surrogate.model.terms import Model
 from surrogate.parameters import Parameter
 from surrogate.registry import check_options
 
@@ -85,6 +86,7 @@ class Settings(Validated):
     Attributes:
         initial: How many regions are revealed before the rule takes over.
         named: The keys of those regions, where the user named them.
+        terms: Those of the user's own model, if there is one.
     """
 
     surrogate: str = "laplace"
@@ -92,9 +94,16 @@ class Settings(Validated):
     seed: int = Field(default=0, ge=0)
     initial: int = Field(default=3, ge=0)
     named: tuple[tuple[int, int, int], ...] = ()
+    terms: tuple[dict[str, Any], ...] | None = None
+
+    @property
+    def fit_options(self) -> dict[str, object]:
+        return {**self.options} | (
+            {} if self.terms is None else {"model": Model.from_json(self.terms)}
+        )
 
     def check_surrogate(self) -> None:
         try:
-            check_options(self.surrogate, self.options)
+            check_options(self.surrogate, self.fit_options)
         except ValueError as error:
             raise InputError(str(error)) from None

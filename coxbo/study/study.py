@@ -15,7 +15,6 @@ from coxbo.domain.domain import Domain
 from coxbo.domain.region import Region
 from coxbo.errors import InputError
 from coxbo.events import Events
-from coxbo.study import predictive
 from coxbo.study.choice import Choice, choose
 from coxbo.study.findings import Finding
 from coxbo.study.fits import Fits
@@ -24,6 +23,7 @@ from coxbo.study.frames import Frame
 from coxbo.study.locking import Lock, locked
 from coxbo.study.log import Log
 from coxbo.study.observed import Observed
+from coxbo.study.outlook import outlook_for, total
 from coxbo.study.predictive import Forecast, Outcome
 from coxbo.study.randomness import Purpose, generator
 from coxbo.study.settings import Settings, Strategy
@@ -36,6 +36,8 @@ from coxbo.study.validation import (
     unit_points,
 )
 from surrogate.arrays import Floats
+from surrogate.model.summary import Summary
+from surrogate.model.terms import Model, Term, as_model
 from surrogate.posterior import Posterior, Progress
 
 
@@ -44,6 +46,7 @@ class Study:
 
     Args:
         initial: How many regions to draw at random before the rule takes over, or the regions.
+        model: A sum of `coxbo.terms`. By default, one that follows what is watched and found.
         options: The rule's parameters and the surrogate's.
     """
 
@@ -55,16 +58,25 @@ class Study:
         surrogate: str = "laplace",
         initial: int | Sequence[Region] = 3,
         seed: int = 0,
+        model: Model | Term | None = None,
         **options: Any,
     ) -> None:
         parameters = {name: options.pop(name) for name in PARAMETERS if name in options}
         named = checked_regions(domain, initial) if isinstance(initial, Sequence) else ()
         count = len(named) if isinstance(initial, Sequence) else initial
         settings = Settings.checked(
-            surrogate=surrogate, options=options, seed=seed, initial=count, named=named
+            surrogate=surrogate,
+            options=options,
+            seed=seed,
+            initial=count,
+            named=named,
+            terms=None if model is None else as_model(model).to_json(),
         )
         settings.check_surrogate()
         self._begin(domain, settings, Strategy())
+        if model is not None:
+            # A model that does not suit the domain is refused here, and not at the first step.
+            self.posterior()
         self.steer(acquisition, **parameters)
 
     def _begin(self, domain: Domain, settings: Settings, strategy: Strategy) -> None:
@@ -91,6 +103,20 @@ class Study:
         """The answer to the rule's question, from all that has been told."""
         return self.frame(len(self.steps)).finding
 
+    @property
+    def summary(self) -> Summary | None:
+        """The model, and what has been learned of its terms. None for a surrogate without one."""
+        return self.posterior().summary
+
+    @property
+    def total(self) -> Forecast | None:
+        """All the events in the domain, found and hidden. None until something has been told."""
+        step = len(self.steps)
+        # A frame from an early release has none.
+        return self.frame(step).total or total(
+            self.posterior(), self.observed(), generator(self.settings.seed, step, Purpose.FRAME)
+        )
+
     @overload
     def ask(self) -> Region | None: ...
     @overload
@@ -116,12 +142,12 @@ class Study:
     @locked
     def forecast(self, region: Region) -> Forecast:
         """The count to expect in a region that is still hidden."""
-        return predictive.forecast(self._means(region), (step.outcome for step in self.steps))
+        return self._outlook(region).forecast
 
     @locked
     def tell(self, region: Region, found: Events | int) -> Step:
         """Log the events found in a hidden region, or only their number."""
-        means, index = self._means(region), len(self.steps)
+        outlook, index = self._outlook(region), len(self.steps)
         events, count = checked_found(self.domain, region, found)
         choice, seconds = self._current_choice()
         kind: Kind = "manual"
@@ -129,7 +155,7 @@ class Study:
             kind = "initial" if index < self.settings.initial else "chosen"
         if region.key in self.settings.named:
             kind = "initial"
-        predicted = predictive.forecast(means, (step.outcome for step in self.steps))
+        predicted = outlook.forecast
         why = reason(kind, self.strategy, named=region.key in self.settings.named)
         step = Step(
             region=region,
@@ -140,7 +166,7 @@ class Study:
             seconds=seconds,
             events=events,
             strategy=self.strategy,
-            outcome=Outcome(means, count),
+            outcome=replace(outlook, found=count),
         )
         self.append(step)
         return step
@@ -159,7 +185,7 @@ class Study:
             found=count,
             events=events,
             sentence=sentence(self.domain, old.region, why, old.forecast, count),
-            outcome=Outcome(old.outcome.means, count),
+            outcome=replace(old.outcome, found=count),
         )
         log = self._log.with_step(index, step)
         # In this order, so that no copy pairs the new log with the old frames.
@@ -244,10 +270,10 @@ class Study:
 
     @locked
     def append_records(self, records: Records) -> int:
-        before, log = self._log, self._log.with_records(records)
+        log = self._log.with_records(records)
         self._forget_after(-1)
         self._log, self.pending = log, ()
-        return sum(entry.observation.count for entry in self._log.past[len(before.past) :])
+        return log.past[-1].observation.count
 
     def strategy_at(self, step: int) -> Strategy:
         return self.steps[step].strategy if step < len(self.steps) else self.strategy
@@ -292,12 +318,9 @@ class Study:
             self._choice = choice, self._fits.seconds + perf_counter() - began
         return self._choice
 
-    def _means(self, region: Region) -> Floats:
+    def _outlook(self, region: Region) -> Outcome:
         observed = self.observed()
         check_hidden(observed, region)
-        if not observed.entries:
-            return predictive.UNINFORMED
         rng = generator(self.settings.seed, len(self.steps), Purpose.FORECAST)
-        return predictive.likely_means(
-            self.posterior(), self.domain.scaling.region(*region.key), rng
-        )
+        scaled = self.domain.scaling.region(*region.key)
+        return outlook_for(self.posterior(), observed, scaled, rng)

@@ -42,7 +42,7 @@ def average_over_terms(
         mean[kept] = lapack.dpotrs(factor, pull[kept])[0]
         alone = replace(objective, sds=np.where(feature_sds > 0, feature_sds, 1))
         occam = np.log(np.diag(factor) * feature_sds[kept]).sum()
-        evidence.append(log_chance + alone.value(mean, features.dense @ mean) - occam)
+        evidence.append(log_chance + alone.value(mean, features.field(mean)) - occam)
         choices.append((mean, kept, factor))
 
     weights = softmax(evidence)
@@ -62,7 +62,8 @@ def _choices(prior: Prior, sds: Floats) -> list[tuple[Floats, float]]:
     """The terms' standard deviations, 0 where absent, and the log of each choice's prior weight."""
     chances = np.array([term.chance for term in prior.terms])
     choices = [(sds, float(np.log(_SMALL_SDS * chances.prod())))]
-    for present in map(np.array, product((True, False), repeat=len(sds))):
+    larger = np.where(chances < 1, np.maximum(sds, prior.usual_sds), sds)
+    for present in map(np.array, product(*((True, False)[: 1 + (p < 1)] for p in chances))):
         chance = np.where(present, chances, 1 - chances).prod()
-        choices.append((present * np.maximum(sds, prior.usual_sds), float(np.log(chance))))
+        choices.append((present * larger, float(np.log(chance))))
     return choices

@@ -9,30 +9,41 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array
 
-from surrogate.arrays import Floats, Indices, Mask
+from surrogate.arrays import Floats, Indices
+from surrogate.laplace.layout import paired
 
 
 @dataclass(frozen=True, eq=False)
 class CountRescaling:
-    """r counted regions.
+    """k counted regions.
 
     Attributes:
-        exposure: (r, nodes).
-        loadings: (r, nodes) the gradient in g of each log total, where the covariance was taken.
+        places, spans: (k, sites) and (k, times), whose product is a region's exposure.
+        slope: (sites, times): κ′ where the covariance was taken.
+        totals: (k,): what each expected there.
     """
 
-    exposure: csr_array
-    loadings: csr_array
+    places: csr_array
+    spans: csr_array
+    slope: Floats
+    totals: Floats
 
-    def touching(self, needed: Mask) -> tuple["CountRescaling", Indices]:
-        """The regions with a needed node, over their nodes and the needed ones; and those nodes."""
-        regions = np.flatnonzero(self.exposure @ needed)
-        exposure = self.exposure[regions]
-        nodes = np.union1d(np.flatnonzero(needed), exposure.indices)
-        return CountRescaling(exposure[:, nodes], self.loadings[regions][:, nodes]), nodes
+    def touching(self, sites: Indices, times: Indices) -> tuple["CountRescaling", Indices, Indices]:
+        """The regions that meet those sites and times, over theirs and those; and all of them."""
+        meet = (self.places[:, sites].sum(axis=1) > 0) & (self.spans[:, times].sum(axis=1) > 0)
+        places, spans = self.places[np.flatnonzero(meet)], self.spans[np.flatnonzero(meet)]
+        sites, times = np.union1d(sites, places.indices), np.union1d(times, spans.indices)
+        slope = self.slope[np.ix_(sites, times)]
+        return (
+            CountRescaling(places[:, sites], spans[:, times], slope, self.totals[meet]),
+            sites,
+            times,
+        )
 
     def factors(self, mean_rate: Floats, deviations: Floats, rates: Floats) -> Floats:
         """(nodes, draws): what to multiply the `rates` by, given the draws of g − mean."""
-        totals = (self.exposure @ mean_rate)[:, None] * np.exp(self.loadings @ deviations)
-        changes = self.exposure.T @ (totals / (self.exposure @ rates) - 1)
-        return np.asarray(1 + changes / np.maximum(self.exposure.sum(axis=0), 1e-300)[:, None])
+        exposure = paired(self.places, self.spans)
+        shifts = exposure @ (self.slope.reshape(-1, 1) * deviations) / self.totals[:, None]
+        totals = (exposure @ mean_rate)[:, None] * np.exp(shifts)
+        changes = exposure.T @ (totals / (exposure @ rates) - 1)
+        return np.asarray(1 + changes / np.maximum(exposure.sum(axis=0), 1e-300)[:, None])

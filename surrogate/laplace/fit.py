@@ -1,16 +1,40 @@
-"""The default surrogate: a Gaussian approximation over Nyström features."""
+"""The default surrogate: a Gaussian approximation over Nyström features (Mei et al. 2024)."""
+
+from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import ndtri
 
-from surrogate.laplace.dispersion import sampled_hats
+from surrogate.arrays import Floats
+from surrogate.clusters.bursts import Bursts
+from surrogate.errors import InputError
+from surrogate.laplace.cycles import fit_cycle
+from surrogate.laplace.detail import Detail, Spots
 from surrogate.laplace.field import Field
-from surrogate.laplace.inference import State, infer
+from surrogate.laplace.inference import Gaussian, State, infer
+from surrogate.laplace.layers import Layers
+from surrogate.laplace.layout import Layout
 from surrogate.laplace.links import Exponential, Link, Quadratic, Sigmoid, Softplus
 from surrogate.laplace.node_weights import NodeWeights
 from surrogate.laplace.posterior import LaplacePosterior
-from surrogate.laplace.prior import default_prior
+from surrogate.laplace.prior import Prior
+from surrogate.model.defaults import default_model
+from surrogate.model.summary import Coefficient, Summary
+from surrogate.model.terms import (
+    Clusters,
+    Covariate,
+    Cycle,
+    Drift,
+    Exposure,
+    Model,
+    Season,
+    Space,
+    Term,
+    Trend,
+)
 from surrogate.observations import Observations
 from surrogate.posterior import Diagnostics, Posterior, Progress
+from surrogate.watched import Watched
 
 _NOT_CONVERGED = (
     "The Laplace fit did not converge, so its rates and bands may be off. "
@@ -22,55 +46,128 @@ _UNSUITED = (
 )
 
 
+@dataclass(frozen=True, eq=False)
+class WarmStart:
+    """What a later fit can take over, if its `key` is the same."""
+
+    key: object
+    layout: Layout
+    layers: Layers
+    prior: Prior
+    state: State
+
+
 def fit_laplace(
     observations: Observations,
     *,
     seed: int = 0,
     progress: Progress | None = None,
     warm_start: object | None = None,
+    model: Model | None = None,
     link: str = "exponential",
     kernel: str = "squared-exponential",
 ) -> Posterior:
-    """λ = κ(g), where g is a level plus Gaussian processes whose variances are learned.
+    """λ = κ(g), where g is a level plus the model's terms, whose sizes are learned.
 
     Args:
+        model: By default, one that suits what was watched and found.
         link: κ: "exponential", "quadratic", "softplus" or "sigmoid".
         kernel: "squared-exponential", "matern32" or "matern52".
     """
-    grid, prior = default_prior(observations, kernel)
-    binned = NodeWeights.of(observations, grid)
-    chosen = _link(link, binned)
-    exponential = isinstance(chosen, Exponential)
-    grainy = prior.grainy and exponential and not binned.counted.any()
-    field, state, converged = infer(
+    watched = Watched(observations, _time_axis(observations, model))
+    model = default_model(watched) if model is None else _checked(model, watched)
+    layout, start = Layout.of(model, watched), None
+    key = model, layout.key, layout.fine.key
+    if isinstance(warm_start, WarmStart) and warm_start.key == key:
+        layout, layers, prior = warm_start.layout, warm_start.layers, warm_start.prior
+        start = warm_start.state
+    else:
+        layers = Layers.of(model, observations, layout)
+        prior = Prior.of(model, watched, layout, kernel, layers.covariates)
+
+    clustered = bool(model.having(Clusters))
+    bursts = Bursts.among(watched) if clustered else Bursts.none(watched)
+    quick = tuple(fit_cycle(each, watched, 1 / (1 + bursts.companions[0])) for each in layout.quick)
+    weights = NodeWeights.of(watched, layout, bursts.trust(layout.sites), layers.exposure, quick)
+    chosen = _link(link, weights)
+    spots = Spots(watched, weights, bursts) if clustered and watched.space_axes else None
+    found = infer(
         prior,
-        binned,
+        weights,
         chosen,
-        hats=sampled_hats(grid, observations.points) if grainy else None,
-        start=warm_start if isinstance(warm_start, State) else None,
+        learn_spots=spots.variance if spots else None,
+        start=start,
         progress=progress or (lambda share: None),
     )
-    warnings = [] if converged else [_NOT_CONVERGED]
+    field, state = Field.of(prior.features, found, weights, chosen), found.state
+    scales = spots.finer(state.spots, field.moments[0], layers.exposure) if spots else ()
+
+    sizes: dict[Term, float] = dict(zip(prior.terms, state.sds.tolist(), strict=True))
+    sizes |= {term: cycle.size for term, cycle in zip(layout.quick, quick, strict=True)}
+    lasting = np.log1p([state.spots, *(scale.variance for scale in scales)])
+    sizes |= {term: float(lasting.sum() ** 0.5) for term in model.having(Clusters)}
+    warnings = [] if found.converged else [_NOT_CONVERGED]
     # Under the exponential link the total is right by construction.
-    if not exponential and (share := _missed_total(binned, field, chosen)) is not None:
+    if not isinstance(chosen, Exponential) and (share := _missed_total(weights, field)) is not None:
         warnings.append(_UNSUITED.format(link=link, share=share))
-    diagnostics = Diagnostics(warnings=tuple(warnings))
     return LaplacePosterior(
-        grid, field, chosen, binned.base_rate, warm_start=state, seed=seed, diagnostics=diagnostics
+        watched,
+        field,
+        Detail(layout, layers.exposure, scales),
+        quick,
+        bursts,
+        base_rate=weights.base_rate,
+        prior_variance=float(state.sds @ state.sds + lasting[0]) + 0.1,
+        summary=Summary(
+            model=model,
+            sizes=sizes,
+            coefficients=_coefficients(model, found, layers.spreads),
+            companions=float(bursts.companions[0]),
+        ),
+        warm_start=WarmStart(key, layout, layers, prior, state),
+        seed=seed,
+        diagnostics=Diagnostics(warnings=tuple(warnings)),
     )
 
 
-def _missed_total(binned: NodeWeights, field: Field, link: Link) -> float | None:
+def _time_axis(observations: Observations, model: Model | None) -> int | None:
+    """A single axis is time, unless something is said of its places."""
+    if observations.dimension > 1 or observations.units is not None:
+        return 0 if observations.dimension == 1 else observations.time_axis
+    if model is None:
+        return None if observations.covariates or observations.exposure else 0
+    return None if any(isinstance(term, Space | Covariate | Exposure) for term in model) else 0
+
+
+def _checked(model: Model, watched: Watched) -> Model:
+    for term in model:
+        if isinstance(term, Trend | Cycle | Season | Drift) and watched.time_axis is None:
+            raise InputError(f"{term!r} needs a time axis, and there is none. Leave it out.")
+        if not (watched.space_axes or isinstance(term, Trend | Cycle | Clusters)):
+            raise InputError(f"{term!r} needs places, and there are only times. Leave it out.")
+    return model
+
+
+def _coefficients(model: Model, found: Gaussian, spreads: Floats) -> dict[str, Coefficient]:
+    coefficients = {}
+    for index, (term, spread) in enumerate(zip(model.having(Covariate), spreads, strict=True), 1):
+        value, sd = found.mean[index] / spread, found.covariance[index, index] ** 0.5 / spread
+        low, high = value + sd * ndtri([0.05, 0.95])
+        coefficients[term.name] = Coefficient(*map(float, (value, low, high, sd)))
+    return coefficients
+
+
+def _missed_total(weights: NodeWeights, field: Field) -> float | None:
     """The fitted total over the events seen, if they differ by more than chance and a twentieth."""
-    events, exposure = binned.spread()
-    watched, seen = np.flatnonzero(exposure), events.sum() + 0.5
-    fitted = exposure[watched] @ link.moments(field.mean[watched], field.sd[watched])[0]
+    events, exposure = weights.spread()
+    seen = events.sum() + 0.5
+    fitted = exposure @ field.moments[0][np.ix_(weights.sites, weights.times)].ravel()
     return float(fitted / seen) if abs(fitted - seen) > 4 * (seen + 1) ** 0.5 + seen / 20 else None
 
 
-def _link(name: str, binned: NodeWeights) -> Link:
+def _link(name: str, weights: NodeWeights) -> Link:
     if name == "sigmoid":
-        return Sigmoid(upper=2 * max(_highest_rate(binned), 2.0))
+        return Sigmoid(upper=2 * max(_highest_rate(weights), 2.0))
     links: dict[str, Link] = {
         "exponential": Exponential(),
         "quadratic": Quadratic(),
@@ -79,13 +176,13 @@ def _link(name: str, binned: NodeWeights) -> Link:
     return links[name]
 
 
-def _highest_rate(binned: NodeWeights) -> float:
+def _highest_rate(weights: NodeWeights) -> float:
     """The peak of a lightly smoothed histogram, as a multiple of the average rate."""
-    events, exposure = binned.spread()
+    events, exposure = weights.spread()
     # A single node counts too, for as much of it as cannot be chance.
     certain = np.maximum(events - 3 * np.sqrt(events), 0)
     # The floor keeps a sliver with one event from setting the peak.
     return max(
         float(np.max(found / np.maximum(watched, 0.2 * watched.max() + 1e-300)))
-        for found, watched in (binned.smoothed(0.02), (certain, exposure))
+        for found, watched in (weights.smoothed(0.02), (certain, exposure))
     )

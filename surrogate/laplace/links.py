@@ -9,7 +9,7 @@ from math import inf, log, pi
 
 import numpy as np
 from numpy.polynomial.hermite_e import hermegauss
-from scipy.special import chndtrix, expit, log_expit, ndtri
+from scipy.special import chndtrix, expit, log_expit, log_ndtr, ndtr, ndtri
 
 from surrogate.arrays import Floats, Indices
 
@@ -38,9 +38,9 @@ class Link(ABC):
     def derivatives(self, g: Floats, events: Floats, exposure: Floats) -> tuple[Floats, Floats]:
         """The first derivative of events · log κ(g) − exposure · κ(g), and minus the second."""
 
-    def slope(self, g: Floats) -> Floats:
-        """κ′(g)."""
-        return -self.derivatives(g, np.zeros_like(g), np.ones_like(g))[0]
+    def rate_and_slope(self, g: Floats) -> tuple[Floats, Floats]:
+        """κ(g) and κ′(g)."""
+        return self.rate(g), -self.derivatives(g, np.zeros_like(g), np.ones_like(g))[0]
 
     def moments(self, mean: Floats, sd: Floats) -> tuple[Floats, Floats]:
         """The mean and standard deviation of κ(g)."""
@@ -72,13 +72,42 @@ class Exponential(Link):
         expected = exposure * self.rate(g)
         return events - expected, expected
 
-    def slope(self, g: Floats) -> Floats:
-        return self.rate(g)
+    def rate_and_slope(self, g: Floats) -> tuple[Floats, Floats]:
+        rate = self.rate(g)
+        return rate, rate
 
     def moments(self, mean: Floats, sd: Floats) -> tuple[Floats, Floats]:
         variance = np.minimum(sd**2, _LARGEST_EXPONENT)
         first = self.rate(mean + variance / 2)
         return first, first * np.sqrt(np.expm1(variance))
+
+
+@dataclass(frozen=True)
+class Tapered(Exponential):
+    """κ = exp(g) up to the `ceiling`, and straight on from there.
+
+    The ceiling lies above every rate that was seen, so a fit needs only the exponential. Elsewhere
+    it keeps a large variance from turning into a vast mean.
+    """
+
+    ceiling: float
+
+    def rate(self, g: Floats) -> Floats:
+        below = np.minimum(g, self.ceiling)
+        return np.asarray(super().rate(below) * (1 + (g - below)))
+
+    def moments(self, mean: Floats, sd: Floats) -> tuple[Floats, Floats]:
+        first, spread = super().moments(np.minimum(mean, self.ceiling), sd)
+        high = mean + sd * (2 * sd + 3) > self.ceiling
+        s = np.maximum(sd[high], 1e-9)
+        z = (mean[high] - self.ceiling) / s
+        above, density, line = ndtr(z), np.exp(-(z**2) / 2) / (2 * pi) ** 0.5, 1 + s * z
+        one, two = (np.exp(k * s * z + (k * s) ** 2 / 2 + log_ndtr(-z - k * s)) for k in (1, 2))
+        one += line * above + s * density
+        two += (line**2 + s**2) * above + (line + 1) * s * density
+        first[high] = np.exp(self.ceiling) * one
+        spread[high] = np.exp(self.ceiling) * np.sqrt(np.maximum(two - one**2, 0))
+        return first, spread
 
 
 @dataclass(frozen=True)

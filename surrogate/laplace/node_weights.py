@@ -1,123 +1,176 @@
-"""Observations as weights on a grid's nodes. After this, no cost depends on the events' number."""
+"""Watches as weights on a layout's nodes. After this, no cost depends on the events' number."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
-from weakref import WeakKeyDictionary
+from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy.ndimage import gaussian_filter
 from scipy.sparse import csr_array
 
-from surrogate.arrays import Floats, Indices, Mask
+from surrogate.arrays import Floats, Indices
 from surrogate.grid import Grid
-from surrogate.laplace.bursts import trust_in
+from surrogate.laplace import cycles
+from surrogate.laplace.layout import Layout
 from surrogate.laplace.likelihood import Counts, Likelihood
 from surrogate.laplace.links import Link
-from surrogate.laplace.region_integrals import RegionIntegrals
-from surrogate.observations import Observation, Observations
+from surrogate.watched import Watch, Watched
 
 # The nodes that have a weight, and their weights.
 _Row = tuple[Indices, Floats]
 
-# A search passes the same observations at every step, so only the newest is binned.
-_ROWS: WeakKeyDictionary[Observation, tuple[object, _Row, _Row]] = WeakKeyDictionary()
-
 
 @dataclass(frozen=True, eq=False)
 class NodeWeights:
-    """r observations on a grid.
+    """The watches on the `sites` and `times` that they touch, multiplied by the trust.
 
     Attributes:
         base_rate: The rate at κ = 1: the average over what was looked at.
-        events: (r, nodes).
-        exposure: The events expected at κ = 1.
-        totals: (r,) the events found.
-        counted: (r,) where events were found but not placed. An empty count places all of its.
-        trust: (r,) the power that each one's likelihood is raised to.
+        events, exposure: (sites, times), of the exact watches. The latter is expected at κ = 1.
+        places, spans: (watches, sites) and (watches, times), whose product is a watch's exposure.
+        totals: (watches,) the events found.
     """
 
+    layout: Layout
+    sites: Indices
+    times: Indices
     base_rate: float
-    events: csr_array
-    exposure: RegionIntegrals
+    events: Floats
+    exposure: Floats
+    counts: Counts | None
+    places: csr_array
+    spans: csr_array
     totals: Floats
-    counted: Mask
-    trust: Floats
 
     @classmethod
-    def of(cls, observations: Observations, grid: Grid) -> "NodeWeights":
-        log = observations.log
-        volume = observations.volume or np.diff(grid.bounds).prod()
-        base_rate = float((observations.total + 0.5) / volume)
-        rows = [_rows(seen, grid) for seen in log]
-        kept = [k for k, (_, (nodes, _)) in enumerate(rows) if len(nodes)]
-        return cls(
-            base_rate,
-            _stack([rows[k][0] for k in kept], grid.size),
-            RegionIntegrals(_stack([rows[k][1] for k in kept], grid.size, base_rate), grid.shape),
-            np.array([log[k].count for k in kept], dtype=float),
-            np.array([log[k].points is None and log[k].count > 0 for k in kept], dtype=bool),
-            trust_in(observations)[kept],
+    def of(
+        cls,
+        watched: Watched,
+        layout: Layout,
+        trust: Floats,
+        density: Floats | None,
+        quick: tuple[cycles.FittedCycle, ...],
+    ) -> "NodeWeights":
+        """`trust` is at the sites, and the exposure's `density` at the fine nodes."""
+        watches, (site_count, time_count) = watched.watches, layout.shape
+        places = _stack([_place(watch, layout, density) for watch in watches], site_count)
+        spans = layout.times.integration(watched.spans)
+        spans.data *= np.repeat(cycles.over(quick, watched.spans)[0], np.diff(spans.indptr))
+        volume = places.sum(axis=1) @ spans.sum(axis=1)
+        base_rate = float(
+            (watched.found + 0.5) / (volume or np.diff(watched.observations.bounds).prod())
         )
-
-    def scaled(self, factors: Floats) -> "NodeWeights":
-        """With each observation's exposure multiplied by its factor."""
-        weights = self.exposure.weights.copy()
-        weights.data *= np.repeat(factors, np.diff(weights.indptr))
-        return replace(self, exposure=RegionIntegrals(weights, self.exposure.shape))
+        # With nothing watched, one node with no weight keeps every array's shape.
+        sites, times = (
+            np.flatnonzero(each.sum(axis=0) > 0) if watches else np.zeros(1, np.intp)
+            for each in (places, spans)
+        )
+        places, spans, trust = places[:, sites] * base_rate, spans[:, times], trust[sites]
+        binned = [
+            each.kept("events", layout.key, partial(_events, each, layout)) for each in watches
+        ]
+        events = _summed(binned, site_count * time_count).reshape(layout.shape)[
+            np.ix_(sites, times)
+        ]
+        totals = np.array([watch.count for watch in watches], float)
+        counted, counts = np.array([watch.counted for watch in watches], bool), None
+        if len(rows := np.flatnonzero(counted)):
+            shares = places[rows] @ trust / places[rows].sum(axis=1)
+            counts = Counts(places[rows], spans[rows], totals[rows], shares)
+        exposure = trust[:, None] * (places.T @ (spans.toarray() * ~counted[:, None]))
+        events *= trust[:, None] * (exposure > 0)
+        return cls(layout, sites, times, base_rate, events, exposure, counts, places, spans, totals)
 
     def likelihood(self, link: Link) -> Likelihood:
-        trust, counts = self.trust, None
-        if self.counted.any():
-            counts = Counts(self._counted_exposure, self.totals[self.counted], trust[self.counted])
-        exposure = _weighted_sum(self.exposure.weights, np.where(self.counted, 0, trust))
-        return Likelihood(link, _weighted_sum(self.events, trust), exposure, counts)
+        return Likelihood(
+            link, self.events.ravel(), self.exposure.ravel(), len(self.sites), self.counts
+        )
 
-    def spread(self) -> tuple[Floats, Floats]:
-        """The events and the exposure at each node, with every count spread evenly."""
-        weights, trust = self.exposure.weights, self.trust
-        density = trust * self.counted * self.totals / weights.sum(axis=1)
-        events = _weighted_sum(self.events, trust) + _weighted_sum(weights, density)
-        return events, _weighted_sum(weights, trust)
+    def spread(self, rate: Floats | None = None) -> tuple[Floats, Floats]:
+        """The events and the exposure at each node, with the counts spread as the `rate` is."""
+        events, exposure = self.events.ravel(), self.exposure.ravel()
+        if counts := self.counts:
+            rate = np.ones(len(events)) if rate is None else rate
+            shares = counts.trust * counts.totals / counts.integrate(rate)
+            return events + rate * counts.spread(shares), exposure + counts.spread(counts.trust)
+        return events, exposure
 
     def smoothed(self, width: float) -> tuple[Floats, Floats]:
         """The same, blurred over that share of each axis."""
-        shape = self.exposure.shape
-        events, exposure = (
-            gaussian_filter(part.reshape(shape), width * np.array(shape)) for part in self.spread()
+        shape, there = (
+            (*self.layout.sites.shape, len(self.layout.times)),
+            np.ix_(self.sites, self.times),
         )
-        return events.ravel(), exposure.ravel()
-
-    @cached_property
-    def _counted_exposure(self) -> RegionIntegrals:
-        return RegionIntegrals(
-            self.exposure.weights[np.flatnonzero(self.counted)], self.exposure.shape
-        )
-
-
-def _rows(seen: Observation, grid: Grid) -> tuple[_Row, _Row]:
-    """An observation's events, and the integrals of the hats over its region."""
-    known = _ROWS.get(seen)
-    if known is None or known[0] != grid.key:
-        events = np.zeros(0) if seen.points is None else grid.bin(seen.points)
-        volumes = grid.integration(seen.region)
-        occupied, covered = np.flatnonzero(events), volumes.data > 0
-        known = _ROWS[seen] = (
-            grid.key,
-            (occupied, events[occupied]),
-            (volumes.indices[covered].astype(np.intp), volumes.data[covered]),
-        )
-    return known[1], known[2]
+        blurred = []
+        for part in self.spread():
+            whole = np.zeros(self.layout.shape)
+            whole[there] = part.reshape(self.events.shape)
+            whole = gaussian_filter(whole.reshape(shape), width * np.array(shape), truncate=2.5)
+            blurred.append(whole.reshape(self.layout.shape)[there].ravel())
+        return blurred[0], blurred[1]
 
 
-def _stack(rows: Sequence[_Row], size: int, factor: float = 1.0) -> csr_array:
+def in_space(watches: Sequence[Watch], grid: Grid, name: str) -> tuple[Floats, Floats]:
+    """At the nodes of a grid: the events that were placed, and the volume watched for them."""
+    events, cover = [], []
+    for watch in watches:
+        if not watch.counted:
+            nodes, areas = _areas(watch, grid, name)
+            cover.append((nodes, areas * (watch.end - watch.start)))
+            events.append(watch.kept(f"{name} events", grid.key, partial(_binned, watch, grid)))
+    return _summed(events, grid.size), _summed(cover, grid.size)
+
+
+def _areas(watch: Watch, grid: Grid, name: str) -> _Row:
+    def integrate() -> _Row:
+        row = grid.integration(watch.place)
+        return row.indices[row.data > 0].astype(np.intp), row.data[row.data > 0]
+
+    return watch.kept(name, grid.key, integrate)
+
+
+def _place(watch: Watch, layout: Layout, density: Floats | None) -> _Row:
+    """The integral over the watch's place of each site's hat, times the density."""
+    if density is None:
+        return _areas(watch, layout.sites, "sites")
+
+    def integrate() -> _Row:
+        weights = _summed([_areas(watch, layout.fine, "fine")], layout.fine.size) * density
+        return _row(layout.fine.gathered(weights, layout.sites))
+
+    return watch.kept("exposed", (layout.key, layout.fine.key, density[::97].tobytes()), integrate)
+
+
+def _events(watch: Watch, layout: Layout) -> _Row:
+    during, count = layout.times.corners(watch.times), len(layout.times)
+    rows = [
+        (site * count + node, hat * share)
+        for site, hat in layout.sites.corners(watch.places)
+        for node, share in during
+    ]
+    if len(watch.times) < 500:
+        return np.concatenate([row[0] for row in rows]), np.concatenate([row[1] for row in rows])
+    return _row(sum((np.bincount(*row, layout.sites.size * count) for row in rows), np.zeros(1)))
+
+
+def _binned(watch: Watch, grid: Grid) -> _Row:
+    return _row(grid.bin(watch.places))
+
+
+def _row(values: Floats) -> _Row:
+    nodes = np.flatnonzero(values)
+    return nodes, values[nodes]
+
+
+def _joined(rows: Sequence[_Row]) -> _Row:
     nodes = np.concatenate([np.zeros(0, np.intp), *(row[0] for row in rows)])
-    weights = np.concatenate([np.zeros(0), *(row[1] for row in rows)])
-    starts = np.cumsum([0, *(len(row[0]) for row in rows)])
-    return csr_array((weights * factor, nodes, starts), shape=(len(rows), size))
+    return nodes, np.concatenate([np.zeros(0), *(row[1] for row in rows)])
 
 
-def _weighted_sum(rows: csr_array, factors: Floats) -> Floats:
-    """factors @ rows, without the cost of building a transposed matrix."""
-    weights = rows.data * np.repeat(factors, np.diff(rows.indptr))
-    return np.asarray(np.bincount(rows.indices, weights, rows.shape[1]), np.float64)
+def _summed(rows: Sequence[_Row], size: int) -> Floats:
+    return np.asarray(np.bincount(*_joined(rows), size), np.float64)
+
+
+def _stack(rows: Sequence[_Row], size: int) -> csr_array:
+    (nodes, weights), starts = _joined(rows), np.cumsum([0, *(len(row[0]) for row in rows)])
+    return csr_array((weights, nodes, starts), shape=(len(rows), size))

@@ -1,109 +1,232 @@
-"""The intensity under a Gaussian posterior on the coefficients."""
+"""The intensity: the field at the nodes, times the detail between them and the quick cycles."""
 
-from functools import cached_property
-from weakref import WeakKeyDictionary
+from copy import copy
+from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, hstack
 from scipy.special import ndtri
 
 from surrogate.arrays import Floats
-from surrogate.grid import Grid
+from surrogate.clusters.bursts import Bursts
+from surrogate.laplace import cycles
+from surrogate.laplace.detail import Detail
 from surrogate.laplace.field import Field
-from surrogate.laplace.links import Link
-from surrogate.laplace.region_integrals import RegionIntegrals
+from surrogate.laplace.layout import paired
+from surrogate.model.summary import Summary
 from surrogate.posterior import Diagnostics, Posterior
-from surrogate.regions import Regions
+from surrogate.regions import Prisms, Regions
+from surrogate.watched import Watched
 
-# A search scores the same candidates at every step.
-_INTEGRALS: WeakKeyDictionary[Regions, tuple[object, RegionIntegrals]] = WeakKeyDictionary()
+Singles = NDArray[np.float32]
+
+# Events that keep to spots also wander among them, by about 15% from one window to the next.
+_UNRESOLVED = 0.02
+
+
+@dataclass(frozen=True, eq=False)
+class _LogNormal:
+    """log Λ of r regions, taken to be linear in standard normals.
+
+    Attributes:
+        shared: (r, k) loadings on those of the field and the cycles.
+        own: (r, k) loadings on those of the sites and the places.
+    """
+
+    mean: Floats
+    shared: Singles
+    own: csr_array
+
+    @property
+    def variance(self) -> Floats:
+        shared = np.einsum("ij,ij->i", self.shared, self.shared)
+        return np.asarray(shared + self.own.power(2).sum(axis=1), np.float64)
 
 
 class LaplacePosterior(Posterior):
-    """λ = base_rate · κ(g) at the nodes, and linear between them."""
-
     def __init__(
         self,
-        grid: Grid,
+        watched: Watched,
         field: Field,
-        link: Link,
-        base_rate: float,
+        detail: Detail,
+        quick: tuple[cycles.FittedCycle, ...],
+        bursts: Bursts,
         *,
+        base_rate: float,
+        prior_variance: float,
+        summary: Summary,
         warm_start: object,
         seed: int,
         diagnostics: Diagnostics,
     ) -> None:
-        super().__init__(grid.bounds, seed=seed, diagnostics=diagnostics)
-        self._grid, self._field, self._link, self._base_rate = grid, field, link, base_rate
+        super().__init__(watched.observations.bounds, seed=seed, diagnostics=diagnostics)
+        self.summary, self.bursts = summary, bursts
+        self.unresolved = _UNRESOLVED * bool(field.noise.any())
+        self._split, self._time_axis = watched.split, watched.time_axis
+        self._space_axes, self._layout = watched.space_axes, detail.layout
+        self._field, self._detail, self._quick = field, detail, quick
+        self._base_rate, self._prior_variance = base_rate, prior_variance
         self._warm_start = warm_start
 
     @property
     def warm_start(self) -> object:
         return self._warm_start
 
+    def averaged(self, widths: Floats) -> Self:
+        other = copy(self)
+        other._detail = self._detail.down_to(float(widths[self._space_axes].max(initial=0)))
+        if self._time_axis is not None:
+            other._quick = tuple(c for c in self._quick if c.period > 2 * widths[self._time_axis])
+        return other
+
+    def prior_share(self, points: Floats) -> Floats:
+        variance = self._field.sd**2 + self._field.noise[:, None]
+        return np.minimum(
+            self._layout.interpolate(variance, *self._split(points)) / self._prior_variance, 1
+        )
+
+    def count_means(self, regions: Regions) -> Floats:
+        prisms = regions.prisms(self._time_axis)
+        places, _, spans, _ = self._weights(prisms)
+        means = _cell_sums(places @ self._field.moments[0], spans, prisms)
+        return np.asarray(np.bincount(prisms.owner, means, len(regions)), np.float64)
+
     def count_draws(self, regions: Regions, draws: int, rng: np.random.Generator) -> Floats:
-        return self._draws(self._integrals(regions).weights, draws, rng)
+        prisms = regions.prisms(self._time_axis)
+        places, doubt, spans, turns = self._weights(prisms)
+        pieces = self._field.draws(paired(places[prisms.place], spans[prisms.span]), draws, rng)
+        pieces *= _noise(doubt, draws, rng)[prisms.place] * _turned(turns, draws, rng)[prisms.span]
+        return np.asarray((_owners(prisms, np.ones(len(pieces))) @ pieces).T)
 
     def rough_count_draws(self, regions: Regions, draws: int, rng: np.random.Generator) -> Floats:
-        if self._field.grain is not None:
-            return self.count_draws(regions, draws, rng)
-        mean, loadings = self._log_normal(regions)
-        deviations = rng.standard_normal((draws, loadings.shape[1]), np.float32) @ loadings.T
-        deviations -= np.einsum("ij,ij->i", loadings, loadings) / 2
-        return np.asarray(mean * np.exp(deviations, dtype=np.float64))
+        counts = self._log_normal(regions)
+        deviations = counts.shared @ rng.standard_normal(
+            (counts.shared.shape[1], draws), np.float32
+        )
+        if counts.own.nnz:
+            deviations += counts.own @ rng.standard_normal((counts.own.shape[1], draws), np.float32)
+        return np.asarray(counts.mean * np.exp(deviations.T - counts.variance / 2))
 
     def count_quantile(self, regions: Regions, q: float) -> Floats:
-        if self._field.grain is not None:
-            return super().count_quantile(regions, q)
-        mean, loadings = self._log_normal(regions)
-        variance = np.einsum("ij,ij->i", loadings, loadings).astype(np.float64)
+        mean, variance = self.count_moments(regions)
         return np.asarray(mean * np.exp(ndtri(q) * np.sqrt(variance) - variance / 2))
 
+    def count_moments(self, regions: Regions) -> tuple[Floats, Floats]:
+        counts = self._log_normal(regions)
+        return counts.mean, counts.variance
+
     def _mean(self, points: Floats) -> Floats:
-        return self._base_rate * self._grid.interpolate(self._moments[0], points)
+        places, times = self._split(points)
+        return (
+            self._layout.interpolate(self._field.moments[0], places, times)
+            * self._factor(places, times)[0]
+        )
 
     def _std(self, points: Floats) -> Floats:
-        return self._base_rate * self._grid.interpolate(self._moments[1], points)
+        places, times = self._split(points)
+        (mean, variance), (factor, doubt) = self._field.moments, self._factor(places, times)
+        variance = self._layout.interpolate(variance, places, times) + doubt
+        return np.asarray(
+            self._layout.interpolate(mean, places, times) * factor * np.sqrt(np.expm1(variance))
+        )
 
     def _quantile(self, points: Floats, q: float) -> Floats:
-        at_nodes = self._link.quantile(self._field.mean, self._field.sd, q)
-        return self._base_rate * self._grid.interpolate(at_nodes, points)
+        places, times = self._split(points)
+        factor, doubt = self._factor(places, times)
+        level = self._layout.interpolate(self._field.quantile(q), places, times)
+        if doubt.any():
+            # The other doubts add to that of the field as those of a log-normal do.
+            median = self._layout.interpolate(self._field.quantile(0.5), places, times) + 1e-300
+            spread = np.sqrt(np.log(level / median + 1e-300) ** 2 + ndtri(q) ** 2 * doubt)
+            level = median * np.exp(np.sign(q - 0.5) * spread - doubt / 2)
+        return level * factor
 
     def _sample(self, points: Floats, draws: int, rng: np.random.Generator) -> Floats:
-        return self._draws(self._grid.interpolation(points), draws, rng)
+        if not len(points):
+            return np.empty((draws, 0))
+        places, times = self._split(points)
+        hats = paired(
+            self._layout.sites.interpolation(places), self._layout.times.interpolation(times)
+        )
+        factor, doubt = self._detail.at(places)
+        cycle, turns = cycles.over(self._quick, np.column_stack([times, times]))
+        rates = self._field.draws(hats, draws, rng) * (self._base_rate * factor * cycle)[:, None]
+        if doubt.any():
+            _, first, same = np.unique(places, axis=0, return_index=True, return_inverse=True)
+            rates *= _noise(doubt[first], draws, rng)[same]
+        return np.asarray((rates * _turned(turns, draws, rng)).T)
 
-    @cached_property
-    def _moments(self) -> tuple[Floats, Floats]:
-        return self._link.moments(self._field.mean, self._field.sd)
+    def _factor(self, places: Floats, times: Floats) -> tuple[Floats, Floats]:
+        """What multiplies the field's rate, and the log's variance from that and the sites."""
+        factor, doubt = self._detail.at(places)
+        if self._field.noise.any():
+            hats = self._layout.sites.interpolation(places)
+            doubt = doubt + np.log1p(hats.power(2) @ np.expm1(self._field.noise))
+        if self._quick:
+            cycle, turns = cycles.over(self._quick, np.column_stack([times, times]))
+            factor, doubt = factor * cycle, doubt + np.einsum("ij,ij->i", turns, turns)
+        return self._base_rate * factor, doubt
 
-    def _integrals(self, regions: Regions) -> RegionIntegrals:
-        known = _INTEGRALS.get(regions)
-        if known is None or known[0] != self._grid.key:
-            integrals = RegionIntegrals(self._grid.integration(regions), self._grid.shape)
-            known = _INTEGRALS[regions] = self._grid.key, integrals
-        return known[1]
+    def _weights(self, prisms: Prisms) -> tuple[csr_array, Floats, csr_array, Floats]:
+        """The places on the sites, with their own doubt; the spans on the times, with loadings."""
+        spans = self._layout.times.integration(prisms.spans)
+        cycle, turns = cycles.over(self._quick, prisms.spans)
+        spans.data *= self._base_rate * np.repeat(cycle, np.diff(spans.indptr))
+        return *self._detail.over(prisms.places), spans, turns
 
-    def _log_normal(self, regions: Regions) -> tuple[Floats, NDArray[np.float32]]:
-        """Each Λ's mean, and (r, z's size) loadings of log Λ, taken to be linear in g."""
-        integrals, (mean, sd), field = self._integrals(regions), self._moments, self._field
-        # At each node, the slope of log κ that gives κ its true variance.
-        slope = np.sqrt(np.log1p((sd / mean) ** 2)) / field.sd
-        totals = integrals.integrate(mean)
-        rows = integrals.project(field.features, mean * slope)
-        rows /= np.where(totals > 0, totals, 1)[:, None]
-        return self._base_rate * totals, rows.astype(np.float32) @ field.root.astype(np.float32)
+    def _log_normal(self, regions: Regions) -> _LogNormal:
+        prisms, field = regions.prisms(self._time_axis), self._field
+        (places, doubt, spans, turns), (mean, variance) = self._weights(prisms), field.moments
+        means = _cell_sums(places @ mean, spans, prisms)
+        totals = np.asarray(np.bincount(prisms.owner, means, len(regions)), np.float64)
+        # At each node, the slope of the rate in g that gives it its true variance.
+        slopes = mean * np.sqrt(variance) / np.maximum(field.sd, 1e-150)
+        pieces, during = places[prisms.place], spans[prisms.span]
+        by_time = _scaled(during, places @ slopes, prisms.place)
+        by_time.data /= np.repeat(np.maximum(by_time.sum(axis=1), 1e-300), np.diff(by_time.indptr))
+        rows = field.loadings(_scaled(pieces, spans @ slopes.T, prisms.span), by_time)
+        owners = _owners(prisms, 1 / np.maximum(totals, 1e-300)[prisms.owner])
+        smooth = (owners @ rows).astype(np.float32) @ field.root.astype(np.float32)
+        cyclic = (owners @ (means[:, None] * turns[prisms.span])).astype(np.float32)
+        of_sites = _scaled(pieces, spans @ (mean.T * np.sqrt(field.noise)), prisms.span)
+        of_places = csr_array(
+            (means * np.sqrt(doubt[prisms.place]), prisms.place, np.arange(len(means) + 1)),
+            (len(means), len(doubt)),
+        )
+        own = owners @ hstack([of_sites, of_places], format="csr")
+        return _LogNormal(totals, np.hstack([smooth, cyclic]), own.astype(np.float32))
 
-    def _draws(self, weights: csr_array, draws: int, rng: np.random.Generator) -> Floats:
-        """(draws, m): the (m, nodes) weights times draws of λ at the nodes."""
-        needed = np.bincount(weights.indices, minlength=self._grid.size) > 0
-        rescaling, nodes = self._field.rescaling, np.flatnonzero(needed)
-        if rescaling:
-            rescaling, nodes = rescaling.touching(needed)
-        used, parts = weights[:, nodes], []
-        for deviations in self._field.deviations(nodes, draws, rng):
-            rates = self._link.rate(self._field.mean[nodes, None] + deviations)
-            if rescaling:
-                rates *= rescaling.factors(self._moments[0][nodes], deviations, rates)
-            parts.append(used @ rates)
-        return np.asarray(self._base_rate * np.hstack(parts).T)
+
+def _cell_sums(by_time: Floats, spans: csr_array, prisms: Prisms) -> Floats:
+    """(pieces,): each one's row of the (places, times) values, summed over its span."""
+    if by_time.shape[0] * spans.shape[0] <= 4 * len(prisms.place):
+        return np.asarray((spans @ by_time.T)[prisms.span, prisms.place])
+    return np.asarray(_scaled(spans[prisms.span], by_time, prisms.place).sum(axis=1))
+
+
+def _scaled(weights: csr_array, table: Floats, rows: NDArray[np.intp]) -> csr_array:
+    """Each row of weights, times its row of the table."""
+    factors = table[np.repeat(rows, np.diff(weights.indptr)), weights.indices]
+    return csr_array((weights.data * factors, weights.indices, weights.indptr), weights.shape)
+
+
+def _owners(prisms: Prisms, factors: Floats) -> csr_array:
+    """(regions, pieces): sums the pieces of each region, times their factors."""
+    starts = np.searchsorted(prisms.owner, np.arange(prisms.owner.max(initial=-1) + 2))
+    return csr_array((factors, np.arange(len(factors)), starts), (len(starts) - 1, len(factors)))
+
+
+def _noise(variance: Floats, draws: int, rng: np.random.Generator) -> Floats:
+    """(m, draws): independent log-normal factors of mean 1."""
+    if not variance.any():
+        return np.ones((len(variance), 1))
+    normals = rng.standard_normal((len(variance), draws))
+    return np.asarray(np.exp(np.sqrt(variance)[:, None] * normals - variance[:, None] / 2))
+
+
+def _turned(loadings: Floats, draws: int, rng: np.random.Generator) -> Floats:
+    """(m, draws): the cycles' joint factors of mean 1."""
+    deviations = loadings @ rng.standard_normal((loadings.shape[1], draws))
+    return np.asarray(np.exp(deviations - (loadings**2).sum(axis=1, keepdims=True) / 2))

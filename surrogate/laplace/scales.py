@@ -63,12 +63,9 @@ class ScaleEvidence:
 
         That is the mode's derivative in them, carried through their own covariance.
         """
-        derivative = np.column_stack(
-            [
-                covariance.matrix[:, span] @ coefficients[span] * (2 / sd**2)
-                for span, sd in zip(prior.spans, sds, strict=True)
-            ]
-        )
+        derivative = np.empty((len(coefficients), len(sds)))
+        for term, (span, sd) in enumerate(zip(prior.spans, sds, strict=True)):
+            derivative[:, term] = covariance.matrix[:, span] @ coefficients[span] * (2 / sd**2)
         return np.asarray(derivative @ np.linalg.cholesky(np.linalg.inv(self.information)))
 
 

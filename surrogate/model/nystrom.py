@@ -1,7 +1,6 @@
 """Nyström features of a product kernel on a grid."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import lru_cache, reduce
 from math import ceil, gamma, pi, prod
 
@@ -10,25 +9,6 @@ from scipy.linalg import eigh
 
 from surrogate.arrays import Floats, Indices
 from surrogate.model.kernels import KERNELS
-
-# Eigenfunctions kept for each length scale that fits along an axis.
-RANK_PER_LENGTH = 0.8
-
-
-@dataclass(frozen=True, eq=False)
-class Block:
-    """k features, each a product of one column from each axis's table.
-
-    Attributes:
-        tables: For each axis that the features vary along, (nodes on it, rank).
-        columns: For the same axes, (k,): the column that each feature takes.
-    """
-
-    tables: dict[int, Floats]
-    columns: dict[int, Indices]
-
-    def __len__(self) -> int:
-        return len(next(iter(self.columns.values())))
 
 
 @lru_cache(maxsize=64)
@@ -45,21 +25,30 @@ def axis_features(kernel: str, nodes: int, length: float, rank: int) -> Floats:
     return np.ascontiguousarray((vectors * np.sqrt(np.maximum(values, 0)))[:, ::-1])
 
 
-def nystrom_block(
-    kernel: str, shape: tuple[int, ...], lengths: dict[int, float], detail: float = RANK_PER_LENGTH
-) -> Block:
-    """The features with the largest products of eigenvalues.
+def features_at(kernel: str, x: Floats, width: float, detail: float) -> Floats:
+    """(m, rank): the features of [0, width] at x, both in length scales. Beyond it they are held.
 
-    `lengths` gives ℓ for each axis that the kernel varies along, as a share of that axis.
+    `detail` is the number of eigenfunctions kept for each length scale.
     """
-    ranks = {axis: min(shape[axis], ceil(1.5 + detail / lengths[axis])) for axis in lengths}
-    tables = {a: axis_features(kernel, shape[a], lengths[a], ranks[a]) for a in lengths}
+    rank = ceil(1.5 + detail * width)
+    nodes = 3 * rank + 12
+    table = axis_features(kernel, nodes, 1 / width, rank)
+    apart = np.abs(np.clip(x, 0, width)[:, None] - np.linspace(0, width, nodes))
+    values = (table**2).sum(axis=0)
+    kept = values > 1e-10 * values[0]
+    return np.asarray(KERNELS[kernel](apart) @ (table[:, kept] / values[kept]))
+
+
+def product_features(tables: Sequence[Floats]) -> Floats:
+    """(nodes, k): the products of one column from each axis's table that hold most variance."""
+    ranks, d = [table.shape[1] for table in tables], len(tables)
     # Eigenvalues fall with the distance from the first, so the large ones fill a ball.
-    d = len(lengths)
-    kept = round(prod(ranks.values()) * (pi / 4) ** (d / 2) / gamma(d / 2 + 1))
-    largest = largest_products(list(tables.values()), kept)
-    columns = np.unravel_index(np.sort(largest), tuple(ranks.values()))
-    return Block(tables, dict(zip(lengths, columns, strict=True)))
+    kept = round(prod(ranks) * (pi / 4) ** (d / 2) / gamma(d / 2 + 1))
+    columns = np.unravel_index(np.sort(largest_products(tables, kept)), ranks)
+    features = np.ones((1, len(columns[0])))
+    for table, chosen in zip(tables, columns, strict=True):
+        features = (features[:, None] * table[:, chosen]).reshape(-1, len(chosen))
+    return features
 
 
 def largest_products(tables: Sequence[Floats], count: int, least: float = -1.0) -> Indices:
@@ -67,8 +56,3 @@ def largest_products(tables: Sequence[Floats], count: int, least: float = -1.0) 
     shares = reduce(np.multiply.outer, [(table**2).mean(axis=0) for table in tables]).ravel()
     largest = np.argsort(-shares, kind="stable")[:count]
     return np.asarray(largest[shares[largest] > least])
-
-
-def constant_block(shape: tuple[int, ...], axis: int) -> Block:
-    """The single feature φ = 1."""
-    return Block({axis: np.ones((shape[axis], 1))}, {axis: np.zeros(1, np.intp)})

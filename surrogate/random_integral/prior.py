@@ -23,7 +23,7 @@ def brownian_prior(observations: Observations, rate: float) -> tuple[Prior, list
         # With nothing to hold it, that prior would span many orders of magnitude.
         return Prior(Brownian(), 1.0, 1.0, Precision()), []
     precision, notes = Precision(_SHAPE, _RATE), []
-    if not observations.searching:
+    if observations.units is None:
         in_cube = _RATE * volume_of(observations.bounds) ** 3 / rate**2
         if in_cube <= _ROUGHEST:
             # A floor keeps the level's variance within the reach of double precision.

@@ -154,10 +154,10 @@ def _binned(context: FindingContext) -> tuple[Indices, Floats, Floats, Floats, l
     merged = (np.add.reduceat(each[rows], starts, 1) for each in (np.nan_to_num(counts), exposure))
     lumps: list[Lump] = []
     for entry in context.observed.entries:
-        ends = np.multiply([entry.first, entry.last], scaling.lattice.bins_per_slice)
-        first, last = np.searchsorted(starts, ends).tolist()
-        if entry.times is None and entry.tract in rows and last > first + 1:
-            lumps.append((int(np.searchsorted(rows, entry.tract)), slice(first, last)))
+        tract, bins = entry.tracts[0], entry.bin_counts[1]
+        first, last = np.searchsorted(starts, [bins.start, bins.stop]).tolist()
+        if entry.times is None and tract in rows and last > first + 1:
+            lumps.append((int(np.searchsorted(rows, tract)), slice(first, last)))
     edges = np.append(scaling.bin_edges[starts], scaling.bin_edges[-1])
     return rows, edges, next(merged), next(merged), lumps
 

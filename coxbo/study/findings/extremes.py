@@ -65,24 +65,28 @@ def longest_quiet_stretch(observed: Observed) -> tuple[int, float, float] | None
     period, volumes = observed.domain.period, observed.domain.scaling.lattice.volumes[:, 0]
     if period is None:
         return None
+    pieces = [
+        (int(tract), period.edges[first], period.edges[last], entry)
+        for entry in observed.entries
+        for tracts, first, last in [entry.whole]
+        for tract in tracts
+        if first < last and volumes[tract] >= _SLIVER * volumes.max()
+    ]
     quiet: list[tuple[int, float, float]] = []
-    for entry in sorted(observed.entries, key=lambda entry: (entry.tract, entry.first)):
-        if (
-            entry.times is None
-            or entry.clock is None
-            or entry.cover < 0.99
-            or volumes[entry.tract] < _SLIVER * volumes.max()
-        ):
+    for tract, start, end, entry in sorted(pieces, key=lambda piece: piece[:2]):
+        if entry.times is None or entry.cells is None or entry.clock is None:
             continue
-        start, end = period.edges[[entry.first, entry.last]]
-        if quiet and quiet[-1][0] == entry.tract and quiet[-1][2] == start:
-            start = quiet.pop()[1]
+        times = entry.times[entry.cells // len(period) == tract]
         # An event with a coarse time takes up its whole day, month or unit.
-        earliest, latest = entry.clock.grain_around(np.sort(entry.times))
+        earliest, latest = entry.clock.grain_around(
+            np.sort(times[(times >= start) & (times <= end)])
+        )
+        if quiet and quiet[-1][0] == tract and quiet[-1][2] == start:
+            start = quiet.pop()[1]
         opens, closes = np.append(start, latest), np.append(earliest, end)
         for gap in sorted({int(np.argmax(closes - opens)), len(opens) - 1}):
             if closes[gap] > opens[gap]:
-                quiet.append((entry.tract, opens[gap], closes[gap]))
+                quiet.append((tract, opens[gap], closes[gap]))
     return max(quiet, key=lambda stretch: stretch[2] - stretch[1], default=None)
 
 

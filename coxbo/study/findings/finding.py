@@ -30,6 +30,7 @@ class Finding(Mark):
     Attributes:
         weak: Whether the evidence is too thin to rely on. The text says so too.
         earliest, latest: A 90% interval for the time of a peak or change, or a region's window.
+        radius: A peak is 90% likely to lie within this of the place, in km or the data's units.
         others: Lesser peaks, highest first.
     """
 
@@ -37,6 +38,7 @@ class Finding(Mark):
     weak: bool = False
     earliest: float | datetime | None = None
     latest: float | datetime | None = None
+    radius: float | None = None
     others: tuple[Mark, ...] = ()
 
 
@@ -72,7 +74,7 @@ class FindingContext:
     @property
     def doubt(self) -> float:
         """The chance of being mere noise that an extreme may have: 5%, shared among the regions."""
-        return 0.05 / min(len(self.observed.entries), 50)
+        return 0.05 / min(len(self.observed.found), 50)
 
     def rate_number(self, rate: float) -> str:
         """In the domain's readable unit."""

@@ -3,7 +3,7 @@
 import numpy as np
 
 from acquisitions.threshold import mean_rate
-from coxbo.quantities import counted, number
+from coxbo.quantities import number
 from coxbo.study.findings.finding import Finding, FindingContext
 
 _SURE = 0.9
@@ -35,9 +35,7 @@ def find_map(context: FindingContext) -> Finding:
     surface = context.surface
     factors = np.sqrt(surface.high.astype(float) / np.maximum(surface.low, 1e-37))
     typical, worst = np.nanquantile(factors, [0.5, 0.95])
-    low, middle, high = np.quantile(context.cell_draws.sum(axis=1), [0.05, 0.5, 0.95])
     text = (
-        f"The whole domain holds about {counted(round(middle))} ({low:,.0f} to {high:,.0f}). "
         f"The rate at a typical point is known to within a factor of {number(typical, 2)}, and "
         f"in the least known parts {number(worst, 2)}."
     )

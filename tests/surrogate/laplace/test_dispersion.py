@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 from scipy.sparse import eye_array
+from surrogate.laplace.dispersion import learn_variance
 
 import coxbo
-from surrogate.laplace.dispersion import learn_variance
 
 
 @pytest.mark.parametrize("variance", [0, 0.3, 2])

@@ -4,10 +4,10 @@ from functools import reduce
 
 import numpy as np
 import pytest
+from surrogate.laplace.region_integrals import RegionIntegrals
 
 from surrogate.grid import Grid
 from surrogate.laplace.features import Features
-from surrogate.laplace.region_integrals import RegionIntegrals
 from surrogate.model.nystrom import constant_block, nystrom_block
 from surrogate.regions import Regions
 

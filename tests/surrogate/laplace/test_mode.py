@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 from scipy.optimize import root
 from scipy.sparse import csr_array
+from surrogate.laplace.region_integrals import RegionIntegrals
 
 from surrogate.laplace.covariance import Covariance
 from surrogate.laplace.features import Features
 from surrogate.laplace.likelihood import Counts, Likelihood
 from surrogate.laplace.links import Blurred, Exponential, Quadratic, Sigmoid, Softplus
 from surrogate.laplace.mode import Objective, find_mode
-from surrogate.laplace.region_integrals import RegionIntegrals
 from surrogate.model.kernels import KERNELS
 from surrogate.model.nystrom import constant_block, nystrom_block
 

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-
 from surrogate.laplace.bursts import trust_in
+
 from surrogate.observations import Observation, Observations
 from surrogate.regions import Regions
 from surrogate.registry import fit_surrogate

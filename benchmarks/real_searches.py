@@ -1,0 +1,124 @@
+"""After 3 random and 40 chosen regions of real data: can the total and the finding be trusted?
+
+python -m benchmarks.real_searches --data FOLDER --history FOLDER [--seeds 5] [--rule ucb]
+    [--later]
+
+A finding is judged against that of a study which has been shown every event.
+"""
+
+import argparse
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.search import searches
+from coxbo.dataset import Dataset
+from coxbo.domain.domain import Domain
+from coxbo.reading import read_area
+from coxbo.samples.catalogue import load_dataset
+from coxbo.study.findings import Finding
+from coxbo.study.run import Run, domain_for
+from coxbo.study.study import Study
+
+# Each history, the years that the defaults were chosen on, and those that were kept aside.
+_YEARS = {
+    "chicago_assaults": ((2012, 2013), (2018, 2019)),
+    "portland_vehicle_thefts": ((2013, 2015), (2015, 2017)),
+    "tornadoes": ((2000, 2005), (2010, 2013)),
+    "japan_quakes": ((1995, 1997), (2010, 2013)),
+}
+
+
+def real_searches(data: Path, history: Path, later: bool) -> Iterator[tuple[str, Dataset, Domain]]:
+    where = {"OFFENSE": "MOTOR VEHICLE THEFT"} if later else None
+    crime = load_dataset(data / "dc_crime_2022.csv", where=where)
+    district = read_area(data / "outlines" / "dc.geojson", crime.events)
+    year = {"start": "2022-01-01", "end": "2023-01-01"}
+    yield "DC crime", crime, domain_for(crime, area=district, **year)
+    if not later:
+        yield from searches(data)
+    for name, spans in _YEARS.items():
+        dataset, (start, end) = load_dataset(history / f"{name}.csv.gz"), spans[later]
+        area = read_area(history / f"{name}.geojson", dataset.events)
+        period = {"start": f"{start}-01-01", "end": f"{end}-01-01"}
+        yield f"{name}, {start}", dataset, domain_for(dataset, area=area, **period)
+
+
+def holds(finding: Finding, full: Finding, domain: Domain) -> tuple[float, float]:
+    """Whether the radius holds the full data's place, and the dates its time. NaN if unstated."""
+    place = when = np.nan
+    if finding.radius is not None and domain.partition:
+        x, y = domain.partition.plane.project(
+            np.array([finding.lon, full.lon]), np.array([finding.lat, full.lat])
+        )
+        place = np.hypot(np.ptp(x), np.ptp(y)) <= finding.radius
+    if finding.earliest is not None:
+        when = full.time is not None and finding.earliest <= full.time <= finding.latest
+    return float(place), float(when)
+
+
+def measure(dataset: Dataset, domain: Domain, rule: str, seeds: range) -> pd.DataFrame:
+    whole = Study(domain, acquisition=rule)
+    truth, rows = whole.add_records(dataset.events), []
+    for seed in seeds:
+        run, began = Run.start(dataset, domain, acquisition=rule, seed=seed), time.process_time()
+        steps = [run.advance() for _ in range(43)]
+        seconds = (time.process_time() - began) / 43
+        found = np.array([step.found for step in steps])
+        expected, low, high = np.array([[*vars(step.forecast).values()] for step in steps]).T
+        total, finding = run.study.total, run.study.finding
+        place, when = (np.nan,) * 2 if finding.weak else holds(finding, whole.finding, domain)
+        rows.append(
+            {
+                "hit rate": run.shares()[0],
+                "forecasts held": np.mean(((low <= found) & (found <= high))[3:]),
+                "log score": np.mean([step.outcome.log_score for step in steps[3:]]),
+                "blow-up": np.max(expected[1:] / np.maximum.accumulate(found.clip(1))[:-1]),
+                "total held": total.low <= truth <= total.high,
+                "band": total.high / total.low,
+                "bias": np.log(total.expected / truth),
+                "not weak": not finding.weak,
+                "place held": place,
+                "dates held": when,
+                "radius, tiles": np.nan
+                if finding.weak or finding.radius is None
+                else finding.radius / domain.partition.size,
+                "ms a step": 1000 * seconds,
+            }
+        )
+    return pd.DataFrame(rows).astype(float)
+
+
+def summarised(runs: pd.DataFrame) -> pd.Series:
+    summary = runs.mean()
+    summary[["band", "radius, tiles"]] = runs[["band", "radius, tiles"]].median()
+    summary["blow-up"], summary["bias"] = runs["blow-up"].max(), np.exp(runs["bias"].mean())
+    summary["error"] = np.exp(runs["bias"].abs().mean())
+    return summary
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--data", type=Path, required=True)
+    parser.add_argument("--history", type=Path, required=True)
+    parser.add_argument("--seeds", type=int, default=5)
+    parser.add_argument("--first-seed", type=int, default=0)
+    parser.add_argument("--rule", default="ucb")
+    parser.add_argument("--later", action="store_true", help="the data that was kept aside")
+    given = parser.parse_args()
+    seeds = range(given.first_seed, given.first_seed + given.seeds)
+    runs = {
+        name: measure(dataset, domain, given.rule, seeds)
+        for name, dataset, domain in real_searches(given.data, given.history, given.later)
+    }
+    runs["all"] = pd.concat(runs.values())
+    print(
+        pd.DataFrame({name: summarised(each) for name, each in runs.items()}).T.round(2).to_string()
+    )
+
+
+if __name__ == "__main__":
+    main()

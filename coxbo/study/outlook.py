@@ -1,0 +1,56 @@
+"""What a posterior expects of one hidden region, and of the whole domain."""
+
+import numpy as np
+
+from coxbo.study.observed import Observed
+from coxbo.study.predictive import UNINFORMED, Forecast, Outcome, strata
+from surrogate.arrays import Floats
+from surrogate.clusters.bursts import Bursts
+from surrogate.posterior import Posterior
+from surrogate.regions import Regions
+from surrogate.registry import thread_pools
+from surrogate.watched import Watched
+
+DRAWS = 600
+
+
+def outlook_for(
+    posterior: Posterior, observed: Observed, region: Regions, rng: np.random.Generator
+) -> Outcome:
+    """For one region, before anything is found there."""
+    if not observed.entries:
+        return Outcome(UNINFORMED, 0)
+    with thread_pools().limit(limits=1):
+        draws = np.ravel(posterior.count_draws(region, DRAWS, rng))
+    means = strata(
+        draws * rng.lognormal(-posterior.unresolved / 2, posterior.unresolved**0.5, DRAWS)
+    )
+    return Outcome(means, 0, float(dispersion(posterior, observed, region)[0]))
+
+
+def total(posterior: Posterior, observed: Observed, rng: np.random.Generator) -> Forecast | None:
+    """All the events in the domain, found and hidden. None until something has been looked at."""
+    if not observed.entries:
+        return None
+    if not observed.hidden.any():
+        return Forecast(float(observed.count), observed.count, observed.count)
+    cells = observed.domain.scaling.lattice.cells
+    hidden = posterior.rough_count_draws(cells, DRAWS, rng) @ observed.hidden.ravel()
+    phi = float(_bursts(posterior, observed).companions[0])
+    rest = Outcome(strata(hidden), 0, phi).forecast
+    expected = float(np.clip(np.median(hidden), rest.low, rest.high))
+    return Forecast(
+        observed.count + expected, observed.count + rest.low, observed.count + rest.high
+    )
+
+
+def dispersion(posterior: Posterior, observed: Observed, regions: Regions) -> Floats:
+    """(r,): φ for regions that are each one place during one span."""
+    prisms = regions.prisms(len(posterior.bounds) - 1 if observed.domain.period else None)
+    return _bursts(posterior, observed).dispersion(prisms.places)[prisms.place]
+
+
+def _bursts(posterior: Posterior, observed: Observed) -> Bursts:
+    """The model's own; or for a surrogate that knows of none, those that the events show."""
+    time_axis = len(posterior.bounds) - 1 if observed.domain.period else None
+    return posterior.bursts or Bursts.among(Watched(observed.observations, time_axis))

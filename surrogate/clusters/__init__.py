@@ -1,0 +1,1 @@
+"""Events that come together more closely than a smooth rate can explain."""

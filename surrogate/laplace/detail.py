@@ -1,0 +1,125 @@
+"""What multiplies the rate between the sites: the exposure, and the spots."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from surrogate.arrays import Floats
+from surrogate.clusters.bursts import Bursts
+from surrogate.clusters.spots import COARSE_SHARE, FOLDS, HeldOut, Scale, learn_spots
+from surrogate.grid import Grid
+from surrogate.laplace.layout import Layout
+from surrogate.laplace.node_weights import NodeWeights, in_space
+from surrogate.regions import Regions
+from surrogate.watched import Watched
+
+_MOST_EVENTS = 20_000
+# A search scores the same places at every step.
+_INTEGRALS: WeakKeyDictionary[Regions, tuple[object, csr_array]] = WeakKeyDictionary()
+
+
+@dataclass(frozen=True, eq=False)
+class Detail:
+    """A factor at the nodes of the layout's fine grid."""
+
+    layout: Layout
+    exposure: Floats | None
+    scales: tuple[Scale, ...] = ()
+
+    @cached_property
+    def factor(self) -> Floats | None:
+        if not self.scales:
+            return self.exposure
+        return self.scales[-1].factor * (1 if self.exposure is None else self.exposure)
+
+    def down_to(self, width: float) -> "Detail":
+        """Without the spots that are narrower."""
+        nodes = width / self.layout.fine.spacing.max(initial=1e-300)
+        return replace(self, scales=tuple(each for each in self.scales if each.width >= nodes))
+
+    def at(self, places: Floats) -> tuple[Floats, Floats]:
+        """The factor at the places, and the variance of its logarithm."""
+        factor, doubt = np.ones(len(places)), np.zeros(len(places))
+        if self.factor is not None:
+            hats = self.layout.fine.interpolation(places)
+            factor = hats @ self.factor
+            doubt = hats @ self.scales[-1].doubt if self.scales else doubt
+        return factor, doubt
+
+    def over(self, places: Regions) -> tuple[csr_array, Floats]:
+        """(r, sites): the integral of the factor times each hat; and its logarithm's variance."""
+        sites, fine, doubt = self.layout.sites, self.layout.fine, np.zeros(len(places))
+        if self.factor is None:
+            return _integration(sites, places), doubt
+        areas = _integration(fine, places)
+        weights = csr_array(
+            (areas.data * self.factor[areas.indices], areas.indices, areas.indptr), areas.shape
+        )
+        across = (places.volumes / fine.spacing.prod()) ** (1 / len(fine.shape))
+        totals, before = np.maximum(weights.sum(axis=1), 1e-300), 0.0
+        for scale in self.scales:
+            # Spots only share out what the coarser scales give, so they cancel in a larger place.
+            upto = weights @ scale.doubt / totals
+            doubt += (upto - before) * np.clip(
+                1 - np.log2(np.maximum(across / scale.width, 1)), 0, 1
+            )
+            before = upto
+        return weights @ self.layout.sites_at_fine, doubt
+
+
+class Spots:
+    """Learns the spots: first those of the sites, round by round, and then the finer ones."""
+
+    def __init__(self, watched: Watched, weights: NodeWeights, bursts: Bursts) -> None:
+        self._watched, self._weights, self._bursts = watched, weights, bursts
+        sites = weights.layout.sites
+        self._places, times = watched.sample(_MOST_EVENTS)
+        self._folds, trust = bursts.folds(times, FOLDS), bursts.trust(sites)
+        self._held_out = HeldOut(sites, self._places, self._folds, trust)
+        self._cover = trust * in_space(watched.watches, sites, "sites")[1] + 1e-300
+        self._events = self._expected = self._on_all(weights.events.sum(axis=1))
+
+    def variance(self, expected: Floats) -> float:
+        """That of the sites' effects, given the events expected at the watched ones."""
+        self._expected = expected = self._on_all(expected)
+        layout = self._weights.layout
+        share = {1: 1, 2: 0.5}.get(_ratio(layout), COARSE_SHARE)
+        return share * self._held_out.variance(self._events, expected, expected / self._cover)[0]
+
+    def finer(self, spots: float, rate: Floats, exposure: Floats | None) -> tuple[Scale, ...]:
+        """`rate` is the mean at all the nodes, with the sites' effects."""
+        weights, sites, fine = self._weights, self._weights.layout.sites, self._weights.layout.fine
+        if fine.size == sites.size or not len(self._places):
+            return ()
+        self._held_out.allow_for(spots, self._events, self._events, self._expected, 0.0)
+        trust = self._bursts.trust(fine)
+        held_out = HeldOut(fine, self._places, self._folds, trust)
+        held_out.carry_over(self._held_out)
+        events, cover = (trust * each for each in in_space(self._watched.watches, fine, "fine"))
+        cover *= 1 if exposure is None else exposure
+        there = rate[np.ix_(weights.sites, weights.times)]
+        expected = self._on_all((weights.exposure * there).sum(axis=1))
+        average = sites.resampled(expected / (fine.gathered(cover, sites) + 1e-300), fine)
+        ratio = _ratio(weights.layout)
+        widths = [ratio / 4] * (ratio >= 4)
+        return tuple(learn_spots(held_out, events, cover, average, [*widths, 0.0], len(fine.shape)))
+
+    def _on_all(self, values: Floats) -> Floats:
+        return np.asarray(
+            np.bincount(self._weights.sites, values, self._weights.layout.sites.size), np.float64
+        )
+
+
+def _ratio(layout: Layout) -> int:
+    """The fine cells along one cell of the sites."""
+    return (layout.fine.shape[0] - 1) // (layout.sites.shape[0] - 1)
+
+
+def _integration(grid: Grid, places: Regions) -> csr_array:
+    known = _INTEGRALS.get(places)
+    if known is None or known[0] != grid.key:
+        known = _INTEGRALS[places] = grid.key, grid.integration(places)
+    return known[1]

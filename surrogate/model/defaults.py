@@ -1,0 +1,138 @@
+"""The default model: its terms and their detail follow what was watched and found.
+
+Durations come from the time that was watched, so asking about a later date changes nothing before.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from surrogate.model.periods import strongest_period
+from surrogate.model.terms import (
+    DAY,
+    WEEK,
+    YEAR,
+    Clusters,
+    Covariate,
+    Cycle,
+    Drift,
+    Exposure,
+    Length,
+    Model,
+    Season,
+    Space,
+    Term,
+    Trend,
+)
+from surrogate.watched import Watched
+
+# Sides that differ by more than this are taken to be in different units.
+_MOST_ELONGATED = 20.5
+# A term that is not needed still fits noise, with about `firmness` degrees of freedom.
+_LOOSE = 0.5
+# On a line: each term's share of the time watched, its usual size, and its chance of being there.
+_LINE = (
+    (0.3, 1.3, 0.8),
+    (0.14, 0.4, 0.9),
+    (0.06, 0.3, 0.25),
+    (0.025, 0.55, 0.42),
+    (0.01, 0.5, 0.05),
+)
+_BROKEN_LINE = ((0.3, 0.5, 1), (0.08, 0.5, 1), (0.025, 0.3, 1))
+# With this many events, a map that changes with time can show finer things.
+_MANY = 2000
+# Quicker changes than this, in days, are left to the bursts.
+_QUICKEST = 14
+
+
+def default_model(watched: Watched) -> Model:
+    terms: list[Term] = []
+    if watched.space_axes:
+        terms += _places(watched)
+    if watched.time_axis is not None:
+        terms += _changes(watched) if watched.space_axes else _line(watched)
+        terms += _cycles(watched)
+    if watched.space_axes and not _is_line(watched):
+        terms.append(Clusters(_length(watched, 1 / _finest_cells(watched))))
+    elif watched.units.dated:
+        # On a line of plain numbers, nothing tells a burst from a peak.
+        terms.append(Clusters())
+    if watched.observations.exposure is not None:
+        terms.append(Exposure())
+    return Model(*terms, *map(Covariate, watched.observations.covariates))
+
+
+def _places(watched: Watched) -> Iterator[Term]:
+    if _is_line(watched):
+        for share, size, chance in _LINE:
+            yield Space(_length(watched, share), size=size, chance=chance)
+        return
+    shares: tuple[float, ...] = (0.25, 0.065)
+    size, firmness = 0.7, 2.0
+    if len(watched.space_axes) == 3:
+        shares = (0.35, 0.15)
+    elif _is_rich(watched):
+        shares, size, firmness = (0.25, 0.09, 0.04), 1.0, _LOOSE
+    for share in shares:
+        yield Space(_length(watched, share), size=size, firmness=firmness)
+
+
+def _line(watched: Watched) -> Iterator[Term]:
+    # Averaging over the terms is worth its time only for a line that was watched in one stretch.
+    whole = watched.volume > 0.9 * (watched.hull[1] - watched.hull[0]) and watched.found >= 5
+    for share, size, chance in _LINE if whole else _BROKEN_LINE:
+        yield Trend(share * watched.duration, size=size, chance=chance)
+
+
+def _changes(watched: Watched) -> Iterator[Term]:
+    duration, many = watched.duration, watched.found >= _MANY
+    yield Trend(0.25 * duration, size=0.3)
+    yield Trend(0.08 * duration, size=0.2)
+    for share in (0.025, 0.01) if many else ():
+        if share * duration >= (_QUICKEST if watched.units.dated else 0.02 * duration):
+            yield Trend(share * duration, size=0.1)
+    yield Drift(_length(watched, 0.16), 0.2 * duration, size=0.4)
+    if many and _shows(watched, YEAR, 2):
+        yield Season(_length(watched, 0.12), size=0.2, firmness=_LOOSE)
+
+
+def _cycles(watched: Watched) -> Iterator[Term]:
+    if not watched.units.dated:
+        if period := strongest_period(watched):
+            yield Cycle(period, size=0.3, firmness=_LOOSE)
+        return
+    for period, repeats, harmonics in ((DAY, 4, 8), (WEEK, 4, 6), (YEAR, 2, 4)):
+        if watched.found >= 100 and _shows(watched, period, repeats):
+            yield Cycle(period, harmonics, size=0.3, firmness=_LOOSE)
+
+
+def _shows(watched: Watched, period: float, repeats: int) -> bool:
+    """Whether the records are long and fine enough to show a cycle."""
+    units = watched.units
+    return units.dated and watched.duration >= 0.98 * repeats * period and units.grain < period / 4
+
+
+def _is_line(watched: Watched) -> bool:
+    return watched.observations.dimension == 1
+
+
+def _is_rich(watched: Watched) -> bool:
+    """Whether there is enough to draw a detailed map: most of the area, and some events."""
+    area = float(np.diff(watched.space_bounds).prod()) * watched.units.filled
+    covered = watched.volume / (watched.hull[1] - watched.hull[0]) / area
+    return covered > 0.5 and watched.found >= 40
+
+
+def _finest_cells(watched: Watched) -> int:
+    if len(watched.space_axes) == 3:
+        return 32
+    if _is_rich(watched):
+        return 400
+    return 62
+
+
+def _length(watched: Watched, share: float) -> Length:
+    sides = watched.sides
+    if sides.max() > _MOST_ELONGATED * sides.min():
+        return tuple((share * sides).tolist())
+    return share * float(sides.max())
