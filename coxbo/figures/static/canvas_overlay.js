@@ -19,7 +19,9 @@ class CanvasOverlay {
   // Returns the traces that are left for Plotly.
   take({ data, layout }) {
     const ours = (trace) => layout.meta?.overlay && trace.type === "scatter" && trace.hoverinfo === "skip";
-    this.traces = data.filter(ours).map((trace) => ({ ...trace, x: numbers(trace.x ?? []), y: numbers(trace.y ?? []) }));
+    this.traces = data
+      .filter(ours)
+      .map((trace) => ({ ...trace, x: numbers(trace.x ?? []), y: numbers(trace.y ?? []) }));
     this.outlines = Tracts.of(layout);
     const rest = data.filter((trace) => !ours(trace));
     // Plotly draws no axes for no traces.

@@ -34,7 +34,8 @@ class MapPanel extends Panel {
     this.streets = new Streets(this.chart);
     [this.scale, this.label] = [h(".cx-scale", { hidden: true }), h(".cx-tract-label")];
     const [svg, path] = ["svg", "path"].map((tag) => document.createElementNS("http://www.w3.org/2000/svg", tag));
-    svg.append((this.outline = path));
+    this.outline = path;
+    svg.append(path);
     this.cursor = h(".cx-cursor", { hidden: true }, svg, this.label);
     this.zoom.before(this.scale);
     stage.onmousemove = (event) => this.point(event);

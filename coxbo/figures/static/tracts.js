@@ -44,7 +44,10 @@ class Tracts {
 }
 
 function colourAt(colorscale, share) {
-  const above = Math.max(colorscale.findIndex(([at]) => at >= share), 1);
+  const above = Math.max(
+    colorscale.findIndex(([at]) => at >= share),
+    1,
+  );
   const [[from, low], [to, high]] = colorscale.slice(above - 1, above + 1);
   const [a, b] = [low, high].map((colour) => colour.match(/\d+/g).slice(0, 3).map(Number));
   return `rgb(${a.map((channel, i) => channel + ((b[i] - channel) * (share - from)) / (to - from))})`;
