@@ -69,6 +69,7 @@ class Polygons(Partition):
         """Neighbours may be parted by a crack, or by a street that belongs to neither."""
         tree = shapely.STRtree(self.shapes)
         pairs = tree.query(self.shapes, predicate="dwithin", distance=self.size / 50)
+        pairs = pairs.astype(np.int32)  # Older releases of SciPy search no other kind of graph.
         return csr_array((np.ones(pairs.shape[1]), tuple(pairs)), shape=(len(self), len(self)))
 
 
