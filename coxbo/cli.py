@@ -49,7 +49,30 @@ def app(
     launch(source, port=port, browser=not no_browser)
 
 
-for command in (app, inspect, fit, run, resume, export, compare, paper):
+def serve(
+    source: Annotated[
+        str | None,
+        Argument(metavar="[SOURCE]", help=f"{SOURCE_HELP} Or a saved run. Every visitor sees it."),
+    ] = None,
+    host: Annotated[
+        str, Option(metavar="ADDRESS", help="Where to listen. 0.0.0.0 lets the network in.")
+    ] = "127.0.0.1",
+    allow_host: Annotated[
+        list[str] | None, Option(metavar="NAME", help="Another name that visitors may come by.")
+    ] = None,
+    port: Annotated[int | None, Option(min=1, max=65535, metavar="N")] = None,
+    seats: Annotated[int, Option(min=1, max=1000, metavar="N", help="Visitors at once.")] = 30,
+    memory: Annotated[
+        float | None, Option(metavar="GB", help="For all of them. Half the machine's by default.")
+    ] = None,
+) -> None:
+    """Serve the app to a class, with each visitor kept apart from the others."""
+    from coxbo.ui.classroom.server import serve_class
+
+    serve_class(source, host=host, names=allow_host or (), port=port, seats=seats, memory=memory)
+
+
+for command in (app, inspect, fit, run, resume, export, compare, paper, serve):
     commands.command()(command)
 
 

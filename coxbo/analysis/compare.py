@@ -137,7 +137,8 @@ def _here(contest: Contest, tasks: list[Task], workers: int | None) -> Generator
     workers = min(workers or cores or 1, len(tasks))
     if sys.platform == "win32":
         workers = min(workers, _MOST_WINDOWS_WORKERS)
-    if workers == 1:
+    # A daemon, such as a seat in a class, may start no processes.
+    if workers == 1 or multiprocessing.current_process().daemon:
         yield from ((task, run_trial(contest, *task)) for task in tasks)
         return
     # The app has threads, which a fork would copy in mid-stride.

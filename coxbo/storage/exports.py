@@ -152,7 +152,7 @@ def _with_datetimes(layer: "GeoDataFrame") -> "GeoDataFrame":
     layer = layer.copy()
     for name in {"start", "end"} & set(layer.columns):
         if pd.api.types.infer_dtype(layer[name]) == "string":
-            layer[name] = layer[name].to_numpy(object, na_value=None).astype("datetime64[ms]")
+            layer[name] = np.array(layer[name].fillna("NaT").tolist(), "datetime64[ms]")
     return layer
 
 

@@ -1,5 +1,6 @@
 """A frame as a run file holds it: a record in run.json, and arrays in frames/K.npz."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, fields
 
 import numpy as np
@@ -27,7 +28,7 @@ class PackedFrame:
 
     record: StoredFrame
     content: bytes
-    shapes: dict[str, tuple[int, ...]]
+    shapes: Mapping[str, tuple[int, ...]]
 
     @classmethod
     def of(cls, frame: Frame) -> "PackedFrame":

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from coxbo.ui.launch import forbid_lookups
+from coxbo.ui import launch
 from coxbo.ui.pages.compare import compare_page
 from coxbo.ui.pages.explore import explore_page
 from coxbo.ui.pages.field import field_page
@@ -31,10 +31,13 @@ _STYLE = """<style>
 
 
 def main() -> None:
-    forbid_lookups()
+    launch.forbid_lookups()
     st.set_page_config("coxbo", layout="wide", initial_sidebar_state=270)
     st.html(_STYLE)
     pages = [st.Page(page, title=title, url_path=title.lower()) for title, page in PAGES.items()]
     page = st.navigation(pages, position="top")
     this_tab()
+    if launch.visitor and launch.visitor.notice:
+        st.toast(launch.visitor.notice, duration="infinite")
+        launch.visitor.notice = ""
     page.run()

@@ -117,7 +117,7 @@ def _progress(request: _Request) -> None:
     if request.job.wait(0):
         st.rerun()
     st.subheader(plain(request.title), anchor=False)
-    st.progress(request.job.share, f"Searching from {counted(request.seeds, 'seed')}, on all cores")
+    st.progress(request.job.share, f"Searching from {counted(request.seeds, 'seed')}")
     st.button("Abandon", on_click=request.job.abandon)
 
 

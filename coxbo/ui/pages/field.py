@@ -5,6 +5,7 @@ from functools import partial
 
 import streamlit as st
 
+from coxbo.ui import launch
 from coxbo.ui.pages.explore import check_menu
 from coxbo.ui.panels.field_entries import correction_form, entry_form, records_button
 from coxbo.ui.panels.field_setup import setup_form
@@ -25,7 +26,9 @@ def field_page() -> None:
             st.subheader("Plan a search in the field")
             st.write(
                 "Give an area and a period. coxbo proposes where and when to look; you look, and "
-                "enter what you found. Every entry is saved, so you can go on another day."
+                "enter what you found."
+                + " Every entry is saved, so you can go on another day."
+                * (not launch.visitor)
             )
             setup_form(workspace)
             if st.button("Or open a saved run", type="tertiary"):

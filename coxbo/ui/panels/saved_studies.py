@@ -3,6 +3,7 @@
 import streamlit as st
 
 from coxbo.storage.autosave import SavedStudy, autosave_folder, saved_studies
+from coxbo.ui import launch
 from coxbo.ui.state.jobs import message_of
 from coxbo.ui.state.tabs import this_tab
 from coxbo.ui.state.workspace import Workspace
@@ -34,7 +35,9 @@ def latest_button() -> None:
 
 def saved_status(workspace: Workspace) -> None:
     assert workspace.open_run is not None
-    if problem := workspace.open_run.unsaved:
+    if launch.visitor:
+        st.caption("This server keeps nothing after the class. Use Save and export.")
+    elif problem := workspace.open_run.unsaved:
         st.error(f"**Not saved.** {plain(problem)} Until then, use Save and export.")
     elif autosave := workspace.open_run.autosave:
         st.caption("Every entry is saved.", help=plain(str(autosave.path)))
@@ -42,7 +45,7 @@ def saved_status(workspace: Workspace) -> None:
 
 def _offered() -> list[SavedStudy]:
     """They are the work of whoever runs the server, so visitors from elsewhere see none."""
-    return [] if isinstance(st.context.ip_address, str) else saved_studies()
+    return [] if launch.visitor or isinstance(st.context.ip_address, str) else saved_studies()
 
 
 def _facts(study: SavedStudy) -> str:

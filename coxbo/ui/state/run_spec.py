@@ -19,7 +19,7 @@ from coxbo.study.study import Study
 from surrogate.posterior import Progress
 
 # Data sets never change, so all tabs share the samples.
-_LOADED: dict[str, Dataset] = {}
+LOADED_SAMPLES: dict[str, Dataset] = {}
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,9 +78,9 @@ class RunSpec:
     def dataset(self, progress: Progress | None = None) -> Dataset | None:
         if not isinstance(self.source, str):
             return self.source if isinstance(self.source, Dataset) else None
-        if self.source not in _LOADED:
-            _LOADED[self.source] = load_dataset(self.source, progress=progress)
-        return _LOADED[self.source]
+        if self.source not in LOADED_SAMPLES:
+            LOADED_SAMPLES[self.source] = load_dataset(self.source, progress=progress)
+        return LOADED_SAMPLES[self.source]
 
     def start(self, progress: Progress) -> Run:
         """A new run, with its initial regions revealed and each step's frame worked out."""

@@ -12,6 +12,7 @@ from typing import Any
 
 import streamlit as st
 
+from coxbo.ui import launch
 from coxbo.ui.state.workspace import Workspace
 
 _MOST_TABS = 24
@@ -31,7 +32,8 @@ class Tab:
     token: str = field(default_factory=lambda: secrets.token_urlsafe(9))
 
     def workspace(self, name: str) -> Workspace:
-        return self.workspaces.setdefault(name, Workspace(autosaves=name == "field"))
+        autosaves = name == "field" and launch.visitor is None
+        return self.workspaces.setdefault(name, Workspace(autosaves=autosaves))
 
 
 def this_tab() -> Tab:
