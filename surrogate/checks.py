@@ -34,7 +34,7 @@ def as_points(points: ArrayLike, bounds: Floats) -> Floats:
 
 def masked_points(points: ArrayLike, d: int) -> Mask:
     """(m,): which points have a masked coordinate."""
-    return np.asarray(_in_rows(np.ma.getmaskarray(points), d).any(axis=1))
+    return np.asarray(_in_rows(np.ma.getmaskarray(np.ma.asarray(points)), d).any(axis=1))
 
 
 def _in_rows(array: NDArray[Any], d: int) -> NDArray[Any]:

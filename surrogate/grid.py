@@ -41,7 +41,7 @@ class Grid:
     @cached_property
     def axes(self) -> list[Floats]:
         """The nodes along each axis."""
-        return [np.linspace(*ends, n) for ends, n in zip(self.bounds, self.shape, strict=True)]
+        return [np.linspace(a, b, n) for (a, b), n in zip(self.bounds, self.shape, strict=True)]
 
     @cached_property
     def nodes(self) -> Floats:
@@ -117,7 +117,8 @@ def along_axes(values: Floats, shape: tuple[int, ...], matrices: Sequence[Floats
 @lru_cache(maxsize=32)
 def _hats(nodes: int, points: int) -> Floats:
     """(points, nodes), where both are spread evenly over one axis."""
-    return np.maximum(1 - np.abs(np.linspace(0, nodes - 1, points)[:, None] - np.arange(nodes)), 0)
+    apart = np.linspace(0, nodes - 1, points)[:, None] - np.arange(nodes)
+    return np.asarray(np.maximum(1 - np.abs(apart), 0))
 
 
 def _hat_area(end: Floats) -> Floats:

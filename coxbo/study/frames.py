@@ -63,5 +63,5 @@ class Frame:
             finding=finding,
             warnings=posterior.diagnostics.warnings,
             total=events,
-            summary=posterior.summary and str(posterior.summary),
+            summary=None if posterior.summary is None else str(posterior.summary),
         )

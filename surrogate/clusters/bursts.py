@@ -10,6 +10,7 @@ longer lag is a week or a day, so that cycles are not taken for bursts.
 
 from dataclasses import dataclass
 from functools import partial
+from math import log2
 
 import numpy as np
 
@@ -58,7 +59,7 @@ class Bursts:
         if watched.time_axis is None or not watches:
             return none
         grid, dated, scale = none.grid, watched.units.dated, watched.time_scale
-        lag = (_LAG_IN_DAYS if dated else 2 ** np.round(np.log2(watched.duration / 250))) / scale
+        lag = (_LAG_IN_DAYS if dated else 2.0 ** round(log2(watched.duration / 250))) / scale
         periods = (WEEK / scale, DAY / scale) if dated else ()
         sums = np.sum(
             [
@@ -74,7 +75,7 @@ class Bursts:
         usual = (events[_LOCAL] @ own + 1) / (events[_LOCAL].sum() + 1)
         # A quiet place could have had a burst too, so none is trusted above the average event.
         local = np.minimum(own, usual) if overall[_LOCAL] else none.local
-        return cls(grid, local, np.maximum.accumulate(overall[::-1])[::-1], float(lag))
+        return cls(grid, local, np.maximum.accumulate(overall[::-1])[::-1], lag)
 
     def trust(self, grid: Grid) -> Floats:
         """At the nodes of a grid with the same bounds."""

@@ -99,5 +99,6 @@ def _by_phase(watch: Watch, period: float) -> Floats:
         phases = np.minimum((watch.times / period % 1 * _BINS).astype(np.intp), _BINS - 1)
         return np.array([np.bincount(phases, minlength=_BINS), cover + 1e-12])
     # A bare count tells of a phase only if its span is short.
-    short = watch.end - watch.start <= period / 4
-    return np.array([watch.count * cover / cover.sum(), cover + 1e-12]) * short
+    if watch.end - watch.start > period / 4:
+        return np.zeros((2, _BINS))
+    return np.array([watch.count * cover / cover.sum(), cover + 1e-12])

@@ -56,6 +56,12 @@ class Field:
         if isinstance(link, Exponential):
             slope, link = rate, Tapered(_ceiling(rate, events, exposure))
         scale, noise, absorbed = np.ones(shape), np.zeros(shape[0]), None
+        if (counts := weights.counts) and isinstance(link, Tapered):
+            # Inside a counted region the doubt can reach the taper, which must not lower the count.
+            tapered = link.moments(centre[there], np.sqrt(variance[there]))[0]
+            lost = counts.spread(counts.integrate(rate) / counts.integrate(tapered) - 1)
+            watched = counts.spread(np.ones(len(counts.totals))) + weights.exposure.ravel()
+            scale[there] += (lost / np.maximum(watched, 1e-300)).reshape(rate.shape)
         if spots := found.state.spots:
             seen, expected = np.zeros((2, shape[0]))
             seen[sites], expected[sites] = events.sum(axis=1), (exposure * rate).sum(axis=1)

@@ -50,7 +50,7 @@ class Layers:
                 given = ", ".join(observations.covariates) or "none"
                 raise InputError(f"There is no covariate {term.name!r}. Those given: {given}.")
             values = _at_nodes(observations.covariates[term.name], fine, f"Covariate {term.name!r}")
-            if np.ptp(values) == 0:
+            if np.ptp(values) <= 1e-12 * np.abs(values).max():
                 raise InputError(f"Covariate {term.name!r} is the same everywhere. Leave it out.")
             sums, totals = (
                 fine.gathered(each, layout.sites) for each in (values * weights, weights)

@@ -27,6 +27,7 @@ from surrogate.regions import expand
 from surrogate.watched import Watched
 
 _SITES_PER_LENGTH = 2.0
+_STEPS_PER_DURATION = 2.0
 # For 1, 2 and 3 axes of space: the cells along the longest, at least and at most.
 _CELLS = {1: (128, 2048), 2: (24, 128), 3: (12, 24)}
 _MOST_FINE_CELLS = {1: 4096, 2: 640, 3: 64}
@@ -174,7 +175,7 @@ def _fine_grid(model: Model, watched: Watched, sites: Grid) -> Grid:
     wanted = [
         (lengths_in(watched, each, each.length) / cells).min() for each in model.having(Clusters)
     ]
-    if model.having(Exposure) or model.having(Covariate):
+    if any(isinstance(term, Exposure | Covariate) for term in model):
         wanted.append(_MOST_FINE_CELLS[len(cells)] / 3 / cells.max())
     doublings = round(log2(max([1.0, *wanted])))
     while doublings and cells.max() * 2**doublings > _MOST_FINE_CELLS[len(cells)]:
@@ -189,7 +190,7 @@ def _time_grid(model: Model, watched: Watched) -> tuple[TimeGrid, tuple[Cycle, .
     steps = []
     for term in model:
         if isinstance(term, Trend | Drift):
-            steps.append((5.12 if on_line else 2) * duration / term.duration)
+            steps.append(_STEPS_PER_DURATION * (2.56 if on_line else 1) * duration / term.duration)
         elif isinstance(term, Season):
             steps.append(_NODES_PER_CYCLE * duration / term.period)
         else:
@@ -217,4 +218,4 @@ def _outside(reach: float, step: float) -> Floats:
     distances = step * np.arange(1, min(count, _MOST_STEPS_OUTSIDE) + 1)
     if count > _MOST_STEPS_OUTSIDE:
         distances[-30:] = np.geomspace(distances[-30], count * step, 30)
-    return distances
+    return np.asarray(distances, np.float64)

@@ -150,7 +150,7 @@ def _events(watch: Watch, layout: Layout) -> _Row:
     ]
     if len(watch.times) < 500:
         return np.concatenate([row[0] for row in rows]), np.concatenate([row[1] for row in rows])
-    return _row(sum((np.bincount(*row, layout.sites.size * count) for row in rows), np.zeros(1)))
+    return _row(sum((_summed([row], layout.sites.size * count) for row in rows), np.zeros(1)))
 
 
 def _binned(watch: Watch, grid: Grid) -> _Row:

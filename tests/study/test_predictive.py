@@ -2,34 +2,54 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from coxbo.study.predictive import Outcome, forecast, log_score, strata
-from tests.simulated import line, searched
+from coxbo import Domain, Events, Study
+from coxbo.study.predictive import Outcome, strata
+from tests.simulated import NEW_YEAR_2022, advanced, line, searched, town
 
 
-def history(counts, mean):
-    return [Outcome(np.full(30, mean), int(count)) for count in counts]
-
-
-def test_after_poisson_counts_the_interval_is_poissons():
-    earlier = history(np.random.default_rng(0).poisson(20, 300), 20.0)
-    result = forecast(np.full(30, 50.0), earlier)
-    assert (result.low, result.high) == stats.poisson.interval(0.9, 50)
-    assert result.expected == 50
-    score = log_score(Outcome(np.full(30, 50.0), 44), earlier)
-    assert score == pytest.approx(stats.poisson.logpmf(44, 50), abs=0.01)
+def test_with_a_known_rate_and_no_bursts_the_interval_is_poissons():
+    outcome = Outcome(np.full(30, 50.0), 44)
+    assert (outcome.forecast.low, outcome.forecast.high) == stats.poisson.interval(0.9, 50)
+    assert outcome.forecast.expected == 50
+    assert outcome.log_score == pytest.approx(stats.poisson.logpmf(44, 50), abs=0.01)
 
 
 def test_doubt_about_the_rate_widens_it_to_the_negative_binomial():
-    rng = np.random.default_rng(0)
-    result = forecast(strata(rng.gamma(4, 5, 20_000)), history(rng.poisson(20, 300), 20.0))
+    result = Outcome(strata(np.random.default_rng(0).gamma(4, 5, 20_000)), 0).forecast
     assert (result.low, result.high) == pytest.approx(stats.nbinom.interval(0.9, 4, 1 / 6), abs=1)
 
 
+def test_so_do_companions():
+    outcome, law = Outcome(np.full(30, 20.0), 31, dispersion=5), stats.nbinom(4, 1 / 6)
+    assert (outcome.forecast.low, outcome.forecast.high) == law.interval(0.9)
+    assert outcome.log_score == pytest.approx(law.logpmf(31))
+
+
 def test_bursts_are_learned_and_then_covered():
-    rng = np.random.default_rng(0)
-    counts = np.array([rng.geometric(0.25, n).sum() for n in rng.poisson(5, 1040)])
-    results = [forecast(np.full(30, 20.0), history(run, 20.0)) for run in counts.reshape(-1, 40)]
-    assert 0.85 < np.mean([(counts >= r.low) & (counts <= r.high) for r in results]) < 0.97
+    rng, start = np.random.default_rng(0), NEW_YEAR_2022
+    days = np.repeat(rng.uniform(0, 1200, 200), rng.geometric(0.25, 200))
+    study = Study(Domain(start="2022-01-01", end="2025-06-01", window=30))
+    study.add_records(Events(t=start + days, dated=True), end="2025-04-15")
+    forecast = study.forecast(study.domain.region(time="2025-04-20"))
+    counts = np.array([rng.geometric(0.25, n).sum() for n in rng.poisson(5, 2000)])
+    assert 0.85 < np.mean((counts >= forecast.low) & (counts <= forecast.high)) < 0.97
+
+
+def test_the_total_narrows_to_the_count_as_all_is_revealed():
+    run, widths = searched(line(lambda t: 12 + 8 * np.sin(t / 3)), 0), []
+    assert run.study.total is None
+    for steps in (5, 15, 5):
+        total = advanced(run, steps).study.total
+        assert run.study.observed().count <= total.low <= len(run.hidden) <= total.high
+        widths.append(total.high - total.low)
+    assert widths[0] > widths[1] > widths[2] == 0
+
+
+def test_the_total_of_a_search_of_a_town_mostly_holds_the_truth():
+    runs = [searched(town(), 15, seed=seed) for seed in range(5)]
+    totals = [run.study.total for run in runs]
+    assert sum(each.low <= len(runs[0].hidden) <= each.high for each in totals) >= 4
+    assert np.median([each.high / each.low for each in totals]) < 4
 
 
 def test_forecasts_in_a_run_hold_about_nine_counts_in_ten():

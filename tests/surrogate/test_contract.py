@@ -122,7 +122,7 @@ def test_few_or_tied_events(name, events):
 
 
 def test_nothing_observed(name):
-    posterior = fit(name, [[0, 1], [0, 0.5]], searching=True)
+    posterior = fit(name, [[0, 1], [0, 0.5]])
     low, high = (posterior.quantile([0.5, 0.2], q)[0] for q in (0.05, 0.95))
     assert 0 < 2 * low < high < 1e9
 
@@ -138,7 +138,6 @@ def test_a_map_with_partly_filled_boxes(name):
             region([[0, 0.2], [0, 0.1]], [[0, 0.2], [0.1, 0.3]], fill=0.25), spread(left, 10, rng)
         ),
         exact(region(right), spread(right, 40, rng)),
-        searching=True,
     )
     assert expected(posterior, left, right) == pytest.approx([40, 40], rel=0.3)
 
@@ -147,9 +146,7 @@ def test_space_and_time(name):
     busy, quiet = [[0, 0.2], [0, 0.2], [0, 0.3]], [[0.7, 0.9], [0.6, 0.8], [0.5, 0.8]]
     log = exact(region(busy), spread(busy, 40, np.random.default_rng(0)))
     bounds = [[0, 1], [0, 0.8], [0, 1]]
-    posterior = fit(
-        name, bounds, log, Observation(region(quiet), None, 3), time_axis=2, searching=True
-    )
+    posterior = fit(name, bounds, log, Observation(region(quiet), None, 3), time_axis=2)
     high, low = expected(posterior, busy, quiet)
     assert 25 < high < 48
     assert low < high / 2.5

@@ -1,13 +1,13 @@
 """The Laplace surrogate end to end, on events of known intensity."""
 
 from contextlib import nullcontext
-from dataclasses import replace
 
 import numpy as np
 import pytest
 
 import coxbo
-from surrogate.laplace import inference, prior
+from coxbo.terms import Space
+from surrogate.laplace import inference, layout
 from surrogate.model.kernels import KERNELS
 from surrogate.registry import SURROGATES
 
@@ -96,15 +96,16 @@ def test_units_and_origin_do_not_matter(scale, origin):
         np.testing.assert_allclose(rates, plain.quantile(x, q), rtol=1e-5)
 
 
-@pytest.mark.parametrize(("name", "d"), [("LINE", 1), ("MAP", 2)])
-def test_halving_the_cell_moves_totals_by_under_a_hundredth(name, d, monkeypatch):
+@pytest.mark.parametrize("d", [1, 2])
+def test_halving_the_cell_moves_totals_by_under_a_hundredth(d, monkeypatch):
     def quarters():
         x = (np.indices((400,) * d).reshape(d, -1).T + 0.5) / 400
         return coxbo.fit(events, SQUARE[:d]).mean(x).reshape(4, -1).mean(axis=1)
 
     events = np.random.default_rng(0).beta(2, 2.5, (1000, d))
-    coarse, layout = quarters(), getattr(prior, name)
-    monkeypatch.setattr(prior, name, replace(layout, cells=tuple(2 * n for n in layout.cells)))
+    coarse = quarters()
+    monkeypatch.setattr(layout, "_SITES_PER_LENGTH", 2 * layout._SITES_PER_LENGTH)
+    monkeypatch.setattr(layout, "_STEPS_PER_DURATION", 2 * layout._STEPS_PER_DURATION)
     fine = quarters()
     assert not np.array_equal(fine, coarse)
     np.testing.assert_allclose(fine, coarse, rtol=0.01)
@@ -148,7 +149,7 @@ def test_time_may_be_any_axis():
 
 def test_a_link_that_cannot_reach_the_events_says_so():
     with pytest.warns(RuntimeWarning, match="too clustered for it. Use the exponential link"):
-        posterior = coxbo.fit(np.full((500, 2), 0.3), SQUARE, link="softplus")
+        posterior = coxbo.fit(np.full((500, 2), 0.3), SQUARE, model=Space(0.1), link="softplus")
     assert posterior.integral([SQUARE], 20).mean() < 400
 
 

@@ -9,16 +9,20 @@ from scipy.stats import gamma, multivariate_normal
 
 from surrogate.laplace import averaging
 from surrogate.laplace.covariance import Covariance
+from surrogate.laplace.features import Block, Features
 from surrogate.laplace.likelihood import Curvature
 from surrogate.laplace.mode import Mode, Objective
-from surrogate.laplace.prior import Term, build_prior
+from surrogate.laplace.prior import Prior
 from surrogate.laplace.scales import ScaleEvidence
+from surrogate.model.nystrom import axis_features
+from surrogate.model.terms import Trend
 
 NODES, NOISE = 30, 0.5
-PRIOR = build_prior(
-    "matern52", (NODES,), (Term((0.3,), 0.8, chance=0.7), Term((0.08,), 0.3, chance=0.4))
+TERMS = Trend(0.3, size=0.8, chance=0.7), Trend(0.08, size=0.3, chance=0.4)
+PHI = np.hstack(
+    [np.ones((NODES, 1)), *(axis_features("matern52", NODES, t.duration, 8) for t in TERMS)]
 )
-PHI = PRIOR.features.dense
+PRIOR = Prior(Features([Block(np.ones((1, 1)), PHI)]), TERMS, np.array([1, 9]))
 Y = 0.6 * np.sin(np.linspace(0, 7, NODES)) + np.random.default_rng(0).normal(0, NOISE, NODES)
 CURVATURE = Curvature(np.full(NODES, NOISE**-2))
 

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from surrogate.laplace.bursts import trust_in
 
 from surrogate.observations import Observation, Observations
 from surrogate.regions import Regions
@@ -22,7 +21,7 @@ def search(points, cells=SEEN):
     for box in BOXES[cells]:
         found = points[np.all((points >= box[:, 0]) & (points < box[:, 1]), axis=1)]
         log.append(Observation(Regions.of_boxes(box[None]), found, len(found)))
-    return Observations(np.array([[0.0, 1.0]] * 3), tuple(log), time_axis=2, searching=True)
+    return Observations(np.array([[0.0, 1.0]] * 3), tuple(log), time_axis=2)
 
 
 def fit(observations, **keywords):
@@ -75,17 +74,6 @@ def test_a_chain_of_warm_starts_repeats_and_ends_near_a_cold_fit(posterior):
     warm = chain()
     np.testing.assert_array_equal(warm, chain())
     np.testing.assert_allclose(warm, posterior.count_quantile(CELLS, 0.5), rtol=0.1)
-
-
-@pytest.mark.parametrize("n", [300, 3000, 100_000])
-def test_poisson_events_are_trusted(n):
-    trust = [trust_in(search(slope(n, seed))).mean() for seed in range(10)]
-    assert np.mean(trust) > 0.97
-
-
-def test_bursts_count_once_each():
-    trust = trust_in(search(np.repeat(slope(1500), 5, axis=0)))
-    assert np.median(trust) == pytest.approx(1 / 5, rel=0.3)
 
 
 def test_one_outbreak_does_not_wreck_the_map():

@@ -1,18 +1,16 @@
 import numpy as np
 import pytest
 
-from surrogate.laplace.features import Features
 from surrogate.model.kernels import KERNELS
-from surrogate.model.nystrom import axis_features, largest_products, nystrom_block
+from surrogate.model.nystrom import axis_features, features_at, largest_products, product_features
 
-SHAPE, LENGTHS = (21, 13), {0: 0.15, 1: 0.3}
+WIDTHS = (6.7, 3.3)
 
 
-def kernel_error(kernel, **options):
-    """ΦΦᵀ less the exact product kernel, at every pair of nodes."""
-    features = Features(SHAPE, [nystrom_block(kernel, SHAPE, LENGTHS, **options)])
-    phi = features.rows(np.arange(np.prod(SHAPE)))
-    axes = [np.linspace(0, 1, n) / LENGTHS[axis] for axis, n in enumerate(SHAPE)]
+def kernel_error(kernel, detail=0.8):
+    """ΦΦᵀ less the exact product kernel, at every pair of points of a grid."""
+    axes = [np.linspace(0, width, round(3 * width)) for width in WIDTHS]
+    phi = product_features([features_at(kernel, x, x[-1], detail) for x in axes])
     return phi @ phi.T - np.kron(*(KERNELS[kernel](np.abs(x[:, None] - x)) for x in axes))
 
 
@@ -28,7 +26,7 @@ def test_default_features_keep_most_of_the_variance(kernel, lost):
 
 @pytest.mark.parametrize("kernel", KERNELS)
 def test_more_features_approach_the_exact_kernel(kernel):
-    errors = [np.abs(kernel_error(kernel, detail=detail)).max() for detail in (0.5, 1, 2, 4)]
+    errors = [np.abs(kernel_error(kernel, detail=detail)).max() for detail in (0.5, 1, 2, 6)]
     assert errors == sorted(errors, reverse=True)
     assert errors[-1] < 1e-3
 

@@ -1,20 +1,35 @@
 import numpy as np
 import pytest
-from scipy.sparse import eye_array
-from surrogate.laplace.dispersion import learn_variance
 
 import coxbo
+from surrogate.clusters.spots import HeldOut, learn_spots
+from surrogate.grid import Grid
+
+GRID = Grid(np.array([[0.0, 1.0]]), (5000,))
+
+
+def at_nodes(variance):
+    """Events that lie on the nodes, each node with a Gamma effect."""
+    rng = np.random.default_rng(0)
+    expected = rng.uniform(0.5, 6, GRID.size)
+    effects = rng.gamma(1 / variance, variance, GRID.size) if variance else 1
+    counts = rng.poisson(expected * effects)
+    held_out = HeldOut(GRID, np.repeat(GRID.nodes, counts, axis=0), None, np.ones(GRID.size))
+    return held_out, counts * 1.0, expected, effects
 
 
 @pytest.mark.parametrize("variance", [0, 0.3, 2])
 def test_the_effects_variance_is_recovered(variance):
-    rng = np.random.default_rng(0)
-    expected = rng.uniform(0.5, 6, 5000)
-    effects = rng.gamma(1 / variance, variance, 5000) if variance else 1
-    counts = rng.poisson(expected * effects)
-    hats = eye_array(5000, format="csr")[np.repeat(np.arange(5000), counts)]
-    learned = learn_variance(hats, counts, np.ones(5000), expected)
-    assert learned == pytest.approx(variance, rel=0.1, abs=0.01)
+    held_out, counts, expected, _ = at_nodes(variance)
+    assert held_out.variance(counts, expected, expected)[0] == pytest.approx(variance, rel=0.15)
+
+
+def test_the_effects_are_estimated_without_bias_and_with_their_true_doubt():
+    held_out, counts, expected, effects = at_nodes(0.5)
+    (scale,) = learn_spots(held_out, counts, np.ones(GRID.size), expected, [0.0], axes=0)
+    assert np.polyfit(scale.factor, effects, 1) == pytest.approx([1, 0], abs=0.05)
+    errors = np.mean((effects / scale.factor - 1) ** 2)
+    assert np.expm1(scale.doubt).mean() == pytest.approx(errors, rel=0.1)
 
 
 def test_addresses_with_a_few_events_each_are_found():

@@ -1,0 +1,57 @@
+import json
+
+import pytest
+
+import coxbo
+from coxbo import Model
+from coxbo.terms import Clusters, Covariate, Cycle, Drift, Exposure, Season, Space, Trend
+
+EVERY = (
+    Space((2, 3.5), size=0.9)
+    + Trend(90)
+    + Cycle(7, 6)
+    + Season(40)
+    + Drift(5, 200)
+    + Exposure()
+    + Covariate("height")
+    + Clusters(0.1)
+)
+
+
+def test_a_model_prints_as_the_code_that_makes_it():
+    assert repr(Space(2) + Cycle(7, size=0.1)) == "Space(length=2) + Cycle(period=7, size=0.1)"
+    for model in (EVERY, Model(Trend(3)), Model()):
+        assert eval(repr(model)) == model
+
+
+def test_a_model_comes_back_from_json():
+    assert Model.from_json(json.loads(json.dumps(EVERY.to_json()))) == EVERY
+
+
+def test_a_model_is_a_value():
+    first = Space(1) + Trend(2)
+    assert len(list(first + Cycle(7))) == 3
+    assert {first: 1}[Model(Space(1.0)) + Model(Trend(2.0))] == 1
+    with pytest.raises(AttributeError):
+        first.terms[0].length = 3
+
+
+@pytest.mark.parametrize(
+    ("make", "message"),
+    [
+        (lambda: Space(0), "length must be a number above 0"),
+        (lambda: Space((1, float("nan"))), "length must be a number above 0"),
+        (lambda: Trend("90 days"), "duration must be a number"),
+        (lambda: Trend((1, 2)), "duration must be a number"),
+        (lambda: Cycle(7, 100), "at most 24"),
+        (lambda: Covariate(3), "must be text"),
+        (lambda: Space(1) + Space(1), "twice"),
+        (lambda: Clusters(1) + Clusters(2), "twice"),
+        (lambda: Space(1) + 3, "not a term"),
+        (lambda: Model.from_json([{"term": "Tide"}]), "does not know"),
+        (lambda: Model.from_json([{"term": "Space", "colour": 1}]), "does not know"),
+    ],
+)
+def test_bad_terms_are_refused_with_the_cause(make, message):
+    with pytest.raises(coxbo.InputError, match=message):
+        make()
