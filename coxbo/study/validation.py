@@ -116,7 +116,7 @@ def unit_points(domain: Domain, lon: ArrayLike | None, lat: ArrayLike | None, ti
     times = [clock.read(each) for each in np.atleast_1d(time)] if clock else [0.0]
     places = (np.asarray(each if domain.partition else 0, float) for each in (lon, lat))
     x, y, t = (np.ravel(each) for each in np.broadcast_arrays(*places, np.array(times)))
-    events = replace(no_events(domain), x=x, y=y, t=t)
+    events = on_axes(domain, replace(no_events(domain), x=x, y=y, t=t))
     if outside := int((domain.locate(events) < 0).sum()):
         raise InputError(f"{counted(outside, 'point')} fell outside the domain. Leave those out.")
     return domain.scaling.to_unit(domain.points(events))

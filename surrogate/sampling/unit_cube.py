@@ -22,7 +22,7 @@ def points_in_cube(points: Floats, bounds: Floats) -> Floats:
 
 
 def regions_in_cube(regions: Regions, bounds: Floats) -> Regions:
-    return replace(regions, boxes=(regions.boxes - bounds[:, :1]) / np.diff(bounds))
+    return Regions((regions.boxes - bounds[:, :1]) / np.diff(bounds), regions.fill, regions.owner)
 
 
 def observations_in_cube(observations: Observations) -> Observations:

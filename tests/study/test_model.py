@@ -77,7 +77,9 @@ def test_lengths_are_in_km():
     for length in (0.7, 6):
         run = Run.start(town(town_events(4000)), domain, model=Space(length))
         run.advance(domain.region(lon=10.1, lat=50.05))
-        low, high = (run.study.rate(lon=[10.1, 10.128], lat=[50.05, 50.05], q=q) for q in (0.1, 0.9))
+        low, high = (
+            run.study.rate(lon=[10.1, 10.128], lat=[50.05, 50.05], q=q) for q in (0.1, 0.9)
+        )
         shares.append(np.divide(*np.log(high / low)))
     assert shares[0] < 0.5 < 0.6 < shares[1]
 
