@@ -91,16 +91,18 @@ def bulk_of_places(x: Floats, y: Floats, *, geographic: bool) -> Mask:
 def one_in_each_cell(columns: Indices, rows: Indices) -> tuple[Indices, Indices]:
     """One point from each cell of a grid that holds any, and for each point which of them it is."""
     cells = columns * (rows.max() + 1) + rows
-    holders = np.full(cells.max() + 1, -1)
-    holders[cells] = np.arange(len(cells))
-    return holders[holders >= 0], (np.cumsum(holders >= 0) - 1)[cells]
+    holders = np.full(cells.max() + 1, -1, np.int32)
+    holders[cells] = np.arange(len(cells), dtype=np.int32)
+    return holders[holders >= 0], (np.cumsum(holders >= 0, dtype=np.int32) - 1)[cells]
 
 
 def _coarse(values: Floats, typical: Floats) -> Indices:
     """Cells that are small among the typical values, and grow with the distance from them."""
     low, middle, high = np.quantile(typical, [0.1, 0.5, 0.9])
-    scaled = ((values - middle) / ((high - low) or 1e-9)).clip(-1e9, 1e9).astype(np.float32)
-    cells = (50 * np.arcsinh(scaled)).astype(np.intp)
+    scaled = np.subtract(values, middle, out=np.empty(len(values), np.float32), casting="same_kind")
+    limit = 1e9 * (spread := float(high - low) or 1e-9)
+    np.divide(scaled.clip(-limit, limit, out=scaled), spread, out=scaled)
+    cells = np.multiply(np.arcsinh(scaled, out=scaled), 50, out=scaled).astype(np.int32)
     return np.asarray(cells - cells.min())
 
 

@@ -70,7 +70,7 @@ def area_around(x: Floats, y: Floats, *, geographic: bool) -> tuple[Plane, BaseG
 
 
 def _columns(values: Floats, count: int) -> Indices:
-    return ((values - values.min()) * ((count - 1) / (np.ptp(values) or 1))).astype(np.intp)
+    return ((values - values.min()) * ((count - 1) / (np.ptp(values) or 1))).astype(np.int32)
 
 
 def _hull(x: Floats, y: Floats) -> BaseGeometry:

@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from contextlib import suppress
 from functools import partial
 from typing import Literal
 
@@ -11,13 +12,14 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from coxbo.reading.table import Text, as_mask, by_chunk, spread, trimmed
+from coxbo.reading.table import Text, as_mask, by_chunk, spread, translated, trimmed
 
 Mark = Literal[".", ","]
 
 # Scientific and GIS formats mark a missing value with one near the largest float.
 LARGEST = 1e30
 
+_SWAP_MARKS = bytes.maketrans(b",.", b".,")
 _PLAIN = r"[+-]?(?:\d+{0}?\d*|{0}\d+)(?:[eE][+-]?\d+)?"
 _GROUPED = r"[1-9]\d{{0,2}}(?:{0}\d{{3}})+(?:{1}\d*)?"
 _GROUPED_BY_MARK = {
@@ -93,11 +95,8 @@ def _read(digits: str, mark: str) -> float:
 
 
 def _parse_chunk(mark: Mark, angles: bool, text: pa.Array) -> NDArray[np.float64]:
-    if mark == ".":
-        try:
-            return _floats(text)
-        except pa.ArrowInvalid:
-            pass
+    with suppress(pa.ArrowInvalid):
+        return _floats(text if mark == "." else translated(text, _SWAP_MARKS))
     text = trimmed(text)
     plain = pc.match_substring_regex(text, f"^{_PLAIN.format(f'[{mark}]')}$")
     values = _floats(pc.if_else(plain, pc.replace_substring(text, ",", "."), None))

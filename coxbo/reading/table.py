@@ -91,9 +91,29 @@ def listed(values: Sequence[object], most: int = 8) -> str:
     return shown if len(values) <= most else f"{shown} and {len(values) - most:,} more"
 
 
-def trimmed(text: pa.Array) -> pa.Array:
+def trimmed(text: Text) -> Text:
     """Cells without padding, and "" for those that are missing."""
-    return pc.utf8_trim(pc.fill_null(text, ""), ' \t\n"\u00a0\u202f\u3000')
+    text = pc.fill_null(text, "")
+    if all(cell_bytes(chunk)[0].max(initial=0) < 128 for chunk in chunks(text)):
+        return pc.ascii_trim(text, ' \t\n"')  # Several times as fast.
+    return pc.utf8_trim(text, ' \t\n"\u00a0\u202f\u3000')
+
+
+def cell_bytes(text: pa.Array) -> tuple[NDArray[np.uint8], NDArray[np.int32]]:
+    """The bytes of all the cells, and where each cell starts and the last one ends."""
+    _, offsets, content = text.buffers()
+    if not len(text):
+        return np.empty(0, np.uint8), np.zeros(1, np.int32)
+    edges = np.frombuffer(offsets, np.int32, len(text) + 1, 4 * text.offset)
+    return np.frombuffer(content or b"", np.uint8)[edges[0] : edges[-1]], edges - edges[0]
+
+
+def translated(text: pa.Array, table: bytes) -> pa.Array:
+    """Every cell with some ASCII characters exchanged, as by `bytes.translate`."""
+    content, edges = cell_bytes(text)
+    valid = text.is_valid().buffers()[1] if text.null_count else None
+    buffers = [valid, pa.py_buffer(edges), pa.py_buffer(content.tobytes().translate(table))]
+    return pa.Array.from_buffers(pa.string(), len(text), buffers)
 
 
 def is_blank(text: Text, among: NDArray[np.bool_] | None = None) -> NDArray[np.bool_]:

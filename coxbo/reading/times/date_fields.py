@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from coxbo.reading.table import Text, chunks, trimmed
+from coxbo.reading.table import Text, cell_bytes, chunks, translated, trimmed
 from coxbo.reading.times.calendar import clock_seconds, ordinal_days, week_days
 from coxbo.reading.times.date_layouts import Layout, layout_of
 
@@ -106,16 +106,7 @@ def _shapes(chunk: pa.Array) -> tuple[NDArray[np.uint8], NDArray[np.int32], pa.D
     text = trimmed(chunk)
     if not pc.all(pc.string_is_ascii(text)).as_py():
         text = pc.utf8_normalize(text, "NFKC")
-    _, offsets, buffer = text.buffers()
-    content = b"" if buffer is None else buffer.to_pybytes()
-    shapes = pa.Array.from_buffers(
-        pa.binary(),
-        len(text),
-        [None, offsets, pa.py_buffer(content.translate(_TO_SHAPE))],
-        offset=text.offset,
-    )
-    starts = np.frombuffer(offsets, dtype=np.int32, count=len(text), offset=4 * text.offset)
-    return np.frombuffer(content, dtype=np.uint8), starts, shapes.dictionary_encode()
+    return *cell_bytes(text), translated(text, _TO_SHAPE).view(pa.binary()).dictionary_encode()
 
 
 def _fill(
