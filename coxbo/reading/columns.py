@@ -8,8 +8,9 @@ from coxbo.reading import names
 from coxbo.reading.places.columns import (
     PlacePlan,
     find_place,
-    guess_place,
+    guess_places,
     plan_place,
+    precise_pairs,
     unused_place_names,
 )
 from coxbo.reading.places.read import parse_crs
@@ -56,7 +57,8 @@ def choose_columns(
         place = found
         if found.columns != GEOMETRY:
             assumptions.append(f"Places come from {_quoted(found.columns)}.")
-    elif place := guess_place(table):
+    elif len(guesses := guess_places(table)) == 1:
+        place = guesses[0]
         warnings.append(
             f"{_quoted(place.columns)} were taken for longitude and latitude, since as such they "
             "fall on land. If they are not, give --lon and --lat."
@@ -81,7 +83,9 @@ def choose_columns(
         )
     if not place:
         seen = f" besides {lone}" if (lone := unused_place_names(table)) else ""
-        (warnings if lone else remarks).append(
+        if not lone and (pairs := precise_pairs(table)):
+            seen = f" by name, though {' and '.join(map(repr, pairs[0]))} may hold them"
+        (warnings if seen else remarks).append(
             f"No coordinates were found{seen}, so the events have only times. Name them with "
             "--lon and --lat, or --x and --y."
         )

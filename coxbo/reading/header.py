@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import pairwise
 from statistics import median_high
 
 from coxbo.reading import limits, names
@@ -9,6 +10,7 @@ from coxbo.reading.names import fold, is_telling
 
 SEARCHED_ROWS = 120
 NUMBERED = "The first row holds values, not names, so the columns are numbered."
+_ID = re.compile(r"id\b|^$|\b(n[or]?|num\w*|index|row|key|case|record)\b")
 _VALUE = re.compile(r"[-+−(\[.]*\d(?:[^a-z]|[a-z](?![a-z]{3}))*|point ?z? ?\(.*", re.I | re.S)
 
 
@@ -50,6 +52,16 @@ def is_header(row: Sequence[str], first: Sequence[str]) -> bool:
     plain = sum(any(axis.search(names.spaced(cell)) for axis in axes) for cell in telling)
     shared = set(map(fold, telling)) & set(map(fold, first))
     return sum(bool(cell.strip()) for cell in row) > 1 and (plain > 1 or bool(shared))
+
+
+def with_row_names(header: Sequence[str], rows: Sequence[Sequence[str]]) -> list[str]:
+    """R numbers its rows in a first column, to which it gives no name."""
+    firsts = [row[0].strip('" ') for row in rows if len(row) == len(header) + 1 and row[-1]]
+    numbers = [int(cell) for cell in firsts if cell.isdecimal() and len(cell) < 10]
+    rising = len(numbers) == len(rows) > 2 and all(a < b for a, b in pairwise(numbers))
+    # A named column of IDs rises too, but then the extra cell is the end of a remark.
+    is_unnamed = rising and bool(header) and not _ID.search(names.spaced(header[0]))
+    return ["row", *header] if is_unnamed and numbers[0] == 1 else list(header)
 
 
 def table_starts(rows: Sequence[Sequence[str]]) -> list[int]:

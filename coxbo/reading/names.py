@@ -29,8 +29,8 @@ _AXIS = (
     r"\b{0}(?:co?ord\w*|koord\w*|gcs\w*|wgs|utm|pos|block|loc)?\b "
     r"\b(?:co?ord|koord|utm|pos|point|linref){0}\b "
 )
-X_AXIS = _any(_AXIS.format("x") + r"eastings? \b(?:east|ost|este)\b rechtswert ostwert")
-Y_AXIS = _any(_AXIS.format("y") + r"northings? \b(?:north|nord|norte)\b hochwert nordwert")
+X_AXIS = _any(_AXIS.format("x") + r"eastings? \b(?:east|ost|este|rechts)\b rechtswert ostwert")
+Y_AXIS = _any(_AXIS.format("y") + r"northings? \b(?:north|nord|norte|hoch)\b hochwert nordwert")
 DEGREES = _any(r"wgs gcs 4326 gps \bdeg")
 POINT = _any(r"geo wkt point punt co?ord koord loca posi shape lat lon lng ubica standort")
 
@@ -139,7 +139,7 @@ def moment(name: str) -> Moment:
 
 def calendar_part(name: str) -> tuple[str, frozenset[str]] | None:
     """Which part of a date or a clock time a name says, and its other words."""
-    text = spaced(name)
+    text = re.sub(r"\b(time|hour|hr) of (the )?day\b", r"\1", spaced(name))
     others = {"day of year": DAY_OF_YEAR, "weekday": WEEKDAY, "week": WEEK_NUMBER}
     for part, pattern in others.items():
         if pattern.search(text):

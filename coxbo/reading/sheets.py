@@ -13,6 +13,7 @@ from coxbo.reading.columns import choose_columns
 from coxbo.reading.formats.detect import Source, open_contents
 from coxbo.reading.formats.files import Progress
 from coxbo.reading.formats.layers import Layer
+from coxbo.reading.places.columns import precise_pairs
 from coxbo.reading.table import Batch, Table, listed
 
 
@@ -73,16 +74,17 @@ def _named(contents: Sequence[Table | Layer], sheet: str) -> Table | Layer:
 
 def _merit(part: Table | Layer, table: Table, columns: dict[str, Any]) -> tuple[int, ...]:
     """Both places and times come first, then a layer of points or lines, then either, then size."""
-    placed = timed = dated = False
+    placed = timed = dated = unnamed = False
     with suppress(InputError):
         table.require_rows()
         found = choose_columns(table, **columns)
         # The date of a birth or an edit is no event's time.
         timed = bool(found.time) and names.moment(found.time_names[0]) > names.Moment.OTHER
         placed, dated = found.place is not None, timed and "number" not in found.time
+        unnamed = timed and not placed and bool(precise_pairs(table))
     is_boundary = isinstance(part, Layer) and part.has_shapes and not part.marks_events
     both = placed and timed and not is_boundary
-    return both and dated, both, _marks_events(part), placed or timed, table.size
+    return both and dated, both, _marks_events(part), unnamed, placed or timed, table.size
 
 
 def _marks_events(part: Table | Layer) -> bool:

@@ -3,6 +3,7 @@
 import pytest
 
 from coxbo import InputError
+from coxbo.reading.rows.attributes import filter_events
 
 LINES = ["t,method,ward", "1,GUN,009", "2,Knife,9", "3, gun ,7", "4,Côté,7", "5,,7"]
 
@@ -56,3 +57,73 @@ def test_only_flagged_segments_are_dropped(read):
     assert read(*lines).t.tolist() == [1, 4]
     assert read(*lines, where=["sg=2"]).t.tolist() == [2]
     assert len(read("t,sg", "1,1", "2,2")) == 2
+
+
+STORMS = [
+    "date,mag,scale,kind,age,n_events,width",
+    '2022-01-01,-9,EFU,"HAIL, LARGE",<18,2,"1,5"',
+    '2022-02-01,0,EF0,wind,18-24,0,"2,5"',
+    '2022-03-01,2,EF2,Hail,25+,3,"10,5"',
+    "2022-04-01,3,EF3,tornado,<18,1,",
+    '2022-05-01,10,EF5,,18-24,,"0,5"',
+]
+
+
+@pytest.mark.parametrize(
+    ("where", "months"),
+    [
+        (["mag>=2"], [3, 4, 5]),
+        (["mag > 0", "mag<10"], [3, 4]),
+        (["mag=0..2"], [2, 3]),
+        (["mag=-9..0,10"], [1, 2, 5]),
+        (["mag=3.."], [4, 5]),
+        (["mag=..0"], [1, 2]),
+        (["mag!=-9,0"], [3, 4, 5]),
+        (["scale>=EF2"], [3, 4, 5]),
+        (["scale=2..3"], [3, 4]),
+        (["kind=wind,hail"], [2, 3]),
+        (["kind=hail, large"], [1]),
+        (["kind="], [5]),
+        (["age=<18"], [1, 4]),
+        (["age=18-24"], [2, 5]),
+        (["width>2"], [2, 3]),
+        (["width>=1,5"], [1, 2, 3]),
+        (["date=2022-02-01..2022-03-01"], [2, 3]),
+        (["date>=2022-03"], [3, 4, 5]),
+        (["date<=2022"], [1, 2, 3, 4, 5]),
+        ({"mag": ">=2", "kind": ["hail", "tornado"]}, [3, 4]),
+        ({"mag": range(1, 4)}, [3, 4]),
+    ],
+)
+def test_values_and_ranges(where, months, read, times):
+    later = filter_events(read(*STORMS, attributes=STORMS[0].split(",")), where)
+    for events in (read(*STORMS, where=where), later):
+        assert [int(time[5:7]) for time in times(events)] == months
+        assert events.report.filters and events.report.rows == 5
+
+
+def test_words_cannot_be_ranged(read):
+    with pytest.raises(InputError, match="Ranges take numbers"):
+        read(*STORMS, where=["kind>=2"])
+
+
+def test_a_count_repeats_rows_with_their_other_columns(read):
+    assert "--count" in " ".join(read(*STORMS).report.warnings)
+    events = read(*STORMS, count="N_EVENTS", attributes=["scale"])
+    assert events.attributes["scale"].tolist() == ["EFU"] * 2 + ["EF2"] * 3 + ["EF3"]
+    assert events.report.dropped == {"count of zero": 1, "blank count": 1}
+    assert events.take(events.t > events.t[0]).attributes["scale"][0] == "EF2"
+    with pytest.raises(InputError, match="add up to more than"):
+        read("date,n", "2022-01-01,1e15", count="n")
+
+
+@pytest.mark.parametrize(
+    ("name", "warns"),
+    [
+        *((name, True) for name in ("n", "Anzahl", "Number of cases", "individualCount", "freq")),
+        *((name, False) for name in ("Case number", "num_vehicles", "county")),
+    ],
+)
+def test_what_looks_like_a_count(name, warns, read):
+    events = read(f"date,{name}", *(f"2022-01-0{n},{n % 3 + 1}" for n in range(1, 9)))
+    assert any("--count" in warning for warning in events.report.warnings) == warns

@@ -11,7 +11,7 @@ import pyarrow as pa
 
 from coxbo.reading import limits
 from coxbo.reading.formats.lines import Blocks, without_lines
-from coxbo.reading.header import NUMBERED, is_value, tidy_names
+from coxbo.reading.header import NUMBERED, is_value, tidy_names, with_row_names
 from coxbo.reading.names import is_telling
 from coxbo.reading.table import MISALIGNED, Batch, Table
 from coxbo.reading.times.date_layouts import is_date
@@ -109,7 +109,7 @@ def _header(above: Sequence[str], usual: int) -> str:
 
 
 def _columns(header: str, rows: Sequence[str], usual: int) -> tuple[list[str], _Cutter]:
-    names = _WORD.findall(header)
+    names = with_row_names(_WORD.findall(header), list(map(_WORD_OR_MOMENT.findall, rows[:50])))
     width = len(names) or usual
     limits.check_count(max(width, usual), limits.MAX_COLUMNS, "columns")
     padded = sum("  " in row.strip() for row in rows) > len(rows) / 2

@@ -36,6 +36,7 @@ from coxbo.reading.header import (
     is_value,
     table_starts,
     tidy_names,
+    with_row_names,
 )
 from coxbo.reading.table import BLANKS, MISALIGNED, Batch, Table, trimmed
 
@@ -124,6 +125,8 @@ def _layout(head: str, separator: str) -> _Layout:
     rows = rows[: next(iter(table_starts(rows)), None)]
     first, has_header = find_header(rows)
     header = rows[first] if rows else []
+    if has_header:
+        header = with_row_names(header, list(filter(None, rows[first + 1 :])))
     widths = Counter(len(row) for row in rows[first + 1 :] if "".join(row).strip())
     usual, fitting = widths.most_common(1)[0] if widths else (len(header), 0)
     # Rows may end in a separator that the header lacks.

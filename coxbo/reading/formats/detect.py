@@ -10,7 +10,7 @@ from coxbo.errors import InputError
 from coxbo.reading.formats.delimited import text_tables
 from coxbo.reading.formats.encoding import detect_encoding, to_utf8
 from coxbo.reading.formats.files import File, FileSource, Progress, is_catalogue, open_file
-from coxbo.reading.formats.gdal import gdal_layers
+from coxbo.reading.formats.gdal import gdal_layers, geodatabase_parts
 from coxbo.reading.formats.json_records import json_layers
 from coxbo.reading.formats.layers import Layer
 from coxbo.reading.formats.parquet import read_parquet
@@ -33,6 +33,8 @@ def open_contents(source: Source, progress: Progress | None = None) -> list[Tabl
         from coxbo.reading.formats.dataframes import frame_layer
 
         return [frame_layer(source)]
+    if isinstance(source, str | Path) and (parts := geodatabase_parts(Path(source).expanduser())):
+        return list(gdal_layers(parts[0], parts))
     file = open_file(cast(FileSource, source))
     contents: list[Table | Layer] = []
     if file.kind != "zip":

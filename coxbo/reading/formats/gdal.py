@@ -19,7 +19,7 @@ import pyarrow as pa
 
 from coxbo.errors import InputError
 from coxbo.reading import limits
-from coxbo.reading.formats.files import File, open_file
+from coxbo.reading.formats.files import File, is_catalogue, open_file
 from coxbo.reading.formats.layers import Layer, arrow_layer
 from coxbo.reading.formats.outside_files import check_self_contained
 
@@ -53,6 +53,16 @@ def gdal_layers(file: File, beside: Sequence[File] = ()) -> list[Layer]:
             and _GEODATABASE_PART.fullmatch(name.name.lower())
         }
         return _read(file, _copy(parts or {"layer.gdb/_": file}, folder).parent, "OpenFileGDB")
+
+
+def geodatabase_parts(folder: Path) -> list[File]:
+    """The tables of a File Geodatabase on disk, its catalogue first. Empty for any other path."""
+    try:
+        paths = [p for p in sorted(folder.iterdir()) if _GEODATABASE_PART.fullmatch(p.name)]
+        paths = [path for path in paths if not path.is_symlink() and path.stat().st_size]
+    except OSError:
+        return []
+    return list(map(open_file, paths)) if paths and is_catalogue(paths[0].name) else []
 
 
 def _copy(parts: Mapping[str, File], folder: Path) -> Path:

@@ -6,6 +6,7 @@ a parser that opens nothing.
 
 import html
 import re
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 from xml.etree.ElementTree import Element, TreeBuilder
@@ -23,9 +24,12 @@ from coxbo.reading.table import text_of
 
 Row = tuple[BaseGeometry | None, dict[str, str]]
 
+# Descriptions in free text can name any number of "columns".
+_MOST_COLUMNS = 500
 _GPX_POINTS = {"wpt": "waypoints", "trkpt": "tracks", "rtept": "routes"}
-# ArcGIS writes a placemark's columns into its description, as a table of names and values.
-_DESCRIBED = re.compile(r"<t[dh][^<>]*>([^<>]+)</t[dh]>\s*<td[^<>]*>([^<>]*)</td>", re.IGNORECASE)
+# ArcGIS writes a placemark's columns into its description, as a table. Others write lines.
+_IN_A_TABLE = re.compile(r"<t[dh][^<>]*>([^<>]+)</t[dh]>\s*<td[^<>]*>([^<>]*)</td>", re.IGNORECASE)
+_ON_A_LINE = re.compile(r"^ *([^\W\d][\w /()-]{0,30}) ?[:=] (.*)", re.MULTILINE)
 
 
 def xml_layers(file: File, text: bytes) -> list[Layer]:
@@ -72,7 +76,9 @@ def _parse(file: File, text: bytes) -> Element:
 
 
 def _layer(name: str, rows: list[Row]) -> Layer:
-    header = list(dict.fromkeys(key for _, cells in rows for key in cells))
+    uses = Counter(key for _, cells in rows for key in cells)
+    common = dict(uses.most_common(_MOST_COLUMNS))
+    header = [key for key in uses if key in common]
     return Layer(
         name=name,
         shapes=np.array([shape for shape, _ in rows], dtype=object),
@@ -114,8 +120,10 @@ def _kml_rows(root: Element) -> Iterator[Row]:
 
 def _kml_cells(placemark: Element) -> dict[str, str]:
     cells = {tag: text for tag in ("name", "description") if (text := placemark.findtext(tag))}
-    for name, value in _DESCRIBED.findall(cells.get("description", "")):
-        cells[html.unescape(name).strip()] = html.unescape(value)
+    description = cells.get("description", "")
+    lines = re.sub(r"<[^<>]*>", "", re.sub(r"(?i)<(br|/p|/li|/div)\b", "\n<", description))
+    for name, value in _IN_A_TABLE.findall(description) or _ON_A_LINE.findall(lines):
+        cells.setdefault(html.unescape(name).strip(), html.unescape(value))
     for data in placemark.iter("Data"):
         cells[data.get("name", "")] = data.findtext("value") or ""
     for data in placemark.iter("SimpleData"):

@@ -39,7 +39,7 @@ _AXES = (
     (re.compile(r"(long?|lng)$"), re.compile(r"lat$")),
     (re.compile(r"\be$"), re.compile(r"\bn$")),
 )
-_PRECISE = r"^-?\d{1,3}[.,]\d{4,}$"
+_PRECISE = r"^-?(\d{1,3}[.,]\d{4,}|\d{5,7}[.,]\d+)$"
 
 
 @dataclass(frozen=True)
@@ -116,7 +116,7 @@ def coordinates(text: list[Text], plan: PlacePlan) -> tuple[Array, Array]:
     words = names.spaced(plan.columns[0])
     says_x, says_y = (
         re.search(r"lo?ng?\w* ?lat|\bx ?y\b", words),
-        re.search(r"lat\w* ?l[on]", words),
+        re.search(r"lat\w* ?l[on]|geo point 2 d", words),
     )
     x_first = bool(says_x) if says_x or says_y else None
     x, y = by_chunk(lambda chunk: parse_points(chunk, x_first), text[0]).T
@@ -151,22 +151,27 @@ def _pairs(table: Table) -> Iterator[PlacePlan]:
             yield PlacePlan(pair, "degrees" if axes is _AXES[2] else units_by_name(pair[0]))
 
 
-def guess_place(table: Table) -> PlacePlan | None:
-    """Neighbouring columns of precise numbers that fall on land one way round, and only one."""
+def guess_places(table: Table) -> list[PlacePlan]:
+    """Neighbouring columns of precise numbers that fall on land, each way round that they do."""
+    found = []
+    for pair in precise_pairs(table):
+        for east, north in (pair, pair[::-1]):
+            x, y = (parse_numbers(spread(table.sample[n], 300), angles=True) for n in (east, north))
+            x, y = x[real := np.isfinite(x + y)], y[real]
+            if real.any() and np.median(y) > -60 and looks_like_a_map(x, y, has_dates=False):
+                found.append(PlacePlan((east, north), "degrees"))
+    return found
+
+
+def precise_pairs(table: Table) -> list[tuple[str, str]]:
+    """Neighbouring columns with as many digits as coordinates have."""
     some = {name: spread(text, 300) for name, text in table.sample.items()}
     precise = {
-        name: parse_numbers(text, angles=True)
+        name
         for name, text in some.items()
         if share_read(text, as_mask(pc.match_substring_regex(text, _PRECISE))) > 0.7
     }
-    found = []
-    for pair in pairwise(table.names):
-        for east, north in (pair, pair[::-1]) if precise.keys() >= set(pair) else ():
-            real = np.isfinite(precise[east] + precise[north])
-            x, y = precise[east][real], precise[north][real]
-            if real.any() and np.median(y) > -60 and looks_like_a_map(x, y, has_dates=False):
-                found.append(PlacePlan((east, north), "degrees"))
-    return found[0] if len(found) == 1 else None
+    return [pair for pair in pairwise(table.names) if precise >= set(pair)]
 
 
 def _point_columns(table: Table) -> Iterator[PlacePlan]:

@@ -51,7 +51,7 @@ class Attributes:
         while self._found and self._rows * len(self._parts) > _UNASKED_CELLS:
             self._parts.popitem()
         for name, parts in self._parts.items():
-            parts.append(batch[name].dictionary_encode("encode"))
+            parts.append(batch[name].fill_null("").dictionary_encode())
 
     def of_rows(self, rows: NDArray[np.bool_] | NDArray[np.intp]) -> dict[str, NDArray[np.object_]]:
         columns = {}

@@ -15,9 +15,9 @@ from numpy.typing import NDArray
 from coxbo.errors import InputError
 from coxbo.reading.account import Account
 from coxbo.reading.names import fold
-from coxbo.reading.numbers import parse_number, parse_numbers
+from coxbo.reading.numbers import decimal_mark, parse_number, parse_numbers
 from coxbo.reading.table import Text, chunks, listed, named, trimmed
-from coxbo.reading.times.dates import parse_dates
+from coxbo.reading.times.dates import Dates, parse_dates
 
 Where = Mapping[str, object] | Sequence[str]
 Filters = dict[str, list[str]]
@@ -32,6 +32,7 @@ _ORDERS: dict[str, Callable[..., Mask]] = {
     "<": operator.lt,
 }
 _SIGN = re.compile(r"\s*(>=|<=|!=|>|<)\s*(.*)", re.DOTALL)
+_RANGE = re.compile(r"([^,]*?)\.\.([^,]*)|(\d+,\d+)\.\.(\d+(?:,\d+)?)")
 _GRADE = r"^[A-Za-z]+[ _-]?(\d+(?:\.\d+)?)$"
 
 
@@ -148,9 +149,10 @@ class _Cells:
         """Of one value, a range such as 2..4, or each of several with commas between."""
         if (found := self._equal(value)).any():
             return {value: found}
-        if ends := re.fullmatch(r"([^,]+?)\.\.([^,]+)|(\d+,\d+)\.\.(\d+(?:,\d+)?)", value.strip()):
-            low, high = filter(None, ends.groups())
-            return {value: self.compared(">=", low) & self.compared("<=", high)}
+        if ends := _RANGE.fullmatch(value.strip()):
+            low, high = ends[1] or ends[3], ends[2] or ends[4]
+            bounds = [self.compared(*each) for each in ((">=", low), ("<=", high)) if each[1]]
+            return {value: np.all(bounds, axis=0) if bounds else found}
         parts = list(filter(str.strip, value.split(",")))
         if len(parts) < 2:
             return {value: found}
@@ -159,9 +161,7 @@ class _Cells:
     def compared(self, sign: str, bound: str) -> Mask:
         limit, values = ranks(trimmed(pa.array([bound])))[0], self._ranks
         if math.isnan(limit) or not np.isfinite(values).any():
-            limit, values = self._days(pa.array([bound]))[0], self._days(self.text)
-            # A bare date stands for the whole of its day.
-            values = values if ":" in bound else np.floor(values)
+            limit, values = self._dated(bound.strip())
         if math.isnan(limit) or not np.isfinite(values).any():
             raise InputError(
                 f"'{self.name}', which holds {listed(self.text[:3].to_pylist())}, cannot be "
@@ -170,13 +170,28 @@ class _Cells:
             )
         return _ORDERS[sign](values, limit)
 
+    def _dated(self, bound: str) -> tuple[float, NDArray[np.float64]]:
+        """A bare date stands for the whole of its day, and a month or a year likewise."""
+        is_year = bool(re.fullmatch(r"\d{4}", bound))
+        limit, values = (
+            self._dates(pa.array([bound + "-01" * is_year])),
+            self._dates(self.text).days,
+        )
+        if limit.unit == "month":
+            dates = np.floor(np.nan_to_num(values)).astype("datetime64[D]")
+            starts = dates.astype("datetime64[Y]" if is_year else "datetime64[M]")
+            values = np.where(np.isnan(values), np.nan, starts.astype(dates.dtype).astype(float))
+        return limit.days[0], values if ":" in bound else np.floor(values)
+
     def _equal(self, value: str) -> Mask:
         keys = (fold(value), fold(value.strip("\"'")))
         found = np.array([cell in keys for cell in self._folded], dtype=bool)
+        if "," in value and decimal_mark(self.text) == ".":
+            return found  # 2,0 is two values here, not the number 2.
         return np.asarray(found | (parse_numbers(self.text, ".") == parse_number(value)))
 
-    def _days(self, text: pa.Array) -> NDArray[np.float64]:
-        return parse_dates(text, self.name, self.dayfirst, Account.of(len(text))).days
+    def _dates(self, text: pa.Array) -> Dates:
+        return parse_dates(text, self.name, self.dayfirst, Account.of(len(text)))
 
     @cached_property
     def _ranks(self) -> NDArray[np.float64]:

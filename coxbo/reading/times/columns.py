@@ -125,7 +125,8 @@ def _candidates(columns: list[Column]) -> Iterator[_Candidate]:
                 plan.keys() & {"day", "day of year", "weekday"}
             )
             if by_day and column.kind != Kind.DATE_AND_CLOCK:
-                plan |= _clock(column, columns)
+                owner = next((c for c in columns if c.name == plan.get("day of year")), column)
+                plan |= _clock(owner, columns) or _clock(column, columns)
             by_clock = column.kind == Kind.DATE_AND_CLOCK or bool(plan.keys() & {"clock", "hour"})
             yield _Candidate(plan, moment, 1 + by_day + by_clock, column.says_time)
         elif column.kind == Kind.NUMBER and _names_plain_time(column, words):
@@ -142,6 +143,10 @@ def _within_year(year: Column, columns: list[Column]) -> Plan:
         found = {part: name for part in parts if (name := _partner(year, columns, part))}
         if len(found) == len(parts):
             return {"year": year.name, **found}
+    # FIRE_YEAR and DISCOVERY_DOY: a day of the year is of no use without the only year there is.
+    days = [c.name for c in columns if c.part == "day of year" and c.kind == Kind.NUMBER]
+    if days and sum(column.part == "year" for column in columns) == 1:
+        return {"year": year.name, "day of year": max(days, key=names.moment)}
     return {}
 
 

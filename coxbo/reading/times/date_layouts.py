@@ -116,7 +116,7 @@ def layout_of(shape: bytes) -> Layout | None:
         return None
     if layout := _single(shape):
         return layout
-    for dash in _RANGE_SIGN.finditer(shape):
+    for dash in reversed(list(_RANGE_SIGN.finditer(shape))):
         start, rest = _single(shape[: dash.start()]), shape[dash.end() :]
         end = _single(rest)
         if start is None and end and end.half and re.fullmatch(b"00?", shape[: dash.start()]):

@@ -117,3 +117,43 @@ def test_a_file_whose_first_rows_have_no_place(read):
 def test_wrong_columns_are_refused(options, cause, read):
     with pytest.raises(InputError, match=cause):
         read("kind,lon,lat", "theft,-87.6,41.8", **options)
+
+
+SOUTH_WEST = [(-70.61234 - n / 97, -33.41234 - n % 7 / 89) for n in range(30)]
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("lat,NS,lon,EW", "{y},S,{x},W"),
+        ("Latitude,Longitude,Lat_Hemisphere,Long_Hemisphere", "{y},{x},South,West"),
+        ("GPSLatitude,GPSLatitudeRef,GPSLongitude,GPSLongitudeRef", "{y},s,{x},w"),
+        ("lat,a,lon,b", "{y},S,{x},W"),
+        ("lat,lon,hemisphere", "{y},{x},SW"),
+        ("lat,lon,wind", "-{y},-{x},E"),
+        ("latitudeE7,longitudeE7", "-{y7:.0f},-{x7:.0f}"),
+        ("lat,lon", "-{y7:.0f},-{x7:.0f}"),
+        ("LAT,LONG", "-{y5:.0f},-{x5:.0f}"),
+        ("lat,lat_dir,lon,lon_dir", "{y5:.0f},S,{x5:.0f},W"),
+    ],
+)
+def test_hemispheres_and_scaled_degrees(header, row, read):
+    rows = [
+        row.format(x=-x, y=-y, x5=-x * 1e5, y5=-y * 1e5, x7=-x * 1e7, y7=-y * 1e7)
+        for x, y in SOUTH_WEST
+    ]
+    events = read(header, *rows)
+    assert events.geographic
+    assert [*events.x, *events.y] == pytest.approx(sum(zip(*SOUTH_WEST, strict=True), ()), abs=1e-5)
+
+
+@pytest.mark.parametrize(("east", "north"), [(530_000, 180_000), (440_000, 4_470_000)])
+def test_whole_metres_under_the_names_of_degrees_are_not_silently_scaled(east, north, read):
+    rows = [f"{east + 370 * n},{north + 910 * (n % 7)}" for n in range(30)]
+    assert any("--crs" in warning for warning in read("lon,lat", *rows).report.warnings)
+
+
+def test_sentinels_are_dropped(read):
+    rows = [f"{x},{y}" for x, y in SOUTH_WEST]
+    events = read("lon,lat", *rows, "77.7777,77.7777", "888.8888,88.8888", "999.9999,99.9999")
+    assert len(events) == 30
