@@ -5,6 +5,7 @@ python -m benchmarks.browser_speed
 
 import os
 import tempfile
+import time
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +13,7 @@ import numpy as np
 from tests.browser.driver import Tab, Window, chromium, served
 
 STEPS = 40
+READING_SECONDS = 2
 _TIME_A_PRESS = """async (name) => {
     const root = document.querySelector(".cx-player");
     const button = [...root.querySelectorAll("button")].find((each) => each.textContent === name);
@@ -26,30 +28,41 @@ _TIME_A_PRESS = """async (name) => {
 }"""
 
 
-def timed(tab: Tab, button: str, steps: range) -> str:
+def timed(tab: Tab, button: str, steps: range, pause: float = 0) -> list[float]:
     times = []
     for step in steps:
+        time.sleep(pause)
         times.append(tab.page.evaluate(_TIME_A_PRESS, button))
         tab.reach(step)
-    return "{:.0f} ({:.0f})".format(*np.quantile(times, (0.5, 0.9)))
+    return times
 
 
 def main() -> None:
-    print("Milliseconds: median (90th percentile).\n")
-    print("| Sample | Steps | New step | Stored step | In the exported page | Page, MB |")
-    print("|---|--:|--:|--:|--:|--:|")
+    print("Milliseconds: median (90th percentile); then the median over that of the page.\n")
+    print(
+        f"| Sample | New step, after {READING_SECONDS} s | New step, at once | Stored step | "
+        "In the exported page | Page, MB |\n|---|--:|--:|--:|--:|--:|"
+    )
     with served() as url, chromium() as browser, tempfile.TemporaryDirectory() as folder:
-        for sample, count in (("chicago-shootings", STEPS), ("redwood", STEPS), ("coal", 11)):
+        for sample, count in (("chicago-shootings", STEPS), ("redwood", STEPS), ("coal", 10)):
             window, page, last = Window(browser), Path(folder, "replay.html"), 3 + count
             tab, backwards = window.open(f"{url}?sample={sample}"), range(last - 1, 2, -1)
-            new = timed(tab, "Next step", range(4, last + 1))
+            unhurried, hurried = [], []
+            for first in range(4, last + 1, 10):
+                unhurried += timed(tab, "Next step", range(first, first + 5), READING_SECONDS)
+                hurried += timed(tab, "Next step", range(first + 5, first + 10))
             stored = timed(tab, "Back", backwards)
             tab.page.get_by_role("button", name="Save and export").click()
             tab.download("Replay page", page)
-            exported = timed(window.open(page.as_uri(), last), "Back", backwards)
-            size = page.stat().st_size / 1e6
+            exported = timed(window.open(page.as_uri(), 0), "Next step", range(1, last + 1))
+            cells = [
+                "{:.0f} ({:.0f}); ×{:.1f}".format(
+                    *np.quantile(times, (0.5, 0.9)), np.median(times) / np.median(exported)
+                )
+                for times in (unhurried, hurried, stored, exported)
+            ]
             print(
-                f"| {sample} | {count} | {new} | {stored} | {exported} | {size:.1f} |", flush=True
+                f"| {sample} | {' | '.join(cells)} | {page.stat().st_size / 1e6:.1f} |", flush=True
             )
             window.context.close()
     if hasattr(os, "getloadavg"):

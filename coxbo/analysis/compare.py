@@ -122,9 +122,10 @@ def _contest(run: Run, seeds: int, steps: int) -> Contest:
         raise InputError("A comparison needs at least one seed and one step.")
     domain, fixed = run.study.domain, run.study.settings
     cells = len(domain.scaling.lattice.cells)
+    count = min(fixed.initial, cells)
     settings: dict[str, Any] = {
         "surrogate": fixed.surrogate,
-        "initial": [domain.at(*key) for key in fixed.named] or min(fixed.initial, cells),
+        "initial": [domain.at(*key) for key in fixed.named] or count,
         **fixed.options,
         **run.study.strategy.model_dump(exclude={"acquisition", "propose_from"}),
     }

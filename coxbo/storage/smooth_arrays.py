@@ -44,6 +44,6 @@ def decoded(stream: NDArray[np.uint8], shape: tuple[int, ...]) -> NDArray[np.flo
 
 def _differences(values: NDArray[np.int32], known: Mask, axis: int) -> NDArray[np.int32]:
     """Each known value less the known one before it, so that the area's edge makes no jump."""
-    places = np.indices(values.shape, sparse=True)[axis]
+    places: NDArray[np.int_] = np.indices(values.shape, sparse=True)[axis]
     latest = np.maximum.accumulate(places * known, axis)
     return np.diff(np.take_along_axis(values, latest, axis), axis=axis, prepend=np.int32(0))

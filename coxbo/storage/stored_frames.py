@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
+from typing import Any
 
 import numpy as np
 
@@ -49,4 +50,5 @@ class PackedFrame:
             require(all(each.shape == self.shapes.get(n, each.shape) for n, each in arrays.items()))
             require(np.isfinite(arrays["timeline"]).all())
             surface = Surface(**{name: arrays.pop(name) for name in _SURFACE_ARRAYS & set(arrays)})
-            return Frame(surface=surface, **dict(self.record) | arrays)
+            parts: dict[str, Any] = {**dict(self.record), **arrays}
+            return Frame(surface=surface, **parts)

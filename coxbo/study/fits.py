@@ -31,7 +31,12 @@ class Fits:
 
     def up_to(self, step: int) -> "Fits":
         """The fits of a log that agrees with this one on its first `step` steps."""
-        return Fits(self._settings, {k: each for k, each in self._starts.items() if k <= step})
+        # Read once, since another thread may be fitting.
+        starts, latest = self._starts.copy(), self._latest
+        fits = Fits(self._settings, {k: each for k, each in starts.items() if k <= step})
+        if latest and latest[0] <= step:
+            fits._latest, fits.seconds = latest, self.seconds
+        return fits
 
     def at(
         self, step: int, observed_at: Callable[[int], Observed], progress: Progress | None = None

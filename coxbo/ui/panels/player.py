@@ -56,6 +56,7 @@ def _player(workspace: Workspace, key: str, height: str, revision: int) -> None:
         "height": height,
     }
     mount("player", script(*PLAYER_SCRIPTS) + _MOUNT_PLAYER, key, data, on_action_change=_ignore)
+    workspace.look_ahead()
 
 
 def _ignore() -> None:

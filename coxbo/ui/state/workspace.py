@@ -11,6 +11,7 @@ from coxbo.figures.view import View
 from coxbo.storage.autosave import Autosave
 from coxbo.study.run import Run
 from coxbo.ui.state.jobs import Job
+from coxbo.ui.state.lookahead import Lookahead
 from coxbo.ui.state.open_run import Check, OpenRun, copy_of
 from coxbo.ui.state.run_spec import RunSpec
 from surrogate.posterior import Progress
@@ -49,6 +50,7 @@ class Workspace:
         self._then: Callable[[Any], None] = lambda result: None
         self._starting: RunSpec | None = None
         self._stalled = False
+        self._lookahead: Lookahead | None = None
 
     @property
     def run_spec(self) -> RunSpec | None:
@@ -107,10 +109,26 @@ class Workspace:
     def forward(self) -> None:
         """To the next stored step, or from the last to a new one."""
         assert self.open_run is not None
-        if not self.open_run.at_end:
-            self.go(self.open_run.step + 1)
-        elif self.open_run.run.hidden:
-            self.reveal(next(iter(self.open_run.run.study.pending), None))
+        open_run, lookahead = self.open_run, self._lookahead
+
+        def adopt(run: Run) -> None:
+            open_run.run = run
+            self.go(len(run.study.steps))
+
+        if not open_run.at_end:
+            self.go(open_run.step + 1)
+        elif lookahead and lookahead.follows(open_run):
+            self._lookahead = None
+            self.interrupt()
+            self.job, self._then = lookahead.take(), adopt
+        elif open_run.run.hidden:
+            self.reveal(next(iter(open_run.run.study.pending), None))
+
+    def look_ahead(self) -> None:
+        """Begin the step that `forward` would take. It is dropped if anything else is done."""
+        open_run = self.open_run
+        if open_run and self.drawable and not self._lookahead and Lookahead.suits(open_run):
+            self._lookahead = Lookahead(open_run)
 
     def reveal(self, region: Region | None) -> None:
         """A region, or else the proposal. At an earlier step, this starts a branch."""
@@ -154,6 +172,9 @@ class Workspace:
 
     def interrupt(self) -> None:
         """End any job, before the run is changed by other means."""
+        if self._lookahead:
+            self._lookahead.drop()
+            self._lookahead = None
         if self.job:
             self.job.abandon()
             self.job.wait(None)

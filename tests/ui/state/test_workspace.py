@@ -12,6 +12,7 @@ from coxbo.ui.state.actions import act
 from coxbo.ui.state.addresses import address_of, addressed_run_spec
 from coxbo.ui.state.run_spec import RunSpec
 from coxbo.ui.state.workspace import Workspace
+from tests.simulated import story
 
 
 def started(source="coal", **run_spec):
@@ -35,6 +36,31 @@ def test_the_app_makes_the_same_run_as_the_library():
     workspace, run = started(), Run.start(load_dataset("coal"))
     do(workspace, "next", "back", "back", "next", "next", "next")
     assert keys(workspace.open_run) == [run.advance().region.key for _ in range(5)]
+
+
+def test_looking_ahead_changes_nothing_but_the_wait(monkeypatch):
+    plain, eager = started(), started()
+    for change in (
+        lambda each: None,
+        lambda each: each.steer("idle"),
+        lambda each: each.propose(2),
+        lambda each: None,
+        lambda each: each.go(4),
+        lambda each: each.steer("ucb"),
+    ):
+        eager.look_ahead()
+        assert keys(eager.open_run) == keys(plain.open_run)
+        for each in (plain, eager):
+            change(each)
+            each.settle()
+            do(each, "next")
+        assert story(eager.open_run.run.study) == story(plain.open_run.run.study)
+    eager.look_ahead()
+    eager._lookahead.take().wait(None)
+    monkeypatch.setattr(fits, "fit_surrogate", None)
+    do(eager, "next")
+    assert eager.drawable and eager.message is None
+    assert eager.open_run.step == plain.open_run.step + 1
 
 
 def test_stored_steps_are_never_refitted(monkeypatch):
