@@ -5,10 +5,21 @@ from surrogate.model.terms import (
     Covariate,
     Cycle,
     Drift,
+    Excitation,
     Exposure,
     Season,
     Space,
     Trend,
 )
 
-__all__ = ["Clusters", "Covariate", "Cycle", "Drift", "Exposure", "Season", "Space", "Trend"]
+__all__ = [
+    "Clusters",
+    "Covariate",
+    "Cycle",
+    "Drift",
+    "Excitation",
+    "Exposure",
+    "Season",
+    "Space",
+    "Trend",
+]

@@ -7,15 +7,19 @@ thin the region.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache, reduce
+from functools import cached_property, lru_cache, partial, reduce
 from itertools import product
 from math import prod
+from weakref import WeakKeyDictionary
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, kron
 
 from surrogate.arrays import Floats, Indices
 from surrogate.regions import Regions, expand
+
+# A search scores the same places at every step.
+_INTEGRALS: WeakKeyDictionary[Regions, dict[object, csr_array]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,6 +109,26 @@ class Grid:
             share = _hat_area(high[entry] - touched) - _hat_area(low[entry] - touched)
             box, node, weight = box[entry], node[entry] * count + touched, weight[entry] * share
         return csr_array((weight, (regions.owner[box], node)), shape=(len(regions), self.size))
+
+
+def integration_of(grid: Grid, places: Regions) -> csr_array:
+    """`Grid.integration`, kept for the last few grids while the places live."""
+    known = _INTEGRALS.setdefault(places, {})
+    if (weights := known.get(grid.key)) is None:
+        weights = grid.integration(places)
+        _INTEGRALS[places] = dict([*list(known.items())[-3:], (grid.key, weights)])
+    return weights
+
+
+def hats_between(coarse: Grid, fine: Grid) -> csr_array:
+    """(fine nodes, coarse nodes): each hat of a grid, at the nodes of another with its bounds."""
+    return _hats_between(coarse.shape, fine.shape)
+
+
+@lru_cache(maxsize=12)
+def _hats_between(coarse: tuple[int, ...], fine: tuple[int, ...]) -> csr_array:
+    axes = [csr_array(np.round(each, 12)) for each in map(_hats, coarse, fine)]
+    return csr_array(reduce(partial(kron, format="csr"), axes, csr_array(np.ones((1, 1)))))
 
 
 def along_axes(values: Floats, shape: tuple[int, ...], matrices: Sequence[Floats]) -> Floats:

@@ -1,8 +1,9 @@
 """What a surrogate is fitted to: where we looked, and what was found there."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -39,6 +40,48 @@ class Units:
     filled: float = 1.0
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class History:
+    """All the events of an `area` before a study begins. Places are scaled, and times are real.
+
+    Attributes:
+        places, times: (n, axes of space) and (n,), earliest first.
+        spans: (k, 2) the stretches that were recorded, which hold all the times.
+        end: Where the study's time begins.
+        window: The length of the study's windows.
+        grain: How coarsely the times were known, or 0.
+        kept: What a surrogate has worked out from all this.
+    """
+
+    area: Regions
+    places: Floats
+    times: Floats
+    spans: Floats
+    end: float
+    window: float
+    grain: float = 0.0
+    kept: dict[str, Any] = field(default_factory=dict, init=False)
+
+    @property
+    def start(self) -> float:
+        return float(self.spans[0, 0])
+
+    @property
+    def key(self) -> object:
+        """Equal for equal histories."""
+        arrays = self.area.boxes, self.places, self.times, self.spans
+        return *(hash(each.tobytes()) for each in arrays), self.end, self.window, self.grain
+
+    def before(self, end: float) -> "History":
+        count, spans = np.searchsorted(self.times, end), self.spans[self.spans[:, 0] < end]
+        places, times = self.places[:count], self.times[:count]
+        return replace(self, places=places, times=times, spans=np.minimum(spans, end), end=end)
+
+    def unbroken(self, end: float) -> "History":
+        """As if there were no gaps up to then."""
+        return replace(self, spans=np.array([[self.start, end]]))
+
+
 @dataclass(frozen=True, eq=False)
 class Observations:
     """Observations of regions that do not overlap. There may be none, and they may be empty.
@@ -49,6 +92,7 @@ class Observations:
         units: None where the axes are in the caller's own units. A study scales its axes to
             [0, 1] or less, the two of space by the same factor.
         exposure, covariates: What is known about places, for the terms of those names.
+        history: What came before the bounds, whose last axis is then time.
     """
 
     bounds: Floats
@@ -57,6 +101,7 @@ class Observations:
     units: Units | None = None
     exposure: Layer | None = None
     covariates: Mapping[str, Layer] = field(default_factory=dict)
+    history: History | None = None
 
     @property
     def dimension(self) -> int:

@@ -8,6 +8,7 @@ from pkgutil import resolve_name
 
 from threadpoolctl import ThreadpoolController
 
+from surrogate.errors import InputError
 from surrogate.observations import Observations
 from surrogate.parameters import Parameter
 from surrogate.posterior import Posterior, Progress
@@ -23,11 +24,13 @@ class Surrogate:
             first use. One that can start from an earlier fit takes `warm_start` too,
             and one that can fit a sum of terms takes `model`.
         options: Those of that function that users may set.
+        with_history: The same kind of name, for observations that have a history.
     """
 
     title: str
     function: str
     options: Mapping[str, Parameter]
+    with_history: str | None = None
 
     @property
     def fit(self) -> Callable[..., Posterior]:
@@ -57,6 +60,7 @@ SURROGATES = {
         "Laplace (fast)",
         "surrogate.laplace.fit:fit_laplace",
         {"link": _LINK, "kernel": _kernel("squared-exponential", "matern32", "matern52")},
+        with_history="surrogate.ahead.fit:fit_ahead",
     ),
     "random-integral": Surrogate(
         "Random integrals (exact)",
@@ -100,6 +104,12 @@ def check_options(name: str, options: Mapping[str, object]) -> None:
             raise ValueError(f"{name} has no {option} {value!r}. Choose from: {listed}.")
 
 
+def history_function(name: str) -> str:
+    if (function := SURROGATES[name].with_history) is None:
+        raise InputError(f"{name} cannot start from a history. Use the laplace surrogate.")
+    return function
+
+
 def fit_surrogate(
     name: str,
     observations: Observations,
@@ -111,7 +121,7 @@ def fit_surrogate(
 ) -> Posterior:
     """The named surrogate's posterior."""
     check_options(name, options)
-    fit = SURROGATES[name].fit
+    fit = resolve_name(history_function(name)) if observations.history else SURROGATES[name].fit
     start = {} if warm_start is None else {"warm_start": warm_start}
     with thread_pools().limit(limits=1):
         posterior = fit(observations, seed=seed, progress=progress, **start, **options)

@@ -1,31 +1,17 @@
 """Several strategies over many seeds, on this machine's cores or on a dask cluster."""
 
-import multiprocessing
-import os
-import pickle
-import signal
-import sys
-import threading
-from collections.abc import Callable, Generator, Sequence
-from concurrent.futures import BrokenExecutor, CancelledError, ProcessPoolExecutor, as_completed
-from contextlib import closing
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from multiprocessing.connection import Connection
 from typing import Any
 
 import numpy as np
 
 from coxbo.analysis.trial import BANDIT, HINDSIGHT, Contest, run_trial
+from coxbo.analysis.workers import in_parallel
 from coxbo.errors import InputError
 from coxbo.study.run import Run
 from coxbo.study.study import Study
 from surrogate.arrays import Floats
-
-Task = tuple[str, int]
-Result = tuple[Task, dict[str, Floats]]
-
-_MOST_WINDOWS_WORKERS = 61
-_WAIT_FOR_WORKERS = 60
 
 # The columns of a comparison's table, each with its title and format.
 HEADINGS = {
@@ -99,12 +85,9 @@ def compare(
     strategies = list(dict.fromkeys([*acquisitions, "random", BANDIT, HINDSIGHT]))
     numbers = range(study.settings.seed, study.settings.seed + seeds)
     tasks = [(strategy, seed) for seed in numbers for strategy in strategies]
-    source = _on_cluster(contest, tasks, scheduler) if scheduler else _here(contest, tasks, workers)
-    results = {}
-    with closing(source):
-        for task, measures in source:
-            results[task] = measures
-            progress(len(results) / len(tasks))
+    results = in_parallel(
+        run_trial, contest, tasks, scheduler=scheduler, workers=workers, progress=progress
+    )
     curves = {
         strategy: {
             name: np.array([results[strategy, seed][name] for seed in numbers])
@@ -131,71 +114,6 @@ def _contest(run: Run, seeds: int, steps: int) -> Contest:
     }
     steps = min(steps, cells)
     return Contest(domain, run.hidden, steps, settings, run.truth.cell_means if run.truth else None)
-
-
-def _here(contest: Contest, tasks: list[Task], workers: int | None) -> Generator[Result]:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    workers = min(workers or cores or 1, len(tasks))
-    if sys.platform == "win32":
-        workers = min(workers, _MOST_WINDOWS_WORKERS)
-    # A daemon, such as a seat in a class, may start no processes.
-    if workers == 1 or multiprocessing.current_process().daemon:
-        yield from ((task, run_trial(contest, *task)) for task in tasks)
-        return
-    # The app has threads, which a fork would copy in mid-stride.
-    context = multiprocessing.get_context("spawn")
-    worker_end, own_end = context.Pipe(duplex=False)
-    with ProcessPoolExecutor(workers, context, _live_while_open, (worker_end,)) as pool, own_end:
-        try:
-            futures = {pool.submit(run_trial, contest, *task): task for task in tasks}
-            yield from ((futures[future], future.result()) for future in as_completed(futures))
-        except BrokenExecutor:
-            raise InputError(
-                "A worker was stopped, perhaps for want of memory. Try fewer events or regions."
-            ) from None
-
-
-def _live_while_open(pipe: Connection) -> None:
-    """A worker ends, even in mid-trial, when its parent stops listening or dies."""
-
-    def end_on_close() -> None:
-        pipe.poll(None)
-        os._exit(0)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=end_on_close, daemon=True).start()
-
-
-def _on_cluster(contest: Contest, tasks: list[Task], scheduler: str) -> Generator[Result]:
-    try:
-        import distributed
-    except ImportError:
-        raise InputError(
-            "--scheduler needs dask. Install coxbo with its dask extra, or leave the option out."
-        ) from None
-    dask: Any = distributed
-    try:
-        client = dask.Client(scheduler, timeout=10, set_as_default=False)
-    except (OSError, ValueError):
-        raise InputError(
-            f"No dask scheduler answers at {scheduler}. Check that it is running, and its address."
-        ) from None
-    with client:
-        try:
-            client.wait_for_workers(1, timeout=_WAIT_FOR_WORKERS)
-        except TimeoutError:
-            raise InputError(f"The cluster at {scheduler} has no workers. Start some.") from None
-        # As a task, not scattered data, so that the scheduler can remake it if a worker is lost.
-        shared = client.submit(pickle.loads, pickle.dumps(contest), pure=False)
-        futures = {client.submit(run_trial, shared, *task, pure=False): task for task in tasks}
-        try:
-            for future in dask.as_completed(futures, loop=client.loop):
-                yield futures[future], future.result()
-        except (dask.KilledWorker, CancelledError, ImportError, OSError) as error:
-            raise InputError(
-                f"The cluster could not finish ({type(error).__name__}). Check that it is still "
-                "running, and that every worker has this version of coxbo."
-            ) from None
 
 
 def _mean(values: Floats) -> float | None:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date
 from difflib import get_close_matches
 from functools import cached_property
@@ -284,6 +285,18 @@ class Domain:
             raise InputError(f"This study needs events with {kind}. Give those, or only a count.")
         cells = _cells(self.partition, self.period, events)
         return np.where(_cells(*self._fences, events) >= 0, cells, -1)
+
+    def within_fences(self, events: Events) -> Events:
+        """The events inside an area that bounds them, though the model does not use it."""
+        return events.take(_cells(self._fences[0], None, events) >= 0)
+
+    def before(self, events: Events) -> Events:
+        """The events that are inside the area, but earlier than the period."""
+        assert self.period is not None
+        _check_type(events, Events, _EVENTS)
+        start = None if events.t is None else np.full(len(events), self.period.start)
+        inside = self.locate(replace(events, t=start)) >= 0
+        return events.take(inside & (np.asarray(events.t) < self.period.start))
 
     def points(self, events: Events) -> Floats:
         """(n, d): the events on the plane and in the period."""

@@ -22,7 +22,7 @@ def usual_rate(shot: Shot) -> float:
     if shot.run.hidden:
         return float(len(shot.run.hidden) / volumes.sum())
     observed = shot.run.study.observed()
-    if not observed.entries:
+    if not observed.informed:
         return float(10 ** np.round(np.log10(np.nanmedian(shot.frame.surface.median))))
     return float(
         10 ** np.round(np.log10((observed.found.sum() + 1) / volumes[~observed.hidden].sum()))

@@ -59,7 +59,7 @@ def _map_caption(shot: Shot) -> str:
 
 
 def _opening(shot: Shot) -> str:
-    if not shot.observed.entries:
+    if not shot.observed.informed:
         return "Nothing is revealed yet, so the estimate is only the model's starting assumption."
     return (
         f"The estimate rests on {int(shot.observed.found.sum()):,} recorded {shot.run.about.noun}."

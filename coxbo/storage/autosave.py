@@ -81,5 +81,8 @@ def _described(path: Path, nanoseconds: int) -> SavedStudy:
     title, entries = path.name, 0
     with suppress(InputError), opened(path) as file, refusing_damage():
         stored = checked_json(Archive(file))
-        title, entries = stored.about.title, len(stored.steps) + len(stored.records)
+        title, entries = (
+            stored.about.title,
+            len(stored.steps) + len(stored.records) + bool(stored.history),
+        )
     return SavedStudy(path, title, entries, datetime.fromtimestamp(nanoseconds / 1e9))

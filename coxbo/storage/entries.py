@@ -21,6 +21,7 @@ class Entries:
     records: tuple[object, ...]
     steps: tuple[object, ...]
     hidden: tuple[object, ...]
+    history: tuple[object, ...]
 
     @classmethod
     def of(cls, file: IO[bytes]) -> "Entries":
@@ -36,6 +37,7 @@ class Entries:
                 tuple((e.area, e.start, e.end, events(e.events)) for e in stored.records),
                 tuple((step.region, step.found, events(step.events)) for step in stored.steps),
                 (_digest(archive.arrays("hidden.npz"), slice(None)),) if stored.hidden else (),
+                (events(stored.history.events),) if stored.history else (),
             )
 
     def include(self, other: "Entries") -> bool:
@@ -43,6 +45,7 @@ class Entries:
             (self.records, other.records),
             (self.steps, other.steps),
             (self.hidden, other.hidden),
+            (self.history, other.history),
         )
         return self.setting == other.setting and all(
             len(theirs) <= len(ours) and all(map(eq, ours, theirs)) for ours, theirs in pairs

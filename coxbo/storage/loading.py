@@ -148,6 +148,8 @@ def _study(stored: schema.StoredRun, domain: Domain, found: Events, kind: type[S
     require(all(strategy.acquisition in RULES for strategy in strategies))
     for keys in ([step.region for step in stored.steps], stored.settings.named):
         checked_regions(domain, [_region(domain, key) for key in keys])
+    if stored.history:
+        study.add_history(events(stored.history.events), start=stored.history.start)
     for each in stored.records:
         area = None if each.area is None else shape(each.area)
         study.append_records(

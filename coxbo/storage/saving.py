@@ -129,6 +129,11 @@ def _stored(run: Run, frames: dict[int, PackedFrame], found: list[Events]) -> sc
         )
         for each in study.records
     )
+    history = None
+    if past := study.history:
+        history = schema.StoredRecords(
+            area=None, start=past.start, end=None, events=rows(past.events)
+        )
     steps = tuple(
         schema.StoredStep(
             **vars(step.forecast),
@@ -153,6 +158,7 @@ def _stored(run: Run, frames: dict[int, PackedFrame], found: list[Events]) -> sc
         space=space,
         time=time,
         records=records,
+        history=history,
         steps=steps,
         pending=tuple(region.key for region in study.pending),
         frames={step: frame.record for step, frame in frames.items()},

@@ -94,6 +94,7 @@ class StoredRun(Validated):
     space: StoredTiles | StoredRegions | None
     time: StoredTime | None
     records: tuple[StoredRecords, ...]
+    history: StoredRecords | None = None
     steps: tuple[StoredStep, ...]
     pending: tuple[Key, ...]
     frames: dict[int, StoredFrame]

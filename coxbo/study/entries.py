@@ -146,11 +146,7 @@ def _with_events(
     times, grain = None, clock.grain or 0.0
     if span is not None and events.t is not None:
         # Coarse times move at random within their grain, so that they make no spikes.
-        earliest, latest = clock.grain_around(events.t)
-        if clock.dated and not grain:
-            placeholders = _at_midnight(events.t)
-            latest = latest + placeholders
-            grain = float(placeholders.sum() > _MOST_PLACEHOLDERS * len(events))
+        earliest, latest, grain = time_ranges(events)
         earliest, latest = np.clip([earliest, latest], *span)
         spread = earliest + rng.random(len(events)) * (latest - earliest)
         spread = np.clip(spread, span[0], np.nextafter(span[1], span[0]))
@@ -161,6 +157,18 @@ def _with_events(
     return replace(
         entry, observation=observation, cells=cells, times=times, clock=clock, grain=grain
     )
+
+
+def time_ranges(events: Events) -> tuple[Floats, Floats, float]:
+    """The earliest and the latest that each time could be, and the grain of them all, or 0."""
+    assert events.t is not None
+    clock = Clock.of(events)
+    earliest, latest = clock.grain_around(events.t)
+    if clock.grain or not clock.dated:
+        return earliest, latest, clock.grain or 0.0
+    placeholders = _at_midnight(events.t)
+    coarse = placeholders.sum() > _MOST_PLACEHOLDERS * len(events)
+    return earliest, latest + placeholders, float(coarse)
 
 
 def _at_midnight(days: Floats) -> Floats:

@@ -61,7 +61,10 @@ class Frame:
             acquisition=strategy.acquisition,
             proposal=None if choice is None else next(iter(choice.best(1)), None),
             finding=finding,
-            warnings=posterior.diagnostics.warnings,
+            warnings=(
+                *(observed.history.warnings if observed.history else ()),
+                *posterior.diagnostics.warnings,
+            ),
             total=events,
             summary=None if posterior.summary is None else str(posterior.summary),
         )

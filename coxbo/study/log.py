@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from coxbo.domain.domain import Domain
 from coxbo.errors import InputError
 from coxbo.study.entries import Entry, entry_of, entry_of_records
+from coxbo.study.history import Past
 from coxbo.study.observed import Observed
 from coxbo.study.randomness import Purpose, generator
 from coxbo.study.steps import Records, Step
@@ -25,10 +26,11 @@ class Log:
     records: tuple[Records, ...] = ()
     entries: tuple[Entry, ...] = ()
     past: tuple[Entry, ...] = ()
+    history: Past | None = None
 
     def observed(self, step: int | None = None) -> Observed:
         """What had been observed after that many steps; by default, after all."""
-        return Observed(self.domain, [*self.past, *self.entries[:step]])
+        return Observed(self.domain, [*self.past, *self.entries[:step]], self.history)
 
     def up_to(self, step: int) -> "Log":
         return replace(self, steps=self.steps[:step], entries=self.entries[:step])

@@ -9,6 +9,7 @@ import numpy as np
 from acquisitions.candidates import Candidates, Runs
 from coxbo.domain.domain import Domain
 from coxbo.study.entries import Entry
+from coxbo.study.history import Past
 from surrogate.arrays import Floats, Mask
 from surrogate.observations import Observations
 
@@ -16,8 +17,15 @@ from surrogate.observations import Observations
 class Observed:
     """All that had been observed at one step."""
 
-    def __init__(self, domain: Domain, entries: Sequence[Entry]) -> None:
-        self.domain, self.entries = domain, tuple(entries)
+    def __init__(
+        self, domain: Domain, entries: Sequence[Entry], history: Past | None = None
+    ) -> None:
+        self.domain, self.entries, self.history = domain, tuple(entries), history
+
+    @property
+    def informed(self) -> bool:
+        """Whether anything at all is known."""
+        return bool(self.entries or self.history)
 
     @cached_property
     def observations(self) -> Observations:
@@ -28,7 +36,13 @@ class Observed:
         coarse = [each for each in set(grains) if counts[grains >= each].sum() > counts.sum() / 10]
         units = replace(scaling.units, grain=max([scaling.units.grain, *map(float, coarse)]))
         return Observations(
-            scaling.bounds, log, scaling.time_axis, units, scaling.exposure, scaling.covariates
+            scaling.bounds,
+            log,
+            scaling.time_axis,
+            units,
+            scaling.exposure,
+            scaling.covariates,
+            self.history.history if self.history else None,
         )
 
     @property

@@ -18,7 +18,7 @@ def outlook_for(
     posterior: Posterior, observed: Observed, region: Regions, rng: np.random.Generator
 ) -> Outcome:
     """For one region, before anything is found there."""
-    if not observed.entries:
+    if not observed.informed:
         return Outcome(UNINFORMED, 0)
     with thread_pools().limit(limits=1):
         draws = np.ravel(posterior.count_draws(region, DRAWS, rng))
@@ -30,7 +30,7 @@ def outlook_for(
 
 def total(posterior: Posterior, observed: Observed, rng: np.random.Generator) -> Forecast | None:
     """All the events in the domain, found and hidden. None until something has been looked at."""
-    if not observed.entries:
+    if not observed.informed:
         return None
     if not observed.hidden.any():
         return Forecast(float(observed.count), observed.count, observed.count)

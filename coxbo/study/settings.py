@@ -8,7 +8,7 @@ from acquisitions.registry import PARAMETERS, RULES
 from acquisitions.rule import Rule
 from coxbo.domain.domain import Domain
 from coxbo.errors import InputError
-from surrogate.model.terms import Model
+from surrogate.model.terms import Model, as_model
 from surrogate.parameters import Parameter
 from surrogate.registry import check_options
 
@@ -101,6 +101,10 @@ class Settings(Validated):
         return {**self.options} | (
             {} if self.terms is None else {"model": Model.from_json(self.terms)}
         )
+
+    def with_model(self, model: object) -> Self:
+        terms = None if model is None else tuple(as_model(model).to_json())
+        return self.model_copy(update={"terms": terms})
 
     def check_surrogate(self) -> None:
         try:

@@ -20,6 +20,7 @@ from coxbo.study.findings import Finding
 from coxbo.study.fits import Fits
 from coxbo.study.frame_store import FrameStore
 from coxbo.study.frames import Frame
+from coxbo.study.history import Past
 from coxbo.study.locking import Lock, locked
 from coxbo.study.log import Log
 from coxbo.study.observed import Observed
@@ -37,8 +38,9 @@ from coxbo.study.validation import (
 )
 from surrogate.arrays import Floats
 from surrogate.model.summary import Summary
-from surrogate.model.terms import Model, Term, as_model
+from surrogate.model.terms import Excitation, Model, Term, as_model
 from surrogate.posterior import Posterior, Progress
+from surrogate.registry import history_function
 
 
 class Study:
@@ -74,8 +76,8 @@ class Study:
         )
         settings.check_surrogate()
         self._begin(domain, settings, Strategy())
-        if model is not None:
-            # A model that does not suit the domain is refused here, and not at the first step.
+        if model is not None and not as_model(model).having(Excitation):
+            # A model that does not suit the domain is refused here, unless it awaits a history.
             self.posterior()
         self.steer(acquisition, **parameters)
 
@@ -208,6 +210,14 @@ class Study:
         return self.append_records(checked_records(self.domain, events, area, start, end))
 
     @locked
+    def add_history(self, events: Events, *, start: TimeLike | None = None) -> int:
+        """Add all the area's events from `start` until the period begins, in place of any before.
+
+        By default they start with the bulk of the events. Returns how many the study uses.
+        """
+        return self.start_from(Past.of(self.domain, events, start))
+
+    @locked
     def steer(self, acquisition: str | None = None, **parameters: Any) -> None:
         """From now on, use another rule, other parameters, or `propose_from` a later time."""
         if unknown := parameters.keys() - {*PARAMETERS, "propose_from"}:
@@ -262,6 +272,10 @@ class Study:
     def records(self) -> tuple[Records, ...]:
         return self._log.records
 
+    @property
+    def history(self) -> Past | None:
+        return self._log.history
+
     def append(self, step: Step) -> None:
         log = self._log.with_step(len(self.steps), step)
         pending = tuple(region for region in self.pending if not region.overlaps(step.region))
@@ -274,6 +288,13 @@ class Study:
         self._forget_after(-1)
         self._log, self.pending = log, ()
         return log.past[-1].observation.count
+
+    @locked
+    def start_from(self, history: Past) -> int:
+        history_function(self.settings.surrogate)
+        self._forget_after(-1)
+        self._log, self.pending = replace(self._log, history=history), ()
+        return len(history.events)
 
     def strategy_at(self, step: int) -> Strategy:
         return self.steps[step].strategy if step < len(self.steps) else self.strategy

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -10,15 +9,13 @@ from scipy.sparse import csr_array
 from surrogate.arrays import Floats
 from surrogate.clusters.bursts import Bursts
 from surrogate.clusters.spots import COARSE_SHARE, FOLDS, HeldOut, Scale, learn_spots
-from surrogate.grid import Grid
+from surrogate.grid import hats_between, integration_of
 from surrogate.laplace.layout import Layout
 from surrogate.laplace.node_weights import NodeWeights, in_space
 from surrogate.regions import Regions
 from surrogate.watched import Watched
 
 _MOST_EVENTS = 20_000
-# A search scores the same places at every step.
-_INTEGRALS: WeakKeyDictionary[Regions, tuple[object, csr_array]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,8 +50,8 @@ class Detail:
         """(r, sites): the integral of the factor times each hat; and its logarithm's variance."""
         sites, fine, doubt = self.layout.sites, self.layout.fine, np.zeros(len(places))
         if self.factor is None:
-            return _integration(sites, places), doubt
-        areas = _integration(fine, places)
+            return integration_of(sites, places), doubt
+        areas = integration_of(fine, places)
         weights = csr_array(
             (areas.data * self.factor[areas.indices], areas.indices, areas.indptr), areas.shape
         )
@@ -67,7 +64,7 @@ class Detail:
                 1 - np.log2(np.maximum(across / scale.width, 1)), 0, 1
             )
             before = upto
-        return weights @ self.layout.sites_at_fine, doubt
+        return weights @ hats_between(sites, fine), doubt
 
 
 class Spots:
@@ -116,10 +113,3 @@ class Spots:
 def _ratio(layout: Layout) -> int:
     """The fine cells along one cell of the sites."""
     return (layout.fine.shape[0] - 1) // (layout.sites.shape[0] - 1)
-
-
-def _integration(grid: Grid, places: Regions) -> csr_array:
-    known = _INTEGRALS.get(places)
-    if known is None or known[0] != grid.key:
-        known = _INTEGRALS[places] = grid.key, grid.integration(places)
-    return known[1]

@@ -1,6 +1,6 @@
 """The default surrogate: a Gaussian approximation over Nyström features (Mei et al. 2024)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import ndtri
@@ -17,7 +17,7 @@ from surrogate.laplace.layout import Layout
 from surrogate.laplace.links import Exponential, Link, Quadratic, Sigmoid, Softplus
 from surrogate.laplace.node_weights import NodeWeights
 from surrogate.laplace.posterior import LaplacePosterior
-from surrogate.laplace.prior import Prior
+from surrogate.laplace.prior import FIXED_SD, Prior
 from surrogate.model.defaults import default_model
 from surrogate.model.summary import Coefficient, Summary
 from surrogate.model.terms import (
@@ -25,6 +25,7 @@ from surrogate.model.terms import (
     Covariate,
     Cycle,
     Drift,
+    Excitation,
     Exposure,
     Model,
     Season,
@@ -57,6 +58,19 @@ class WarmStart:
     state: State
 
 
+@dataclass(frozen=True, eq=False)
+class Known:
+    """What a history has settled already.
+
+    Attributes:
+        base_rate, level_sd: The rate at κ = 1, and how far the level may be from it.
+    """
+
+    bursts: Bursts
+    base_rate: float | None = None
+    level_sd: float = FIXED_SD
+
+
 def fit_laplace(
     observations: Observations,
     *,
@@ -66,6 +80,7 @@ def fit_laplace(
     model: Model | None = None,
     link: str = "exponential",
     kernel: str = "squared-exponential",
+    known: Known | None = None,
 ) -> Posterior:
     """λ = κ(g), where g is a level plus the model's terms, whose sizes are learned.
 
@@ -84,11 +99,13 @@ def fit_laplace(
     else:
         layers = Layers.of(model, observations, layout)
         prior = Prior.of(model, watched, layout, kernel, layers.covariates)
+        prior = replace(prior, level_sd=known.level_sd) if known else prior
 
     clustered = bool(model.having(Clusters))
-    bursts = Bursts.among(watched) if clustered else Bursts.none(watched)
+    bursts = known.bursts if known else (Bursts.among if clustered else Bursts.none)(watched)
     quick = tuple(fit_cycle(each, watched, 1 / (1 + bursts.companions[0])) for each in layout.quick)
-    weights = NodeWeights.of(watched, layout, bursts.trust(layout.sites), layers.exposure, quick)
+    trust, base_rate = bursts.trust(layout.sites), known.base_rate if known else None
+    weights = NodeWeights.of(watched, layout, trust, layers.exposure, quick, base_rate)
     chosen = _link(link, weights)
     spots = Spots(watched, weights, bursts) if clustered and watched.space_axes else None
     found = infer(
@@ -141,6 +158,11 @@ def _time_axis(observations: Observations, model: Model | None) -> int | None:
 
 def _checked(model: Model, watched: Watched) -> Model:
     for term in model:
+        if isinstance(term, Excitation):
+            raise InputError(
+                "Excitation() is learned from a history, and there is none. Give the earlier "
+                "events to Study.add_history, or leave the term out."
+            )
         if isinstance(term, Trend | Cycle | Season | Drift) and watched.time_axis is None:
             raise InputError(f"{term!r} needs a time axis, and there is none. Leave it out.")
         if not (watched.space_axes or isinstance(term, Trend | Cycle | Clusters)):

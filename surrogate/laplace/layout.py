@@ -106,14 +106,6 @@ class Layout:
         """Equal where the sites and the times are."""
         return self.sites.key, self.times.nodes.tobytes()
 
-    @cached_property
-    def sites_at_fine(self) -> csr_array:
-        """(fine nodes, sites): each site's hat."""
-        hats = self.sites.interpolation(self.fine.nodes)
-        hats.data[hats.data < 1e-9] = 0
-        hats.eliminate_zeros()
-        return hats
-
     def interpolate(self, values: Floats, places: Floats, times: Floats) -> Floats:
         """(sites, times) values at m points."""
         result, flat, during = np.zeros(len(times)), values.ravel(), self.times.corners(times)

@@ -50,6 +50,7 @@ class NodeWeights:
         trust: Floats,
         density: Floats | None,
         quick: tuple[cycles.FittedCycle, ...],
+        base_rate: float | None = None,
     ) -> "NodeWeights":
         """`trust` is at the sites, and the exposure's `density` at the fine nodes."""
         watches, (site_count, time_count) = watched.watches, layout.shape
@@ -57,7 +58,7 @@ class NodeWeights:
         spans = layout.times.integration(watched.spans)
         spans.data *= np.repeat(cycles.over(quick, watched.spans)[0], np.diff(spans.indptr))
         volume = places.sum(axis=1) @ spans.sum(axis=1)
-        base_rate = float(
+        base_rate = base_rate or float(
             (watched.found + 0.5) / (volume or np.diff(watched.observations.bounds).prod())
         )
         # With nothing watched, one node with no weight keeps every array's shape.

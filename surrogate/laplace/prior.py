@@ -37,6 +37,7 @@ class Prior:
     features: Features
     terms: tuple[Process, ...]
     starts: Indices
+    level_sd: float = FIXED_SD
 
     @classmethod
     def of(
@@ -83,7 +84,7 @@ class Prior:
     def per_feature(self, sds: Floats) -> Floats:
         """(terms,) -> (p,)."""
         sizes = np.diff([0, *self.starts, self.features.count])
-        return np.repeat([FIXED_SD, *sds], sizes)
+        return np.repeat([self.level_sd, *sds], sizes)
 
 
 def harmonics(phases: Floats, count: int) -> Floats:

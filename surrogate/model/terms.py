@@ -1,6 +1,7 @@
 """The terms of the rate, and the model as their sum.
 
     λ(x, t) = exposure(x) · clusters(x) · κ(level + space + trend + cycles + season + drift + βᵀz)
+              + excitation by earlier events
 
 Lengths and durations are in km and days, or in the data's own units.
 """
@@ -130,9 +131,14 @@ class Clusters(Term):
     length: Length = 1.0
 
 
+@dataclass(frozen=True, repr=False)
+class Excitation(Term):
+    """Each event makes others near it likelier, for a time. It is learned from a history."""
+
+
 _KINDS = {
     kind.__name__: kind
-    for kind in (Space, Trend, Cycle, Season, Drift, Exposure, Covariate, Clusters)
+    for kind in (Space, Trend, Cycle, Season, Drift, Exposure, Covariate, Clusters, Excitation)
 }
 
 

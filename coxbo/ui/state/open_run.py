@@ -43,12 +43,12 @@ class OpenRun:
         """Differs after any change that its file should have."""
         study = self.run.study
         frames = len(study.frames) if self.autosave else 0
-        return study.steps, study.records, study.strategy, study.pending, frames
+        return study.steps, study.records, study.history, study.strategy, study.pending, frames
 
     def save(self) -> None:
         """To the user's data folder, if it has entries and has changed. A failure is only noted."""
         study = self.run.study
-        if not (study.steps or study.records) or self.state() == self.saved_state:
+        if not (study.steps or study.records or study.history) or self.state() == self.saved_state:
             return
         try:
             self.autosave, self.unsaved = autosave(self.run, self.autosave), None

@@ -1,0 +1,87 @@
+"""Stretches of a history that look unrecorded. Taken at their word, they would forecast a fall."""
+
+import numpy as np
+from scipy.special import pdtr
+
+from coxbo.domain.clock import Clock
+from surrogate.arrays import Floats
+
+# A gap is longer than this many times the wait that only one in a hundred nearby exceeds.
+_LONG = 4.0
+# A Poisson process leaves out this many events in a row once in ten million tries.
+_MISSED = 16
+_NEARBY = 300
+# The end looks partly reported below this share of the rate just before it.
+_THIN = 0.6
+_ENDS = np.array([0.25, 0.5, 1, 2, 3, 4])
+
+
+def recorded_spans(
+    clock: Clock, times: Floats, start: float, end: float, window: float
+) -> tuple[Floats, tuple[str, ...]]:
+    """(k, 2): the stretches from `start` to `end` that look recorded, and warnings of the rest."""
+    gaps = _gaps(clock, np.concatenate([[start], times, [end]]))
+    warnings = []
+    if len(gaps):
+        longest = clock.span(*_rounded(clock, gaps[np.diff(gaps).argmax()]))
+        others = f", and in {len(gaps) - 1:,} shorter gaps" * (len(gaps) > 1)
+        warnings.append(
+            f"There are no records from {longest}{others}. That is taken as a gap in the "
+            "records, not as a quiet time. If events were recorded then, add them."
+        )
+    last = gaps[-1, 0] if len(gaps) and gaps[-1, 1] >= end else end
+    if thin := _thin_end(clock, times, start, last, window):
+        since, share = thin
+        warnings.append(
+            f"The records of {clock.span(*_rounded(clock, np.array([since, last])))} look only "
+            f"partly reported: they hold {share:.0%} of the usual number, so they are left out. "
+            "If the fall is real, the forecast is too high."
+        )
+        last = since
+    edges = np.minimum(np.concatenate([[start], gaps.ravel(), [end]]), last).reshape(-1, 2)
+    return edges[edges[:, 1] > edges[:, 0]], tuple(warnings)
+
+
+def _gaps(clock: Clock, marks: Floats) -> Floats:
+    waits, gaps = np.diff(marks), []
+    if clock.dated and len(waits) > _NEARBY:
+        # Nights, weekends and winters can be empty, but they come round again.
+        longest = np.sort(waits)[-max(int(np.ptp(marks) / 365), 1) - 2]
+    else:
+        longest = 0
+    least = max(_MISSED * np.median(waits), 2 * (clock.grain or 0), 1.5 * longest)
+    for index in np.flatnonzero(waits > least):
+        nearby = np.delete(waits[max(index - _NEARBY, 0) : index + _NEARBY], min(index, _NEARBY))
+        usual = max(_LONG * np.quantile(nearby, 0.99), _MISSED * nearby.mean())
+        if index and waits[index] > usual:
+            gaps.append((np.nextafter(marks[index], np.inf), marks[index + 1]))
+    return np.reshape(gaps, (-1, 2))
+
+
+def _thin_end(
+    clock: Clock, times: Floats, start: float, end: float, window: float
+) -> tuple[float, float] | None:
+    """When the end turns thinner than the records have ever been for as long, and how thin."""
+    lengths = np.append(window * _ENDS, [2, 4, 7, 14, 30] if clock.dated else [])
+    best, thin = 1e-4, None
+    for length in np.unique(
+        np.ceil(lengths / clock.grain) * clock.grain if clock.grain else lengths
+    ):
+        edges = end - length * np.arange(min(int((end - start) / length), 400), -1, -1)
+        counts = np.diff(np.searchsorted(times, edges))
+        if len(counts) < 8:
+            continue
+        usual = np.median(np.lib.stride_tricks.sliding_window_view(counts[:-1], 5), axis=1)
+        shares = (counts[5:] + 0.5) / (usual + 0.5)
+        chance = float(pdtr(counts[-1], usual[-1] * 0.9 + 1e-9))
+        if shares[-1] < min(_THIN, 0.9 * np.quantile(shares[:-1], 0.01)) and chance < best:
+            best, thin = chance, (float(edges[-2]), float(counts[-1] / usual[-1]))
+    return thin
+
+
+def _rounded(clock: Clock, span: Floats) -> tuple[float, float]:
+    """The whole days within it, where there are some."""
+    first, last = span.tolist()
+    if clock.dated and last - first > 3:
+        return float(np.ceil(first)), float(np.floor(last))
+    return first, last

@@ -1,0 +1,121 @@
+"""All that is learned from a history, up to a recent date.
+
+That date moves on in jumps of at most a twelfth of the history, so forecasts from nearby dates
+share this work. The events since then still excite.
+"""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from surrogate.ahead.excitation import Memory, Rehearsal, Weights, log_variance
+from surrogate.ahead.kernels import Ladder
+from surrogate.ahead.usual import Usual, in_real_time
+from surrogate.clusters.bursts import Bursts
+from surrogate.model.defaults import default_model
+from surrogate.model.terms import Clusters, Drift, Excitation, Model, Trend
+from surrogate.observations import History, Observations
+from surrogate.posterior import Progress
+from surrogate.regions import Regions
+
+_MOST_STEPS = 260
+# A short history is learned from whole, since every event counts and it takes no time.
+_FEW_EVENTS = 1000
+_LATEST: list["Learned"] = []
+
+
+@dataclass(frozen=True)
+class Lead:
+    """For forecasts of some steps ahead.
+
+    Attributes:
+        overall, local: The variance of their log error, in the whole area and in a part of it.
+    """
+
+    weights: Weights
+    overall: float
+    local: float
+
+
+@dataclass(frozen=True, eq=False)
+class Learned:
+    """
+    Attributes:
+        step: The length of the stretches that are forecast: a window, if the history has room.
+        longest_lead: In steps. Beyond it, forecasts change only with the cycles.
+    """
+
+    key: object
+    model: Model
+    ladder: Ladder
+    usual: Usual
+    bursts: Bursts
+    memory: Memory | None
+    step: float
+    longest_lead: int
+    rehearsal: Rehearsal
+    _leads: dict[int, Lead] = field(default_factory=dict)
+
+    @classmethod
+    def of(
+        cls,
+        observations: Observations,
+        model: Model | None,
+        options: dict[str, str],
+        progress: Progress,
+    ) -> "Learned":
+        assert observations.history is not None
+        history = _settled(observations.history)
+        key = history.key, model, options, observations.bounds[:-1].tobytes(), _layers(observations)
+        for earlier in _LATEST:
+            if earlier.key == key:
+                return earlier
+        watched, length = in_real_time(observations, history), history.end - history.start
+        if model is None:
+            lasting = (t for t in default_model(watched) if not isinstance(t, Trend | Drift))
+            model = Model(*lasting, Excitation())
+        bursts = Bursts.among(watched) if model.having(Clusters) else Bursts.none(watched)
+        ladder = Ladder.over(watched.space_bounds, history.area)
+        step = history.window / np.ceil(12 * history.window / length)
+        count = min(round(length / 3 / step), _MOST_STEPS)
+        edges = history.end - step * np.arange(count, -1, -1.0)
+        fits = []
+        for done, part in enumerate((history.before(edges[0]), history)):
+            progress(done / 3)
+            grids = ladder.fine, ladder.coarse
+            fits.append(Usual.of(observations, part, model, bursts, grids, ladder.cover, options))
+        progress(2 / 3)
+        memory = Memory.of(history, step) if model.having(Excitation) else None
+        rehearsal = Rehearsal(history, fits[0], ladder, memory, edges)
+        learned = cls(key, model, ladder, fits[1], bursts, memory, step, count // 3, rehearsal)
+        _LATEST[:] = [learned]
+        return learned
+
+    def at(self, lead: int) -> Lead:
+        if lead not in self._leads:
+            weights, expected, found = self.rehearsal.learn(lead)
+            whole = float(self.bursts.companions[0])
+            overall = log_variance(expected.sum(axis=1), found.sum(axis=1), whole)
+            # Events shared among nodes vary less than counts do, as would this many more of them.
+            coarse = self.ladder.coarse
+            more = 1.5 ** len(coarse.shape)
+            part = np.column_stack([0 * coarse.spacing, 1.5 * coarse.spacing])
+            companions = float(self.bursts.dispersion(Regions.of_boxes(part[None]))[0])
+            local = log_variance(more * expected, more * found, companions)
+            self._leads[lead] = Lead(weights, overall, max(local, overall))
+        return self._leads[lead]
+
+
+def _layers(observations: Observations) -> dict[str | None, bytes]:
+    """The exposure and the covariates, at enough places to tell them from any others."""
+    assert observations.history is not None
+    places = observations.history.area.boxes.mean(axis=2)
+    layers = [(None, observations.exposure), *observations.covariates.items()]
+    return {name: layer(places).tobytes() for name, layer in layers if layer}
+
+
+def _settled(history: History) -> History:
+    length = history.end - history.start
+    jump = 2 ** np.floor(np.log2(length / 12))
+    settled = history.before(history.start + length // jump * jump)
+    return settled if len(settled.times) >= _FEW_EVENTS else history

@@ -1,0 +1,110 @@
+"""The intensity ahead: what the history leads one to expect, times a field of departures."""
+
+from collections.abc import Callable
+from copy import copy
+from typing import Self
+
+import numpy as np
+
+from surrogate.ahead.expectation import Expectation, Surplus
+from surrogate.arrays import Floats
+from surrogate.model.summary import Summary
+from surrogate.posterior import Posterior
+from surrogate.regions import Regions
+
+
+class AheadPosterior(Posterior):
+    def __init__(
+        self,
+        expectation: Expectation,
+        surplus: Surplus | None,
+        departures: Posterior,
+        *,
+        untouched: bool,
+        summary: Summary,
+        seed: int,
+    ) -> None:
+        """While `untouched` by any observation, the departures are scaled to a mean of just 1."""
+        super().__init__(departures.bounds, seed=seed, diagnostics=departures.diagnostics)
+        self.expectation, self.summary, self.bursts = expectation, summary, departures.bursts
+        self._surplus, self._departures, self._untouched = surplus, departures, untouched
+        self._scale, self._widths = expectation.horizon, np.zeros(len(self.bounds))
+
+    @property
+    def warm_start(self) -> object:
+        return self._departures.warm_start
+
+    def averaged(self, widths: Floats) -> Self:
+        other = copy(self)
+        other._widths = np.append(widths[:-1], widths[-1] * self._scale)
+        return other
+
+    def prior_share(self, points: Floats) -> Floats:
+        return np.zeros(len(points))
+
+    def count_means(self, regions: Regions) -> Floats:
+        return self._departures.count_means(regions) * self._gains(regions)
+
+    def usual_counts(self, regions: Regions) -> Floats:
+        """(r,): what the whole history had there, at the same season."""
+        prisms = regions.prisms(len(self.bounds) - 1)
+        return _owned(self.expectation.usual_counts(prisms, self._scale), regions, prisms.owner)
+
+    def count_moments(self, regions: Regions) -> tuple[Floats, Floats]:
+        mean, variance = self._departures.count_moments(regions)
+        return mean * self._gains(regions), variance + self._later_doubt(regions)
+
+    def count_quantile(self, regions: Regions, q: float) -> Floats:
+        return self._departures.count_quantile(regions, q) * self._gains(regions)
+
+    def count_draws(self, regions: Regions, draws: int, rng: np.random.Generator) -> Floats:
+        return self._drawn(self._departures.count_draws, regions, draws, rng)
+
+    def rough_count_draws(self, regions: Regions, draws: int, rng: np.random.Generator) -> Floats:
+        return self._drawn(self._departures.rough_count_draws, regions, draws, rng)
+
+    def _mean(self, points: Floats) -> Floats:
+        return self._departures._mean(points) * self._expected(points)
+
+    def _std(self, points: Floats) -> Floats:
+        return self._departures._std(points) * self._expected(points)
+
+    def _quantile(self, points: Floats, q: float) -> Floats:
+        return self._departures._quantile(points, q) * self._expected(points)
+
+    def _sample(self, points: Floats, draws: int, rng: np.random.Generator) -> Floats:
+        return self._departures._sample(points, draws, rng) * self._expected(points)
+
+    def _expected(self, points: Floats) -> Floats:
+        places, times = points[:, :-1], points[:, -1] * self._scale
+        rate = self._scale * self.expectation.rate(places, times, self._widths, self._surplus)
+        return rate / self._departures._mean(points) if self._untouched else rate
+
+    def _gains(self, regions: Regions) -> Floats:
+        prisms = regions.prisms(len(self.bounds) - 1)
+        counts = self.expectation.counts(prisms, self._scale, self._surplus)
+        unit = self._departures.count_means(regions) if self._untouched else regions.volumes
+        return _owned(counts, regions, prisms.owner) / np.maximum(unit, 1e-300)
+
+    def _later_doubt(self, regions: Regions) -> Floats:
+        """What is revealed tells the field of the level instead."""
+        prisms, expectation = regions.prisms(len(self.bounds) - 1), self.expectation
+        doubt = expectation.later_doubt[expectation.steps(prisms.spans.mean(axis=1) * self._scale)]
+        pieces = np.bincount(prisms.owner, minlength=len(regions))
+        return _owned(doubt[prisms.span], regions, prisms.owner) / pieces * self._untouched
+
+    def _drawn(
+        self,
+        draw: Callable[[Regions, int, np.random.Generator], Floats],
+        regions: Regions,
+        draws: int,
+        rng: np.random.Generator,
+    ) -> Floats:
+        counts, doubt = draw(regions, draws, rng) * self._gains(regions), self._later_doubt(regions)
+        if doubt.any():
+            counts *= np.exp(np.sqrt(doubt) * rng.standard_normal((draws, 1)) - doubt / 2)
+        return counts
+
+
+def _owned(pieces: Floats, regions: Regions, owner: np.ndarray) -> Floats:
+    return np.asarray(np.bincount(owner, pieces, len(regions)), np.float64)
