@@ -1,5 +1,6 @@
 """The figures of those lessons that are not a run's timeline. Each works the real engine."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -7,31 +8,40 @@ from scipy.special import expit
 
 from coxbo.figures.theme import Figure, Trace, axis, band, colour, layout, line
 from coxbo.fitting import fit
+from coxbo.teaching.result import HEADINGS, Curves
 from surrogate.arrays import Floats
 from surrogate.model.kernels import KERNELS
 from surrogate.model.nystrom import axis_features
 
+# Each gives rates of about 1 when g is standard normal.
+LINKS: dict[str, Callable[[Floats], Floats]] = {
+    "Exponential, exp g": np.exp,
+    "Quadratic, g²": np.square,
+    "Sigmoidal, 2σ(2g)": lambda g: 2 * expit(2 * g),
+}
 GAP = (4.0, 8.0)
 _NODES = 201
 _UNIT = np.linspace(0, 1, _NODES)
 _KERNEL = "squared-exponential"
 
 
-def thinning_figure(length: float, ceiling: float, seed: int) -> tuple[Figure, int, int]:
-    """One Cox process on [0, 10], with how many points were kept and how many proposed."""
+def thinning_figure(link: str, length: float, usual: float, seed: int) -> tuple[Figure, int, int]:
+    """One Cox process on [0, 10], with its events in all, and in the half with the higher rate."""
     rng = np.random.default_rng(seed)
     field = axis_features(_KERNEL, _NODES, length / 10, 60) @ rng.standard_normal(60)
-    t, rate = 10 * _UNIT, ceiling * expit(2 * field)
+    t, rate = 10 * _UNIT, usual * LINKS[link](field)
+    ceiling = 1.05 * rate.max()
     times, heights = rng.random((2, rng.poisson(10 * ceiling))) * [[10], [ceiling]]
-    kept = heights < np.interp(times, t, rate)
+    at_points = np.interp(times, t, rate)
+    kept = heights < at_points
     data = [
-        line([0, 10], [ceiling] * 2, colour("muted"), 1, "dot", name="Ceiling"),
         _dots(times[~kept], heights[~kept], "muted", "x-thin-open", "Thinned away"),
         _dots(times[kept], heights[kept], "rate", "circle", "Kept"),
         line(t.tolist(), rate.tolist(), colour("ink"), 2.2, name="The random rate"),
         _dots(times[kept], np.full(kept.sum(), -0.04 * ceiling), "ink", "line-ns-open", "Events"),
     ]
-    return _figure(data, "Time", "Events per unit of time"), int(kept.sum()), len(kept)
+    upper = int((at_points[kept] > np.median(rate)).sum())
+    return _figure(data, "Time", "Events per unit of time"), int(kept.sum()), upper
 
 
 def evidence_figure(watched: float) -> tuple[Figure, float, float]:
@@ -77,27 +87,33 @@ def nystrom_figures(rank: int, length: float, gamma: float) -> tuple[Figure, Fig
     kernels = [
         line(x, exact[_NODES // 2].tolist(), colour("ink"), 1.5, "dash", name="Exact"),
         line(x, approximate[_NODES // 2].tolist(), colour("rate"), 2.2, name=f"Rank {rank}"),
-        line(x, changed.tolist(), colour("proposal"), 2.2, name="Changed, times γ"),
+        line(x, changed.tolist(), colour("proposal"), 2.2, name="Changed"),
     ]
-    order, shown = np.arange(1.0, 31), np.maximum(eigenvalues, 1e-12)
+    order = np.arange(1.0, 31)
+    left = gamma * eigenvalues / (eigenvalues + gamma)
     spectrum = [
-        _dots(order[:rank], shown[:rank], "rate", "circle", "η, kept"),
-        _dots(order[rank:], shown[rank:], "muted", "circle-open", "η, dropped"),
-        _dots(order[:rank], (shown / (shown + gamma))[:rank], "proposal", "diamond", "η/(η + γ)"),
+        _dots(order[:rank], eigenvalues[:rank], "rate", "circle", "η, kept"),
+        _dots(order[rank:], eigenvalues[rank:], "muted", "circle-open", "η, dropped"),
+        _dots(order[:rank], left[:rank], "proposal", "diamond", "Changed: γη/(η + γ)"),
     ]
+    if gamma < 1.5 * eigenvalues[0]:
+        spectrum.append(line([1, 30], [gamma] * 2, colour("proposal"), 1, "dot", name="γ"))
     return (
         _figure(kernels, "x", "Covariance with x = ½"),
-        _figure(
-            spectrum,
-            "Eigenfunction",
-            "Eigenvalue",
-            type="log",
-            range=[-8, 0.4],
-            dtick=2,
-            exponentformat="power",
-        ),
+        _figure(spectrum, "Eigenfunction, from broad to fine", "Eigenvalue"),
         float(np.abs(exact - approximate).max()),
     )
+
+
+def curves_figure(curves: Curves) -> Figure:
+    t, events = curves.times.tolist(), curves.events
+    data = [line(t, curves.truth.tolist(), colour("ink"), 1.5, "dash", name="Truth")]
+    for estimate, name, shade in zip(
+        curves.estimates, HEADINGS[2:], ("second", "rate"), strict=True
+    ):
+        data.append(line(t, estimate.tolist(), colour(shade), 2.2, name=name))
+    ticks = _dots(events, 0 * events, "ink", "line-ns-open", "Events") | {"showlegend": False}
+    return _figure([*data, ticks], "", "")
 
 
 def _dots(x: Floats, y: Floats, shade: str, symbol: str, name: str) -> Trace:

@@ -15,7 +15,7 @@ from surrogate.arrays import Floats
 MOST_DOTS = 4000
 
 
-def map_figure(shot: Shot) -> Figure:
+def map_figure(shot: Shot, *, proposals: bool = True, finding: bool = True) -> Figure:
     """One layer, under the outlines, what was revealed, the proposal and the finding."""
     partition = shot.domain.partition
     assert partition is not None
@@ -25,8 +25,8 @@ def map_figure(shot: Shot) -> Figure:
         *backdrop(shot.run),
         *_revealed(shot, partition),
         *_events(shot, partition),
-        *_proposals(shot, partition),
-        *_finding(shot, partition),
+        *(_proposals(shot, partition) if proposals else ()),
+        *(_finding(shot, partition) if finding else ()),
     ]
     return {"data": data, "layout": _layout(shot, partition)}
 

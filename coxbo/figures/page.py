@@ -3,6 +3,7 @@
 import base64
 import gzip
 import html
+from collections.abc import Mapping
 from contextlib import suppress
 from functools import cache
 
@@ -16,7 +17,7 @@ _POLICY = (
 )
 
 
-def replay_page(run: Run) -> str:
+def replay_page(run: Run, captions: Mapping[int, str] | None = None) -> str:
     """It shows only what was revealed. Any step without a frame is worked out first."""
     study = run.study
     study.frame(0)
@@ -41,7 +42,7 @@ def replay_page(run: Run) -> str:
 <main></main>
 <noscript>This replay needs JavaScript.</noscript>
 <script type="application/gzip" id="plotly">{_packed_plotly()}</script>
-<script type="application/gzip" id="run">{_text(packed_scenes(run))}</script>
+<script type="application/gzip" id="run">{_text(packed_scenes(run, captions or {}))}</script>
 <script type="module">{script(*PLAYER_SCRIPTS, "replay.js")}</script>
 </html>
 """

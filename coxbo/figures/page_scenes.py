@@ -4,6 +4,7 @@ import gzip
 import hashlib
 import io
 import json
+from collections.abc import Mapping
 from typing import Any
 
 from coxbo.figures.layers import layers_of
@@ -19,14 +20,14 @@ _MOST_UNPACKED = 150_000_000
 _MOST_STEPS_WITH_EVERY_WINDOW = 10
 
 
-def packed_scenes(run: Run) -> bytes:
+def packed_scenes(run: Run, captions: Mapping[int, str]) -> bytes:
     """Gzipped JSON. `scenes` has every step's words by "STEP", and figures by "STEP LAYER WINDOW".
 
     A long run has figures for only some steps. Each of `windows` is drawn for all of those.
     """
     store, last = _Store(run), len(run.study.steps)
     for step in range(last + 1):
-        store.add_words(step)
+        store.add_words(step, captions.get(step))
     # Every 64th step comes before every 32nd, so that wherever the room ends they are spread out.
     ends, between = sorted({0, last}), sorted(range(1, last), key=lambda step: -(step & -step))
     for step in ends:
@@ -75,8 +76,9 @@ class _Store:
     def share_used(self) -> float:
         return max(self._buffer.tell() / _MOST_PACKED, self._file.tell() / _MOST_UNPACKED)
 
-    def add_words(self, step: int) -> None:
-        self._scenes[str(step)] = self._shared(words_of(Shot(self._run, step)))
+    def add_words(self, step: int, caption: str | None) -> None:
+        words = words_of(Shot(self._run, step)) | {"caption": caption}
+        self._scenes[str(step)] = self._shared(words)
 
     def add_figures(self, step: int, window: int | str) -> None:
         for layer in self._layers:

@@ -116,7 +116,7 @@ EXPERIMENTS = {
         "Coal: cumulative arrivals", "Figure 6", "cumulative", "Where most events gather"
     ),
     "dc-gun-crime": Experiment(
-        "Gun crime in Washington DC",
+        "DC gun crime (download)",
         "Figure 4",
         "May and June 2022. Each look reveals the whole city for 2 days, beginning with 20 May and "
         "10 June.",
@@ -146,7 +146,7 @@ EXPERIMENTS = {
         ),
     ),
     "tornadoes": Experiment(
-        "Tornadoes in the United States",
+        "US tornadoes (download)",
         "Figure 7 and Table 5",
         "Each look reveals the whole country for 20 days of 2022, beginning with those about days "
         "80, 160 and 240. The paper counts 1,126 tornadoes with a loss, but under half have one on "

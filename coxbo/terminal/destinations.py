@@ -1,6 +1,6 @@
 """Checking and writing the file that --out names."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from coxbo.errors import InputError
@@ -34,14 +34,14 @@ def check_out(out: Path, suffixes: Sequence[str], *inputs: str | Path | None) ->
         raise InputError(f"--out would write over {out}, which is an input. Choose another name.")
 
 
-def exported(saved: Run, suffix: str) -> bytes:
+def exported(saved: Run, suffix: str, captions: Mapping[int, str] | None = None) -> bytes:
     if suffix != ".html":
         if warning := exports.export_warning(saved.study.domain, suffix):
             output.note(f"Warning: {warning}")
         return exports.export_bytes(saved, suffix, bom=False)
     from coxbo.figures.page import replay_page
 
-    return replay_page(saved).encode()
+    return replay_page(saved, captions).encode()
 
 
 def write(path: Path, content: bytes) -> None:

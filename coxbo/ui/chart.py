@@ -10,18 +10,35 @@ from coxbo.figures.assets import CHART_SCRIPTS, plotly_script, script, static_te
 from coxbo.figures.theme import Figure
 
 _MOUNT_CHART = """
-export default function ({ parentElement, data }) {
+export default function ({ parentElement, data, setTriggerValue }) {
   const box = (parentElement.box ??= parentElement.appendChild(h(".cx")));
   box.style.height = data.height;
-  loadPlotly(data.plotly).then(() => (box.chart ??= new Chart(box)).show(data.figure));
+  box.classList.toggle("cx-clickable", data.clickable);
+  loadPlotly(data.plotly).then(() => {
+    box.chart ??= new Chart(box);
+    box.chart.onClick = data.clickable ? (point) => setTriggerValue("click", point) : null;
+    box.chart.show(data.figure);
+  });
 }
 """
 
 
-def chart(figure: Figure, *, key: str, height: int | str = 320) -> None:
+def chart(
+    figure: Figure,
+    *,
+    key: str,
+    height: int | str = 320,
+    on_click: Callable[[float, float], None] | None = None,
+) -> None:
     """Draw a figure of `coxbo.figures`. `height` is in pixels, or any CSS length."""
+
+    def clicked() -> None:
+        if on_click and (point := st.session_state[key].get("click")):
+            on_click(point["x"], point["y"])
+
     height = f"{height}px" if isinstance(height, int) else height
-    mount("chart", script(*CHART_SCRIPTS) + _MOUNT_CHART, key, {"figure": figure, "height": height})
+    data = {"figure": figure, "height": height, "clickable": on_click is not None}
+    mount("chart", script(*CHART_SCRIPTS) + _MOUNT_CHART, key, data, on_click_change=clicked)
 
 
 def mount(name: str, js: str, key: str, data: dict[str, Any], **events: Callable[[], None]) -> None:

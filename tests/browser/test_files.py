@@ -72,3 +72,17 @@ def test_upload_save_open_and_replay_from_disk(window, app, tmp_path):
     page.page.get_by_label("Speed").select_option("10")
     page.press("Play", 4)
     assert page.part("sentence").inner_text() == sentence
+
+
+def test_a_teachers_captions_are_shown_at_their_steps_as_text(window, app, tmp_path):
+    tab = window.open(f"{app}?sample=coal")
+    tab.page.get_by_role("link", name="Learn").click()
+    tab.page.get_by_text("Hand out a search").click()
+    tab.page.get_by_label("Begin each caption").fill(f"Welcome.\n2: {AWKWARD}")
+    tab.button("Make the page").click()
+    tab.download("Download it", tmp_path / "lesson.html")
+    page = window.open((tmp_path / "lesson.html").as_uri(), step=0)
+    for step, caption in enumerate(["Welcome.", "", AWKWARD]):
+        page.page.get_by_role("slider", name="Step").fill(str(step))
+        page.reach(step)
+        expect(page.part("teacher")).to_have_text(caption)

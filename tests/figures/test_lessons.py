@@ -1,3 +1,5 @@
+import base64
+
 import numpy as np
 import pytest
 
@@ -14,22 +16,34 @@ def kernel(length):
     return np.exp(-((X[:, None] - X) ** 2) / (2 * length**2))
 
 
-def test_thinning_keeps_the_points_under_the_rate():
-    figure, kept, proposed = lessons.thinning_figure(0.5, 20, seed=0)
+@pytest.mark.parametrize("link", lessons.LINKS)
+def test_thinning_keeps_the_points_under_the_rate(link):
+    figure, kept, upper = lessons.thinning_figure(link, 1.0, 8, seed=1)
     rate = [drawn(figure, "The random rate", axis) for axis in "xy"]
     under, over = (
         drawn(figure, name) < np.interp(drawn(figure, name, "x"), *rate)
         for name in ("Kept", "Thinned away")
     )
     assert under.tolist() == [True] * kept
-    assert over.tolist() == [False] * (proposed - kept)
+    assert len(over) > 20 and not over.any()
     assert np.array_equal(drawn(figure, "Events", "x"), drawn(figure, "Kept", "x"))
+    assert upper / kept == pytest.approx(np.sort(rate[1])[100:].sum() / rate[1].sum(), abs=0.1)
+    assert upper > 0.6 * kept
 
 
-def test_thinning_keeps_half_on_average():
-    kept, proposed = np.sum([lessons.thinning_figure(0.5, 20, seed)[1:] for seed in range(40)], 0)
-    assert proposed / 40 == pytest.approx(200, rel=0.05)
-    assert kept / proposed == pytest.approx(0.5, abs=0.05)
+@pytest.mark.parametrize("link", lessons.LINKS)
+def test_the_count_has_the_links_mean_and_varies_more_than_a_poisson_count(link):
+    mean = np.exp(0.5) if link.startswith("Exponential") else 1
+    counts = [lessons.thinning_figure(link, 0.5, 8, seed)[1] for seed in range(150)]
+    assert np.mean(counts) == pytest.approx(80 * mean, rel=0.1)
+    assert np.var(counts) > 2 * np.mean(counts)
+
+
+def test_the_band_widens_over_a_gap_that_nobody_watched():
+    outline = lessons.evidence_figure(0)[0]["data"][1]["y"]
+    high, low = np.frombuffer(base64.b64decode(outline["bdata"]), "f4").reshape(2, -1)
+    width = high - low[::-1]
+    assert width[100] > 1.3 * max(width[33], width[167])
 
 
 def test_an_empty_gap_pulls_the_rate_down_only_if_watched():
@@ -59,7 +73,14 @@ def test_the_changed_kernel_is_that_of_the_norm_with_the_integral_added(gamma):
     """∫f² + γ‖f‖² is fᵀ(I/n + γK⁻¹)f on n nodes. Its kernel is the inverse of that matrix."""
     kernels, spectrum, _ = lessons.nystrom_figures(30, 0.1, gamma)
     changed = np.linalg.solve(kernel(0.1) / 201 + gamma * np.eye(201), kernel(0.1))
-    assert drawn(kernels, "Changed, times γ") == pytest.approx(gamma * changed[100], abs=1e-8)
-    for name, matrix in (("η, kept", kernel(0.1)), ("η/(η + γ)", changed)):
+    assert drawn(kernels, "Changed") == pytest.approx(gamma * changed[100], abs=1e-8)
+    for name, matrix in (("η, kept", kernel(0.1)), ("Changed: γη/(η + γ)", gamma * changed)):
         eigenvalues = np.linalg.svd(matrix / 201, compute_uv=False)[:30]
         assert drawn(spectrum, name) == pytest.approx(eigenvalues, abs=1e-8)
+
+
+def test_the_change_holds_the_broad_shapes_under_gamma_and_leaves_the_fine_ones():
+    _, spectrum, _ = lessons.nystrom_figures(14, 0.08, 0.05)
+    before, after = drawn(spectrum, "η, kept"), drawn(spectrum, "Changed: γη/(η + γ)")
+    assert after.max() < drawn(spectrum, "γ")[0] < before[0] / 3
+    assert after[-1] == pytest.approx(before[-1], rel=0.05)

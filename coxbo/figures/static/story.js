@@ -3,7 +3,7 @@
 class Story {
   constructor(goTo) {
     this.goTo = goTo;
-    const names = ["title", "tally", "check", "finding", "sentence", "next", "warnings"];
+    const names = ["title", "teacher", "tally", "check", "finding", "sentence", "next", "warnings"];
     for (const name of names) this[name] = h(`.cx-${name}`);
     this.sentence.ariaLive = "polite";
     this.rows = h("tbody");
@@ -16,6 +16,7 @@ class Story {
     const heading = (text, extra) => h(".cx-heading", {}, text, extra && h("span", {}, extra));
     const paragraph = (text) => h("p", {}, text);
     refill(this.title, scene.title, (title) => [h("span", { role: "heading", ariaLevel: 1 }, title)]);
+    refill(this.teacher, scene.caption ?? null, (text) => (text ? [paragraph(text)] : []));
     refill(this.tally, scene.tally, (pairs) => pairs.map(([n, what]) => h("", {}, h("b", {}, n), what)));
     refill(this.finding, scene.finding, ({ text, weak }) => [
       heading("Finding", weak && "weak evidence"),

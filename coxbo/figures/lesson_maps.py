@@ -1,0 +1,30 @@
+"""The figures of the lessons on a map."""
+
+from collections.abc import Sequence
+
+from coxbo.figures.layers import layer_trace
+from coxbo.figures.map import map_figure
+from coxbo.figures.theme import Figure, axis, colour, layout, line
+from coxbo.figures.view import Shot
+
+
+def lesson_map(shot: Shot, *, seen: Shot | None = None, proposal: bool = False) -> Figure:
+    """The shot's layer, under the tiles and events that another has `seen`, or else its own."""
+    figure = map_figure(seen or shot, proposals=proposal, finding=False)
+    data, plain = [layer_trace(shot), *figure["data"][1:]], figure["layout"]
+    for name in ("xaxis", "yaxis"):
+        plain[name] |= {"visible": False, "fixedrange": True}
+    plain["margin"] |= {"l": 0, "b": 0}
+    return {"data": data, "layout": plain | {"dragmode": False}}
+
+
+def race_figure(mine: Sequence[int], its: Sequence[int], by_chance: float, picks: int) -> Figure:
+    """Running totals of a student and a rule. `by_chance` is the mean count of a hidden tile."""
+    steps, dotted = list(range(len(mine))), {"mode": "lines+markers"}
+    data = [
+        line([0, picks], [0, picks * by_chance], colour("muted"), 1.5, "dot", name="By chance"),
+        line(steps, list(its), colour("proposal"), 2.2, name="The rule", **dotted),
+        line(steps, list(mine), colour("rate"), 2.2, name="You", **dotted),
+    ]
+    across, up = axis("Picks", range=[0, picks + 0.3]), axis("Nests found", rangemode="tozero")
+    return {"data": data, "layout": layout(xaxis=across, yaxis=up)}

@@ -1,0 +1,1 @@
+"""What the Learn page shows. Each lesson is worked live, by the engine that does the searching."""
