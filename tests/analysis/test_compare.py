@@ -90,7 +90,7 @@ def test_an_address_that_is_not_one_is_refused():
 
 def test_a_cluster_with_no_workers_is_refused(monkeypatch):
     distributed = pytest.importorskip("distributed", reason="needs the dask extra")
-    monkeypatch.setattr("coxbo.analysis.compare._WAIT_FOR_WORKERS", 0.2)
+    monkeypatch.setattr("coxbo.analysis.workers._WAIT_FOR_WORKERS", 0.2)
     options = {"host": "127.0.0.1", "dashboard_address": None, "processes": True}
     with (
         distributed.LocalCluster(n_workers=0, **options) as cluster,
@@ -113,8 +113,8 @@ def test_windows_gets_no_more_workers_than_it_allows(monkeypatch):
     def pool(workers, *arguments):
         raise LookupError(workers)
 
-    monkeypatch.setattr("coxbo.analysis.compare.sys", SimpleNamespace(platform="win32"))
-    monkeypatch.setattr("coxbo.analysis.compare.ProcessPoolExecutor", pool)
+    monkeypatch.setattr("coxbo.analysis.workers.sys", SimpleNamespace(platform="win32"))
+    monkeypatch.setattr("coxbo.analysis.workers.ProcessPoolExecutor", pool)
     with pytest.raises(LookupError, match=r"^61$"):
         compare(searched(hill(), 0), ["ucb"], seeds=50, steps=1, workers=128)
 
