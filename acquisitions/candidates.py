@@ -5,14 +5,15 @@ tract during one slice, and a candidate is one tract during a run of slices. Wit
 one tract, and with no time one slice. A *bin* is a cell, or an equal part of its time.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
-from surrogate.arrays import Floats, Indices
+from surrogate.arrays import Floats, Indices, Mask
 from surrogate.posterior import Posterior
-from surrogate.regions import Regions
+from surrogate.regions import Crossed, Regions
 
 DRAWS = 200
 
@@ -45,6 +46,12 @@ class Lattice:
     def volumes(self) -> Floats:
         return self.cells.volumes.reshape(self.shape)
 
+    def dispersion(self, posterior: Posterior) -> Floats:
+        """(tracts,): φ, by which a count's variance there is 1 + φ times its mean."""
+        if posterior.bursts is None or not isinstance(self.cells, Crossed):
+            return np.zeros(self.shape[0])
+        return posterior.bursts.dispersion(self.cells.places)
+
 
 @dataclass(frozen=True, eq=False)
 class Runs:
@@ -61,6 +68,15 @@ class Runs:
     @cached_property
     def volumes(self) -> Floats:
         return self.over_cells(np.add, self.lattice.cells.volumes)
+
+    def where(self, kept: Mask) -> Self:
+        return replace(self, tract=self.tract[kept], first=self.first[kept], last=self.last[kept])
+
+    def overlapping(self, tract: int, first: int, last: int) -> Mask:
+        return np.asarray((self.tract == tract) & (self.first < last) & (first < self.last))
+
+    def key(self, row: int) -> tuple[int, int, int]:
+        return int(self.tract[row]), int(self.first[row]), int(self.last[row])
 
     def over_cells(self, combine: np.ufunc, values: Floats) -> Floats:
         """(..., cells) -> (..., r): each region's values, combined by np.add or np.maximum."""
@@ -91,6 +107,17 @@ class Candidates(Runs):
     revealed: Runs
     found: Floats
     bin_counts: Floats
+
+    def supposing(self, tract: int, first: int, counts: Floats) -> Self:
+        """As if the slices from `first` of that tract had been revealed, and held those counts."""
+        key, seen, parts = (tract, first, first + len(counts)), self.revealed, self.lattice
+        columns = (
+            np.append(*pair) for pair in zip((seen.tract, seen.first, seen.last), key, strict=True)
+        )
+        bin_counts, each = self.bin_counts.copy(), parts.bins_per_slice
+        bin_counts[tract, key[1] * each : key[2] * each] = np.repeat(counts / each, each)
+        found = np.append(self.found, counts.sum())
+        return replace(self, revealed=Runs(parts, *columns), found=found, bin_counts=bin_counts)
 
 
 def cell_draws(posterior: Posterior, lattice: Lattice, rng: np.random.Generator) -> Floats:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from acquisitions.candidates import Candidates
-from acquisitions.regimes import chance_of_no_change
+from acquisitions.numerics.regimes import chance_of_no_change
 from acquisitions.rule import Rule
 from surrogate.arrays import Floats
 from surrogate.parameters import Parameter
@@ -44,6 +44,7 @@ class ChangePoint(Rule):
     goal = "Find when it changed"
     reason = "a change in the rate was most likely there"
     measure = "chance that a new regime starts"
+    merit = "chance of a change"
     finding = "change"
     needs_time = True
 

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from acquisitions.candidates import Candidates
-from acquisitions.poisson import log_odds_at_least
+from acquisitions.numerics.poisson import log_odds_at_least
 from acquisitions.rule import OMEGA, Rule
 from surrogate.arrays import Floats
 from surrogate.parameters import Parameter
@@ -36,10 +36,22 @@ class CumulativeArrivals(Rule):
     goal = "Catch the most events"
     reason = "it had the best chance of a large count"
     measure = "log odds of a large count"
+    merit = "events"
     finding = "busiest"
 
     def score(
         self, posterior: Posterior, candidates: Candidates, rng: np.random.Generator
     ) -> Floats:
-        high = candidates.count_quantile(posterior, float(ndtr(self.omega)), rng)
+        high = self._high(posterior, candidates, rng)
         return log_odds_at_least(self.xi or int(candidates.found.max(initial=1)), high)
+
+    def log_merit(
+        self, posterior: Posterior, candidates: Candidates, rng: np.random.Generator
+    ) -> Floats:
+        """The count, since events for the money is what fills a budget best."""
+        return np.log(np.maximum(self._high(posterior, candidates, rng), 1e-300))
+
+    def _high(
+        self, posterior: Posterior, candidates: Candidates, rng: np.random.Generator
+    ) -> Floats:
+        return candidates.count_quantile(posterior, float(ndtr(self.omega)), rng)

@@ -24,6 +24,8 @@ class ExpectedImprovement(Rule):
     goal = "Beat the best so far, by the most"
     reason = "it promised the largest gain on the best region so far"
     measure = "log expected improvement"
+    scale = "log"
+    merit = "events over the best so far"
     finding = "peak"
 
     def score(

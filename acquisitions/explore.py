@@ -22,6 +22,8 @@ class Exploration(Rule):
     goal = "Learn the whole map"
     reason = "it would teach the most about the whole map"
     measure = "expected fall in the variance of the log rate"
+    merit = "fall in the map’s variance"
+    seeks_doubt = True
     finding = "map"
 
     def score(

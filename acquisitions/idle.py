@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from acquisitions.candidates import Candidates
-from acquisitions.poisson import log_odds_at_least
+from acquisitions.numerics.poisson import log_odds_at_least
 from acquisitions.rule import OMEGA, Rule
 from surrogate.arrays import Floats
 from surrogate.parameters import Parameter
@@ -39,6 +39,8 @@ class IdleTime(Rule):
     goal = "Find quiet periods"
     reason = "it had the best chance of being quiet"
     measure = "log odds of being idle"
+    scale = "log odds"
+    merit = "chance of being quiet"
     finding = "quietest"
 
     def score(

@@ -22,6 +22,8 @@ class ProbabilityOfImprovement(Rule):
     goal = "Beat the best so far, by any margin"
     reason = "it was the likeliest to beat the best region so far"
     measure = "log chance of improvement"
+    scale = "log"
+    merit = "chance of beating the best"
     finding = "peak"
 
     def score(

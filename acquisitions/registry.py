@@ -13,6 +13,7 @@ from acquisitions.probable_improvement import ProbabilityOfImprovement
 from acquisitions.rule import Rule
 from acquisitions.thompson import ThompsonSampling
 from acquisitions.threshold import Threshold
+from acquisitions.top_two import TopTwo
 from acquisitions.ucb import UpperConfidenceBound
 from acquisitions.uniform import RandomChoice
 
@@ -21,6 +22,7 @@ RULES: dict[str, type[Rule]] = {
     "idle": IdleTime,
     "cumulative": CumulativeArrivals,
     "change-point": ChangePoint,
+    "top-two": TopTwo,
     "ei": ExpectedImprovement,
     "pi": ProbabilityOfImprovement,
     "thompson": ThompsonSampling,

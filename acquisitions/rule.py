@@ -2,9 +2,10 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import fields
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Literal
 
 import numpy as np
+from scipy.special import log_expit
 
 from acquisitions.candidates import Candidates
 from surrogate.arrays import Floats
@@ -28,6 +29,10 @@ class Rule(ABC):
         goal: What the rule is for, as a menu would put it.
         reason: Completes "Looked here because ...".
         measure: What its score is.
+        scale: Whether the score is the merit itself, its logarithm, or its log odds.
+        merit: What a look promises, in units that can be added and divided by a cost. None for a
+            rule that neither weighs costs nor gives reasons.
+        seeks_doubt: Whether all of that merit comes from doubt.
         finding: The kind of finding that it reports.
         in_menus: False for a rule that is there to be studied, which the app offers only by name.
     """
@@ -35,6 +40,9 @@ class Rule(ABC):
     goal: ClassVar[str]
     reason: ClassVar[str]
     measure: ClassVar[str]
+    scale: ClassVar[Literal["plain", "log", "log odds"]] = "plain"
+    merit: ClassVar[str | None]
+    seeks_doubt: ClassVar[bool] = False
     finding: ClassVar[str]
     needs_time: ClassVar[bool] = False
     in_menus: ClassVar[bool] = True
@@ -49,3 +57,12 @@ class Rule(ABC):
         self, posterior: Posterior, candidates: Candidates, rng: np.random.Generator
     ) -> Floats:
         """(r,): one score for each candidate. Higher is better."""
+
+    def log_merit(
+        self, posterior: Posterior, candidates: Candidates, rng: np.random.Generator
+    ) -> Floats:
+        """(r,): it ranks the candidates as the score does."""
+        scores = self.score(posterior, candidates, rng)
+        if self.scale == "plain":
+            return np.log(np.maximum(scores, 1e-300))
+        return scores if self.scale == "log" else np.asarray(log_expit(scores))

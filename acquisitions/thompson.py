@@ -20,6 +20,7 @@ class ThompsonSampling(Rule):
     goal = "Catch events, by Thompson sampling"
     reason = "it was the busiest on one plausible map, drawn at random"
     measure = "count on one plausible map"
+    merit = "events on one plausible map"
     finding = "busiest"
 
     def score(

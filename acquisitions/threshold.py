@@ -35,6 +35,9 @@ class Threshold(Rule):
     goal = "Find where the rate exceeds a level"
     reason = "it was least clear there whether the rate exceeds the level"
     measure = "log doubt about the level"
+    scale = "log"
+    merit = "doubt about the level"
+    seeks_doubt = True
     finding = "level"
 
     def score(

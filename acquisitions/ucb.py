@@ -25,6 +25,7 @@ class UpperConfidenceBound(Rule):
     goal = "Find the peak"
     reason = "the rate could be highest there"
     measure = "optimistic count at the best point's rate"
+    merit = "events, at the best point’s rate"
     finding = "peak"
 
     def score(

@@ -17,6 +17,7 @@ class RandomChoice(Rule):
     goal = "Look at random"
     reason = "it was drawn at random"
     measure = "random number"
+    merit = None
     finding = "peak"
 
     def score(

@@ -7,7 +7,7 @@ import numpy as np
 from acquisitions.candidates import Candidates
 from acquisitions.change_point import HAZARD
 from acquisitions.literal.plug_in import plug_in_counts
-from acquisitions.regimes import filtered_starts
+from acquisitions.numerics.regimes import filtered_starts
 from acquisitions.rule import Rule
 from surrogate.arrays import Floats
 from surrogate.posterior import Posterior
@@ -29,6 +29,7 @@ class LiteralChangePoint(Rule):
     goal = "Find when it changed, as in the paper"
     reason = "a change in the rate was most likely there"
     measure = "chance that a new regime starts"
+    merit = "chance of a change"
     finding = "change"
     needs_time = True
     in_menus = False

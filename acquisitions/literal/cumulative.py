@@ -7,7 +7,7 @@ import numpy as np
 from acquisitions.candidates import Candidates
 from acquisitions.cumulative import XI
 from acquisitions.literal.plug_in import plug_in_counts
-from acquisitions.poisson import log_odds_at_least
+from acquisitions.numerics.poisson import log_odds_at_least
 from acquisitions.rule import OMEGA, Rule
 from surrogate.arrays import Floats
 from surrogate.posterior import Posterior
@@ -26,6 +26,8 @@ class LiteralCumulativeArrivals(Rule):
     goal = "Catch the most events, as in the paper"
     reason = "it had the best chance of a large count"
     measure = "log odds of a large count"
+    scale = "log odds"
+    merit = "chance of a large count"
     finding = "busiest"
     in_menus = False
 

@@ -7,7 +7,7 @@ import numpy as np
 from acquisitions.candidates import Candidates
 from acquisitions.idle import EPSILON
 from acquisitions.literal.plug_in import plug_in_counts
-from acquisitions.poisson import log_odds_at_least
+from acquisitions.numerics.poisson import log_odds_at_least
 from acquisitions.rule import OMEGA, Rule
 from surrogate.arrays import Floats
 from surrogate.posterior import Posterior
@@ -27,6 +27,8 @@ class LiteralIdleTime(Rule):
     goal = "Find quiet periods, as in the paper"
     reason = "it had the best chance of being quiet, even at a high rate"
     measure = "log odds of being idle"
+    scale = "log odds"
+    merit = "chance of being quiet"
     finding = "quietest"
     in_menus = False
 

@@ -23,6 +23,7 @@ class LiteralUpperBound(Rule):
     goal = "Find the peak, as in the paper"
     reason = "the upper bound was highest there"
     measure = "upper bound on the root of the rate"
+    merit = "root of the rate"
     finding = "peak"
     in_menus = False
 

@@ -19,6 +19,7 @@ HEADINGS = {
     "found_low": ("10th", ".1%"),
     "found_high": ("90th", ".1%"),
     "volume_share": ("Volume", ".1%"),
+    "found_at_equal_volume": ("At equal volume", ".1%"),
     "pai": ("PAI", ".2f"),
     "held_out": ("Held-out", ".2f"),
     "coverage": ("Coverage", ".0%"),
@@ -30,10 +31,33 @@ HEADINGS = {
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """`curves[strategy][measure]` is (seeds, steps), for the measures of `run_trial`."""
+    """`curves[strategy][measure]` is (seeds, steps), for the measures of `run_trial`.
+
+    Attributes:
+        ceiling: (2, n) shares of the volume, and the most of the events that each could hold.
+    """
 
     curves: dict[str, dict[str, Floats]]
     initial: int
+    ceiling: Floats
+
+    @property
+    def equal_volumes(self) -> Floats:
+        """(seeds,): the largest share of the domain that every strategy went on to reveal."""
+        return np.asarray(np.min([each["volume_share"][:, -1] for each in self.curves.values()], 0))
+
+    def found_at_equal_volume(self, strategy: str) -> Floats:
+        """(seeds,): the region that crosses that share counts in proportion.
+
+        Regions differ in size, so in as many looks one strategy may see far more than another.
+        """
+        if strategy == HINDSIGHT:
+            return np.asarray(np.interp(self.equal_volumes, self.ceiling[0], self.ceiling[1]))
+        volumes, found = (
+            np.pad(self.curves[strategy][name], ((0, 0), (1, 0)))
+            for name in ("volume_share", "found_share")
+        )
+        return np.array([*map(np.interp, self.equal_volumes, volumes, found)])
 
     def table(self) -> dict[str, dict[str, float | None]]:
         """Each strategy's means over the seeds, at the last step or over all chosen steps."""
@@ -46,7 +70,8 @@ class Comparison:
                 "found_low": float(np.quantile(found, 0.1)),
                 "found_high": float(np.quantile(found, 0.9)),
                 "volume_share": _mean(volume),
-                "pai": _mean(found / volume),
+                "found_at_equal_volume": _mean(self.found_at_equal_volume(strategy)),
+                "pai": _mean(found[volume > 0] / volume[volume > 0]),
                 "held_out": _mean(curves["held_out"][:, scored]),
                 "coverage": _mean(curves["covered"]),
                 "width": _mean(curves["width"]),
@@ -65,7 +90,7 @@ class Comparison:
             }
         seeds, steps = self.curves[HINDSIGHT]["found_share"].shape
         sizes = {"seeds": seeds, "initial": self.initial, "steps": steps - self.initial}
-        return sizes | {"strategies": strategies}
+        return sizes | {"equal_volume": _mean(self.equal_volumes), "strategies": strategies}
 
 
 def compare(
@@ -95,7 +120,9 @@ def compare(
         }
         for strategy in strategies
     }
-    return Comparison(curves, min(study.settings.initial, len(study.domain.scaling.lattice.cells)))
+    return Comparison(
+        curves, min(study.initial, len(study.domain.scaling.lattice.cells)), _ceiling(contest)
+    )
 
 
 def _contest(run: Run, seeds: int, steps: int) -> Contest:
@@ -105,15 +132,27 @@ def _contest(run: Run, seeds: int, steps: int) -> Contest:
         raise InputError("A comparison needs at least one seed and one step.")
     domain, fixed = run.study.domain, run.study.settings
     cells = len(domain.scaling.lattice.cells)
-    count = min(fixed.initial, cells)
+    named, at_random = [domain.at(*key) for key in fixed.named], min(run.study.initial, cells)
     settings: dict[str, Any] = {
         "surrogate": fixed.surrogate,
-        "initial": [domain.at(*key) for key in fixed.named] or count,
-        **fixed.options,
+        "initial": named or at_random,
+        "cost": fixed.costs,
+        **fixed.fit_options,
         **run.study.strategy.model_dump(exclude={"acquisition", "propose_from"}),
     }
     steps = min(steps, cells)
     return Contest(domain, run.hidden, steps, settings, run.truth.cell_means if run.truth else None)
+
+
+def _ceiling(contest: Contest) -> Floats:
+    counts, volumes = (
+        contest.hidden.cell_counts.ravel(),
+        contest.domain.scaling.lattice.volumes.ravel(),
+    )
+    densest = np.argsort(-counts / np.maximum(volumes, 1e-300))
+    return np.array(
+        [np.append(0, each[densest].cumsum() / each.sum()) for each in (volumes, counts)]
+    )
 
 
 def _mean(values: Floats) -> float | None:

@@ -7,6 +7,7 @@ import numpy as np
 
 from acquisitions.candidates import Candidates
 from coxbo.domain.domain import Domain
+from coxbo.study.choosing.offer import Offer, Told
 from coxbo.study.entries import entry_of
 from coxbo.study.hidden import HiddenEvents
 from coxbo.study.observed import Observed
@@ -48,7 +49,7 @@ def run_trial(contest: Contest, strategy: str, seed: int) -> dict[str, Floats]:
     modelled = strategy not in (BANDIT, HINDSIGHT)
     rule = strategy if modelled else "random"
     study = Study(domain, acquisition=rule, seed=seed, **contest.settings)
-    initial, observed = study.settings.initial, study.observed()
+    initial, observed, taken = study.initial, study.observed(), list[Told]()
     names = "found_share volume_share held_out covered width log_score regret"
     measures = {name: np.full(initial + contest.steps, np.nan) for name in names.split()}
     held_out = _HeldOut(contest)
@@ -59,12 +60,16 @@ def run_trial(contest: Contest, strategy: str, seed: int) -> dict[str, Floats]:
             if region is not None:
                 told = study.tell(region, hidden.reveal(region))
                 observed = study.observed()
-        elif len(candidates := observed.candidates()):
-            pick = _baseline_scores(contest, strategy, candidates, rng).argmax()
-            key = candidates.tract[pick], candidates.first[pick], candidates.last[pick]
-            region = domain.at(*key)
-            entry = entry_of(domain, region.key, len(hidden.reveal(region)), rng)
+                taken.append((region.key, study.strategy))
+        elif len(
+            (offer := Offer.after(taken, observed, study.settings, study.strategy)).candidates
+        ):
+            known = Observed(domain, observed.entries[: offer.opened])
+            scores = _baseline_scores(contest, strategy, offer.candidates, known, rng)
+            key = offer.candidates.key(int(offer.per_cost(np.log(scores + 1e-300)).argmax()))
+            entry = entry_of(domain, key, len(hidden.reveal(domain.at(*key))), rng)
             observed = Observed(domain, [*observed.entries, entry])
+            taken.append((key, study.strategy))
         measures["found_share"][step] = observed.found.sum() / len(hidden)
         measures["volume_share"][step] = (
             lattice.volumes[~observed.hidden].sum() / lattice.volumes.sum()
@@ -103,16 +108,20 @@ class _HeldOut:
 
 
 def _baseline_scores(
-    contest: Contest, strategy: str, candidates: Candidates, rng: np.random.Generator
+    contest: Contest,
+    strategy: str,
+    candidates: Candidates,
+    known: Observed,
+    rng: np.random.Generator,
 ) -> Floats:
     if strategy == HINDSIGHT:
         counts = candidates.over_cells(np.add, contest.hidden.cell_counts.ravel().astype(float))
         return counts + rng.random(len(counts)) / 2
     # Thompson sampling of each tract's rate, under an exponential prior about the rate so far.
-    seen, tracts = candidates.revealed, candidates.lattice.shape[0]
-    prior_volume = (seen.volumes.sum() or 1) / (candidates.found.sum() + 0.5)
+    seen, tracts = known.revealed, candidates.lattice.shape[0]
+    prior_volume = (seen.volumes.sum() or 1) / (known.found.sum() + 0.5)
     events, volumes = (
-        np.bincount(seen.tract, each, tracts) for each in (candidates.found, seen.volumes)
+        np.bincount(seen.tract, each, tracts) for each in (known.found, seen.volumes)
     )
     rates = rng.gamma(1 + events) / (prior_volume + volumes)
     return np.asarray(

@@ -31,6 +31,7 @@ class Partition(ABC):
         population: (tracts,) finite and 0 or more. A park or an airport may have 0.
         stated_population: The same, but NaN where the file gave none and a guess stands in.
         covariates: Finite (tracts,) figures by their columns' names, in the file's own units.
+        columns: Every column of numbers in that file, with NaN for gaps. A run file has none.
         warnings: What was merged, mended or left out to make the tracts.
     """
 
@@ -46,6 +47,7 @@ class Partition(ABC):
         self.bounds = np.reshape(area.bounds, (2, 2)).T
         self.longer = float(np.diff(self.bounds).max())
         self.covariates: Mapping[str, Floats] = {}
+        self.columns: Mapping[str, Floats] = {}
         shapely.prepare(area)
 
     def __len__(self) -> int:

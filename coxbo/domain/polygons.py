@@ -43,6 +43,7 @@ class Polygons(Partition):
             density = source.population[known].sum() / areas[known].sum() if known.any() else 1
             self.population = np.where(known, source.population, density * areas)
         self.covariates = {title: _filled(each) for title, each in source.covariates.items()}
+        self.columns = source.columns
         self.warnings = (*source.warnings, *_gaps_in_figures(source))
 
     def locate(self, x: Floats, y: Floats) -> Indices:

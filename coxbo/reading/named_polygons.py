@@ -35,6 +35,7 @@ class NamedPolygons:
 
     Attributes:
         population, covariates: One figure for each name; NaN where the file gives none.
+        columns: The same for every column of numbers, summed as a population is.
         warnings: What was merged, mended or left out.
     """
 
@@ -43,6 +44,7 @@ class NamedPolygons:
     geographic: bool = True
     population: Floats | None = None
     covariates: Mapping[str, Floats] = field(default_factory=dict)
+    columns: Mapping[str, Floats] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
 
     def without(self, dropped: NDArray[np.bool_], why: str) -> "NamedPolygons":
@@ -57,6 +59,7 @@ class NamedPolygons:
             shapes=self.shapes[~dropped],
             population=None if self.population is None else self.population[~dropped],
             covariates={title: each[~dropped] for title, each in self.covariates.items()},
+            columns={title: each[~dropped] for title, each in self.columns.items()},
             warnings=(*self.warnings, note),
         )
 
@@ -117,6 +120,7 @@ def read_regions(
         geographic=geographic,
         population=people,
         covariates=figures,
+        columns=_summed_columns(layer, groups, features),
         warnings=tuple(warnings),
     )
 
@@ -206,6 +210,19 @@ def _people(heads: Floats, features: NDArray[np.object_]) -> float:
         if apart and areas.max() > 1.1 * areas.min():
             return float(heads[0])
     return float(np.nansum(heads)) if np.isfinite(heads).any() else np.nan
+
+
+def _summed_columns(
+    layer: Layer, groups: list[Indices], features: NDArray[np.object_]
+) -> dict[str, Floats]:
+    firsts, columns = [rows[0] for rows in groups], {}
+    merged = [(region, rows) for region, rows in enumerate(groups) if len(rows) > 1]
+    for title in columns_of(layer):
+        if (values := _numbers(layer, title)) is not None:
+            columns[title] = values[firsts]
+            for region, rows in merged:
+                columns[title][region] = _people(values[rows], features[rows])
+    return columns
 
 
 def _mean(values: Floats, areas: Floats) -> float:

@@ -16,7 +16,7 @@ from coxbo.domain.domain import Domain
 from coxbo.domain.plane import polygons_of, wrap
 from coxbo.errors import InputError
 from coxbo.storage.files import shortened
-from coxbo.storage.json_report import step_row, written
+from coxbo.storage.json_report import step_rows, written
 from coxbo.study.canvas import Canvas, Surface
 from coxbo.study.run import Run
 
@@ -60,8 +60,8 @@ def export_warning(domain: Domain, suffix: str) -> str | None:
 
 
 def steps_table(run: Run, step: int) -> pd.DataFrame:
-    rows = [step_row(each, run.study.domain) for each in run.study.steps[:step]]
-    table = pd.DataFrame(rows, columns=_STEP_COLUMNS.split())
+    columns = _STEP_COLUMNS.split() + ["cost"] * bool(run.study.prices())
+    table = pd.DataFrame(step_rows(run.study)[:step], columns=columns)
     table.insert(0, "step", np.arange(1, len(table) + 1))
     return with_zone(table, run.study.domain)
 

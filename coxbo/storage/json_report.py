@@ -7,6 +7,7 @@ from coxbo.domain.clock import Moment
 from coxbo.domain.domain import Domain
 from coxbo.study.run import Run
 from coxbo.study.steps import Step
+from coxbo.study.study import Study
 
 
 def summarise(run: Run) -> dict[str, Any]:
@@ -21,12 +22,23 @@ def summarise(run: Run) -> dict[str, Any]:
         "total": vars(total) if (total := study.total) else None,
         "model": frame.summary,
         "finding": frame.finding.model_dump(mode="json"),
-        "steps": [step_row(step, study.domain) for step in study.steps],
+        "spent": study.spent,
+        "budget": study.strategy.budget,
+        "steps": step_rows(study),
         "warnings": [*run.about.warnings, *frame.warnings],
     }
 
 
-def step_row(step: Step, domain: Domain) -> dict[str, Any]:
+def step_rows(study: Study) -> list[dict[str, Any]]:
+    """Each has a `cost` if looks have one."""
+    rows = [_step_row(step, study.domain) for step in study.steps]
+    if prices := study.prices():
+        costs = prices.of_keys([step.region.key for step in study.steps]).tolist()
+        rows = [row | {"cost": cost} for row, cost in zip(rows, costs, strict=True)]
+    return rows
+
+
+def _step_row(step: Step, domain: Domain) -> dict[str, Any]:
     region = step.region
     return {
         "initial": step.kind == "initial",

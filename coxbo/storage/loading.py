@@ -30,6 +30,7 @@ from coxbo.study.findings.finding import Mark
 from coxbo.study.hidden import HiddenEvents
 from coxbo.study.predictive import Forecast, Outcome
 from coxbo.study.run import Run
+from coxbo.study.settings import Strategy
 from coxbo.study.steps import Records, Step
 from coxbo.study.study import Study
 from coxbo.study.truth import Truth
@@ -103,8 +104,8 @@ def _run(stored: schema.StoredRun, archive: Archive, kind: type[Study]) -> Run:
         if domain.partition and domain.partition.plane.geographic:
             marks = (frame.finding, *frame.finding.others)
             require(all(map(_is_on_earth, marks)))
-        if frame.proposal is not None:
-            _check_key(domain, frame.proposal)
+        for key in filter(None, (frame.proposal, *(each.key for each in frame.reasons))):
+            _check_key(domain, key)
         study.frames.held[step] = PackedFrame(frame, archive.frame(f"frames/{step}.npz"), shapes)
     hidden = truth = None
     if stored.hidden:
@@ -146,6 +147,9 @@ def _study(stored: schema.StoredRun, domain: Domain, found: Events, kind: type[S
     study = kind.restored(domain, stored.settings, stored.strategy)
     strategies = [stored.strategy, *(step.strategy for step in stored.steps)]
     require(all(strategy.acquisition in RULES for strategy in strategies))
+    require(all(_can_follow(strategy, domain) for strategy in strategies))
+    if (costs := stored.settings.costs) and costs.by_tract is not None:
+        require(len(costs.by_tract) == domain.scaling.shape[0])
     for keys in ([step.region for step in stored.steps], stored.settings.named):
         checked_regions(domain, [_region(domain, key) for key in keys])
     if stored.history:
@@ -173,6 +177,10 @@ def _study(stored: schema.StoredRun, domain: Domain, found: Events, kind: type[S
         )
     study.pending = tuple(_region(domain, key) for key in stored.pending)
     return study
+
+
+def _can_follow(strategy: Strategy, domain: Domain) -> bool:
+    return not strategy.per_window or bool(domain.period and domain.period.window == 1)
 
 
 def _events(columns: Arrays, domain: Domain) -> Events:

@@ -10,6 +10,7 @@ from pydantic import Field
 
 from coxbo.domain.region import Key
 from coxbo.events import Precision
+from coxbo.study.choosing.reasons import Reason
 from coxbo.study.findings import Finding
 from coxbo.study.predictive import Forecast
 from coxbo.study.run import About
@@ -83,6 +84,7 @@ class StoredFrame(Validated):
     warnings: tuple[str, ...]
     total: Forecast | None = None
     summary: str | None = None
+    reasons: tuple[Reason, ...] = ()
 
 
 class StoredRun(Validated):

@@ -6,7 +6,8 @@ import numpy as np
 
 from coxbo.domain.region import Key
 from coxbo.study.canvas import Canvas, Rates, Surface
-from coxbo.study.choice import Choice
+from coxbo.study.choosing.choice import Choice
+from coxbo.study.choosing.reasons import Reason, reasons_for
 from coxbo.study.findings import Finding, FindingContext, find
 from coxbo.study.observed import Observed
 from coxbo.study.outlook import total
@@ -26,6 +27,7 @@ class Frame:
         proposal: The key of the region to reveal next, for `Domain.at`. None if none is left.
         total: All the events in the domain, found and hidden.
         summary: The model's terms, one on a line, with what was learned of each.
+        reasons: For the proposal, and for the runners-up.
     """
 
     surface: Surface
@@ -36,6 +38,7 @@ class Frame:
     warnings: tuple[str, ...]
     total: Forecast | None = None
     summary: str | None = None
+    reasons: tuple[Reason, ...] = ()
 
     @classmethod
     def of(
@@ -50,11 +53,12 @@ class Frame:
         with thread_pools().limit(limits=1):
             events = total(posterior, observed, rng)
             surface = canvas.paint(posterior, observed, rng)
-            finding = find(FindingContext(observed, posterior, canvas, surface, strategy, rng))
+            costs = choice.offer.costs if choice else None
+            context = FindingContext(observed, posterior, canvas, surface, strategy, rng, costs)
+            finding = find(context)
         scores = np.full(observed.domain.scaling.shape, np.nan, np.float32)
-        if choice is not None and choice.scores is not None:
-            cells = choice.candidates.tract, choice.candidates.first
-            scores[cells] = np.clip(choice.scores, -1e37, 1e37)
+        if choice is not None:
+            scores[:] = np.clip(choice.laid_out(choice.ranking.scores), -1e37, 1e37)
         return cls(
             surface=surface,
             scores=scores,
@@ -67,4 +71,5 @@ class Frame:
             ),
             total=events,
             summary=None if posterior.summary is None else str(posterior.summary),
+            reasons=() if choice is None else reasons_for(choice),
         )

@@ -13,6 +13,7 @@ class Purpose(IntEnum):
     SPREAD = 4
     RECORDS = 5
     FRAME = 6
+    BATCH = 20
 
 
 def generator(seed: int, step: int, purpose: Purpose) -> np.random.Generator:

@@ -48,10 +48,14 @@ class Strategy(_RuleParameters):
 
     Attributes:
         propose_from: No region that starts before this time is proposed.
+        per_window: Time only moves forward, with this many regions in each window.
+        budget: No region is proposed that would take the cost of all the steps above this.
     """
 
     acquisition: str = "ucb"
     propose_from: float | None = None
+    per_window: int | None = Field(default=None, ge=1)
+    budget: float | None = Field(default=None, ge=0)
 
     @property
     def parameters(self) -> dict[str, Any]:
@@ -73,6 +77,11 @@ class Strategy(_RuleParameters):
                 f"{self.acquisition} needs a time axis, and this study has only space. Use data "
                 "with times, or another acquisition."
             )
+        if self.per_window and (domain.period is None or domain.period.window > 1):
+            raise InputError(
+                "A number of regions for each window needs windows that lie end to end. Use data "
+                "with times and no stride, or leave it out."
+            )
         rule, values = RULES[self.acquisition], {}
         for name, parameter in rule.parameters().items():
             value = getattr(self, name)
@@ -80,11 +89,18 @@ class Strategy(_RuleParameters):
         return rule(**values)
 
 
+class Costs(Validated):
+    """What a look costs: a figure for each tract, or else the region's size."""
+
+    title: str = "size"
+    by_tract: tuple[Annotated[float, Field(ge=0)], ...] | None = None
+
+
 class Settings(Validated):
     """What stays fixed for a whole run.
 
     Attributes:
-        initial: How many regions are revealed before the rule takes over.
+        initial: How many regions are revealed before the rule takes over. None if not stated.
         named: The keys of those regions, where the user named them.
         terms: Those of the user's own model, if there is one.
     """
@@ -92,9 +108,10 @@ class Settings(Validated):
     surrogate: str = "laplace"
     options: dict[str, str | bool | int | float | None] = {}
     seed: int = Field(default=0, ge=0)
-    initial: int = Field(default=3, ge=0)
+    initial: int | None = Field(default=None, ge=0)
     named: tuple[tuple[int, int, int], ...] = ()
     terms: tuple[dict[str, Any], ...] | None = None
+    costs: Costs | None = None
 
     @property
     def fit_options(self) -> dict[str, object]:

@@ -1,6 +1,6 @@
 """The ask/tell loop."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from time import perf_counter
 from typing import Any, Self, overload
@@ -15,7 +15,9 @@ from coxbo.domain.domain import Domain
 from coxbo.domain.region import Region
 from coxbo.errors import InputError
 from coxbo.events import Events
-from coxbo.study.choice import Choice, choose
+from coxbo.study.choosing.choice import Choice, choose
+from coxbo.study.choosing.costs import Prices, checked_costs
+from coxbo.study.choosing.offer import Offer, Told
 from coxbo.study.findings import Finding
 from coxbo.study.fits import Fits
 from coxbo.study.frame_store import FrameStore
@@ -27,7 +29,7 @@ from coxbo.study.observed import Observed
 from coxbo.study.outlook import outlook_for, total
 from coxbo.study.predictive import Forecast, Outcome
 from coxbo.study.randomness import Purpose, generator
-from coxbo.study.settings import Settings, Strategy
+from coxbo.study.settings import Costs, Settings, Strategy
 from coxbo.study.steps import Kind, Records, Step, reason, sentence
 from coxbo.study.validation import (
     check_hidden,
@@ -42,13 +44,20 @@ from surrogate.model.terms import Excitation, Model, Term, as_model
 from surrogate.posterior import Posterior, Progress
 from surrogate.registry import history_function
 
+_USUAL_INITIAL = 3
+
 
 class Study:
     """A search of a domain: `ask` where to look, look, and `tell` what was there.
 
     Args:
         initial: How many regions to draw at random before the rule takes over, or the regions.
+            By default three, or none if there are past records or a history.
         model: A sum of `coxbo.terms`. By default, one that follows what is watched and found.
+        per_window: Time only moves forward, and this many regions are chosen in each window,
+            before any of them is seen.
+        cost: A column of the domain's regions, "size", or a number for each region's name.
+        budget: The most that all the steps may cost. Without a `cost`, a region costs its size.
         options: The rule's parameters and the surrogate's.
     """
 
@@ -58,9 +67,12 @@ class Study:
         *,
         acquisition: str = "ucb",
         surrogate: str = "laplace",
-        initial: int | Sequence[Region] = 3,
+        initial: int | Sequence[Region] | None = None,
         seed: int = 0,
         model: Model | Term | None = None,
+        per_window: int | None = None,
+        cost: str | Mapping[str, float] | Costs | None = None,
+        budget: float | None = None,
         **options: Any,
     ) -> None:
         parameters = {name: options.pop(name) for name in PARAMETERS if name in options}
@@ -73,13 +85,14 @@ class Study:
             initial=count,
             named=named,
             terms=None if model is None else as_model(model).to_json(),
+            costs=checked_costs(domain, cost),
         )
         settings.check_surrogate()
         self._begin(domain, settings, Strategy())
         if model is not None and not as_model(model).having(Excitation):
             # A model that does not suit the domain is refused here, unless it awaits a history.
             self.posterior()
-        self.steer(acquisition, **parameters)
+        self.steer(acquisition, per_window=per_window, budget=budget, **parameters)
 
     def _begin(self, domain: Domain, settings: Settings, strategy: Strategy) -> None:
         self.domain, self.settings, self.strategy = domain, settings, strategy
@@ -87,7 +100,8 @@ class Study:
         self.pending: tuple[Region, ...] = ()
         self.frames, self.lock = FrameStore(), Lock()
         self._fits = Fits(settings)
-        self._choice: tuple[Choice, float] | None = None
+        # The latest choice, the step that it is for, and the seconds that it took.
+        self._choice: tuple[Choice, int, float] | None = None
 
     def __copy__(self) -> Self:
         """A separate study, in the same state. It does not wait for a fit in another thread."""
@@ -119,23 +133,22 @@ class Study:
             self.posterior(), self.observed(), generator(self.settings.seed, step, Purpose.FRAME)
         )
 
+    @property
+    def spent(self) -> float | None:
+        """What all the steps have cost. None if looks have no cost."""
+        prices, keys = self.prices(), [step.region.key for step in self.steps]
+        return float(prices.of_keys(keys).sum()) if prices else None
+
     @overload
     def ask(self) -> Region | None: ...
     @overload
     def ask(self, count: int) -> list[Region]: ...
     @locked
     def ask(self, count: int | None = None) -> Region | list[Region] | None:
-        """The best region, or None if none is left. Given a count, that many, spread apart."""
+        """The best region, or None if none is left. Given a count, a batch of up to that many."""
         if count is not None and (not isinstance(count, int | np.integer) or count < 1):
             raise InputError(f"A batch is a whole number of regions, 1 or more, not {count!r}.")
-        choice, step = self._current_choice()[0], len(self.steps)
-        if 0 < (left := self.settings.initial - step) < (count or 1):
-            # The batch runs past the initial regions, so the rule picks the rest.
-            ruled = self.settings.model_copy(
-                update={"initial": 0, "named": tuple(choice.best(left))}
-            )
-            choice = choose(self.observed(), self.posterior(), ruled, self.strategy, step)
-        regions = [self.domain.at(*key) for key in choice.best(count or 1)]
+        regions = [self.domain.at(*key) for key in self.choice(len(self.steps))[0].best(count or 1)]
         if count is None:
             return regions[0] if regions else None
         self.pending = tuple(regions)
@@ -151,10 +164,10 @@ class Study:
         """Log the events found in a hidden region, or only their number."""
         outlook, index = self._outlook(region), len(self.steps)
         events, count = checked_found(self.domain, region, found)
-        choice, seconds = self._current_choice()
+        choice, seconds = self.choice(index)
         kind: Kind = "manual"
-        if region.key in choice.best(1) or region in self.pending:
-            kind = "initial" if index < self.settings.initial else "chosen"
+        if region in self.pending or region.key in choice.best(choice.offer.room or 1):
+            kind = "initial" if index < self.initial and not self.settings.named else "chosen"
         if region.key in self.settings.named:
             kind = "initial"
         predicted = outlook.forecast
@@ -219,8 +232,8 @@ class Study:
 
     @locked
     def steer(self, acquisition: str | None = None, **parameters: Any) -> None:
-        """From now on, use another rule, other parameters, or `propose_from` a later time."""
-        if unknown := parameters.keys() - {*PARAMETERS, "propose_from"}:
+        """From now on, use another rule, parameters, `budget`, `per_window` or `propose_from`."""
+        if unknown := parameters.keys() - Strategy.model_fields.keys():
             known = ", ".join(PARAMETERS)
             raise InputError(f"There is no parameter {min(unknown)!r}. Choose from: {known}.")
         if parameters.get("propose_from") is not None:
@@ -276,11 +289,49 @@ class Study:
     def history(self) -> Past | None:
         return self._log.history
 
+    @property
+    def initial(self) -> int:
+        """How many regions come before the rule takes over."""
+        if self.settings.initial is not None:
+            return self.settings.initial
+        return 0 if self.records or self.history else _USUAL_INITIAL
+
+    def prices(self, step: int | None = None) -> Prices | None:
+        strategy = self.strategy if step is None else self.strategy_at(step)
+        return Prices.in_force(self.domain, self.settings, strategy)
+
+    def told(self, step: int) -> list[Told]:
+        return [(each.region.key, each.strategy) for each in self.steps[:step]]
+
+    def offer(self, step: int) -> Offer:
+        """What could be chosen after that many steps. It needs no fit."""
+        strategy = self.strategy_at(step)
+        return Offer.after(self.told(step), self.observed(step), self.settings, strategy)
+
+    @locked
+    def choice(self, step: int) -> tuple[Choice, float]:
+        """With the seconds that the refit and the scoring took."""
+        if self._choice is None or self._choice[1] != step:
+            self.posterior(step)
+            began, fitting = perf_counter(), self._fits.seconds
+            choice = choose(
+                self.told(step),
+                self.observed,
+                self.posterior,
+                self.settings,
+                self.strategy_at(step),
+                initial=self.initial,
+                last=self._choice[0] if self._choice else None,
+            )
+            choice.best(1)
+            self._choice = choice, step, fitting + perf_counter() - began
+        return self._choice[0], self._choice[2]
+
     def append(self, step: Step) -> None:
         log = self._log.with_step(len(self.steps), step)
         pending = tuple(region for region in self.pending if not region.overlaps(step.region))
         # One statement, so that Ctrl-C cannot leave half a step.
-        self._log, self.pending, self._choice = log, pending, None
+        self._log, self.pending = log, pending
 
     @locked
     def append_records(self, records: Records) -> int:
@@ -318,26 +369,14 @@ class Study:
     def _record_frame(self, step: int, progress: Progress | None) -> None:
         posterior, observed = self.posterior(step, progress), self.observed(step)
         strategy = self.strategy_at(step)
-        if step == len(self.steps):
-            choice = self._current_choice()[0]
-        else:
-            choice = choose(observed, posterior, self.settings, strategy, step)
+        choice = self.choice(step)[0]
         rng = generator(self.settings.seed, step, Purpose.FRAME)
         self.frames[step] = Frame.of(observed, posterior, strategy, choice, rng)
 
     def _forget_after(self, step: int) -> None:
         self.frames = self.frames.up_to(step)
-        self._fits, self._choice = self._fits.up_to(step), None
-
-    def _current_choice(self) -> tuple[Choice, float]:
-        """With the seconds that the refit and the scoring took."""
-        if self._choice is None:
-            posterior, began = self.posterior(), perf_counter()
-            choice = choose(
-                self.observed(), posterior, self.settings, self.strategy, len(self.steps)
-            )
-            self._choice = choice, self._fits.seconds + perf_counter() - began
-        return self._choice
+        choice = self._choice if self._choice and self._choice[1] <= step else None
+        self._fits, self._choice = self._fits.up_to(step), choice
 
     def _outlook(self, region: Region) -> Outcome:
         observed = self.observed()

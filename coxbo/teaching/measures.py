@@ -11,7 +11,7 @@ from surrogate.arrays import Floats
 
 
 def chosen(run: Run) -> Sequence[Step]:
-    return run.study.steps[run.study.settings.initial :]
+    return run.study.steps[run.study.initial :]
 
 
 def span(run: Run, step: Step) -> tuple[float, float]:
@@ -72,4 +72,4 @@ def _whole_map(run: Run, step: int) -> Floats:
 
 
 def _after(run: Run, step: int) -> int:
-    return min(run.study.settings.initial + step, len(run.study.steps))
+    return min(run.study.initial + step, len(run.study.steps))

@@ -140,14 +140,29 @@ else:
 
 @dataclass
 class StartOptions:
-    initial: Annotated[int, _rule("N", "Random regions to reveal first.")] = 3
+    initial: Annotated[
+        int | None, _rule("N", "Random regions to reveal first. Default: 3, or 0 with --history.")
+    ] = None
     initial_at: Annotated[
         list[str] | None,
         _rule("LON,LAT,T", "Start at this region instead, or at NAME,T. Repeatable."),
     ] = None
+    cost: Annotated[
+        str | None, _rule("COL", "Weigh scores against this column of the regions, or 'size'.")
+    ] = None
 
-    def regions(self, domain: Domain) -> int | list[Region]:
+    def regions(self, domain: Domain) -> int | list[Region] | None:
         return [domain.typed_region(text) for text in self.initial_at or ()] or self.initial
+
+
+@dataclass
+class LimitOptions:
+    per_window: Annotated[
+        int | None, _rule("K", "Move forward in time, with K regions in each window.")
+    ] = None
+    budget: Annotated[
+        float | None, _rule("X", "The most to spend. Without --cost, a region costs its km².")
+    ] = None
 
 
 def given(*groups: Any) -> dict[str, Any]:
@@ -164,7 +179,7 @@ def start_run(
 ) -> Run:
     dataset = reading.load(source)
     domain = extent.domain(dataset, reading.crs)
-    return Run.start(dataset, domain, initial=start.regions(domain), **settings)
+    return Run.start(dataset, domain, initial=start.regions(domain), cost=start.cost, **settings)
 
 
 def grouped(command: Callable[..., None]) -> Callable[..., None]:

@@ -79,4 +79,5 @@ def say_comparison(comparison: Comparison) -> None:
             "" if row[name] is None else format(row[name], HEADINGS[name][1]) for name in shown
         )
         table.add_row(strategy, *cells)
-    Console(width=None if sys.stdout.isatty() else 140).print(table)
+    Console(width=None if sys.stdout.isatty() else 160).print(table)
+    say(f"Equal volume is {comparison.equal_volumes.mean():.1%} of the domain.")

@@ -13,6 +13,7 @@ from coxbo.errors import InputError
 from coxbo.quantities import counted
 from coxbo.storage.json_report import summarise
 from coxbo.storage.saving import pack_frames, save_run
+from coxbo.study.limits import planned_steps, spending_text, why_ended
 from coxbo.study.run import CRIME_NOTE, Run
 from coxbo.terminal.output import note, progress_bar, say, say_json
 
@@ -21,13 +22,19 @@ _VAST = 1_000_000
 _FEW_REGIONS = 100
 
 
-def step_and_report(run: Run, steps: int, *, batch: int, out: Path | None, as_json: bool) -> None:
+def step_and_report(
+    run: Run, steps: int | None, *, batch: int, out: Path | None, as_json: bool
+) -> None:
     """Finish the initial regions, then take `steps` more."""
     study, before = run.study, len(run.study.steps)
-    check_length(run, steps)
+    steps = checked_steps(run, steps)
     try:
         with _handling(signal.default_int_handler):
-            _step(run, max(before, study.settings.initial) + steps, batch, out, quiet=as_json)
+            last = max(before, study.initial) + steps
+            _step(run, last, batch, out, quiet=as_json)
+            if len(study.steps) < last:
+                done = len(study.steps)
+                note(f"{why_ended(study, done)} after {counted(done, 'step')}.")
             summary = summarise(run)
     except BaseException as stop:
         kept = ""
@@ -50,6 +57,8 @@ def step_and_report(run: Run, steps: int, *, batch: int, out: Path | None, as_js
             f"\nFound {summary['found_share']:.1%} of the {run.about.noun} "
             f"({summary['events']:,} in all) in {summary['volume_share']:.1%} of the volume."
         )
+    if spending := spending_text(study, len(study.steps)):
+        say(f"Spent {' '.join(spending)}.")
     say(summary["finding"]["text"])
     for warning in summary["warnings"]:
         note(f"Warning: {warning}")
@@ -58,16 +67,18 @@ def step_and_report(run: Run, steps: int, *, batch: int, out: Path | None, as_js
             note(line)
 
 
-def check_length(run: Run, steps: int) -> None:
+def checked_steps(run: Run, steps: int | None) -> int:
     """Any number past the regions means all of them, but a vast one on a large study is a slip."""
+    steps = planned_steps(run.study) if steps is None else steps
     regions = len(run.study.observed().candidates())
-    initial = 0 if run.study.steps else run.study.settings.initial
+    initial = 0 if run.study.steps else run.study.initial
     for flag, count in (("--initial", initial), ("--steps", steps)):
         if count >= _VAST and regions > _FEW_REGIONS:
             raise InputError(
                 f"{flag} is {count:,}, but the study has only {regions:,} regions to reveal. Give "
                 "that many or fewer."
             )
+    return steps
 
 
 def _step(run: Run, last: int, batch: int, out: Path | None, *, quiet: bool) -> None:
@@ -80,14 +91,13 @@ def _step(run: Run, last: int, batch: int, out: Path | None, *, quiet: bool) -> 
 
         while len(study.steps) < last:
             study.posterior(progress=within_fit)
-            if batch > 1 and not study.pending and len(study.steps) >= study.settings.initial:
+            if batch > 1 and not study.pending and len(study.steps) >= study.initial:
                 study.ask(batch)
             if checkpoints:
                 study.frame(len(study.steps))
                 checkpoints.offer()
             step = run.advance(next(iter(study.pending), None))
             if step is None:
-                note(f"Nothing is left to reveal after {counted(len(study.steps), 'step')}.")
                 break
             if not quiet:
                 say(f"{len(study.steps):3}. {step.sentence}")

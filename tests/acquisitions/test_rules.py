@@ -10,8 +10,8 @@ from scipy.special import logsumexp, ndtri
 from scipy.stats import lognorm, poisson
 
 from acquisitions.candidates import Candidates, Lattice, Runs
-from acquisitions.poisson import log_odds_at_least
-from acquisitions.regimes import chance_of_no_change, filtered_starts
+from acquisitions.numerics.poisson import log_odds_at_least
+from acquisitions.numerics.regimes import chance_of_no_change, filtered_starts
 from acquisitions.registry import RULES
 from surrogate.posterior import Diagnostics, Posterior
 from surrogate.regions import Regions
@@ -53,6 +53,7 @@ def line(volumes, found=None):
         bins=cells,
         probes=lows[:, None] + 0.5,
         first_probes=np.arange(n),
+        probe_spacing=np.ones(1),
     )
     seen, hidden = np.array(list(found), int), np.setdiff1d(np.arange(n), list(found))
     counts = np.array([[found.get(k, np.nan) for k in range(n)]])

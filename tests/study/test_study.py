@@ -1,6 +1,5 @@
 from dataclasses import replace
 from datetime import datetime
-from itertools import combinations
 
 import numpy as np
 import pytest
@@ -123,12 +122,11 @@ def test_the_rule_can_change_in_mid_run():
     assert [step.strategy.acquisition for step in run.study.steps[-2:]] == ["ucb", "idle"]
 
 
-def test_a_batch_keeps_apart_and_counts_as_chosen():
+def test_a_batch_starts_with_the_best_and_counts_as_chosen():
     run = searched(town(), 6)
-    batch, tiles = run.study.ask(4), run.study.domain.partition
-    assert batch[0] == run.study.ask()
-    for one, other in combinations(batch, 2):
-        assert np.abs(tiles.positions[one.key[0]] - tiles.positions[other.key[0]]).max() > 1
+    batch = run.study.ask(4)
+    assert batch[0] == run.study.ask() and run.study.ask(6)[:4] == batch
+    run.study.ask(4)
     assert {run.advance(region).kind for region in reversed(batch)} == {"chosen"}
     assert run.study.pending == ()
 

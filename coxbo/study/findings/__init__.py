@@ -6,12 +6,14 @@ from coxbo.study.findings.extremes import find_busiest, find_quietest
 from coxbo.study.findings.finding import Finding, FindingContext, Mark
 from coxbo.study.findings.overall import find_level, find_map
 from coxbo.study.findings.peaks import find_peaks
+from coxbo.study.findings.worst import find_worst
 
 __all__ = ["Finding", "FindingContext", "Mark", "find"]
 
 _FINDERS = {
     "peak": find_peaks,
     "busiest": find_busiest,
+    "worst": find_worst,
     "quietest": find_quietest,
     "change": find_change,
     "level": find_level,

@@ -32,6 +32,8 @@ class Finding(Mark):
         earliest, latest: A 90% interval for the time of a peak or change, or a region's window.
         radius: A peak is 90% likely to lie within this of the place, in km or the data's units.
         others: Lesser peaks, highest first.
+        chance: That the region named is the worst.
+        enough: Whether more looks for the worst region would cost more than they could gain.
     """
 
     text: str
@@ -40,11 +42,13 @@ class Finding(Mark):
     latest: float | datetime | None = None
     radius: float | None = None
     others: tuple[Mark, ...] = ()
+    chance: float | None = None
+    enough: bool | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class FindingContext:
-    """One step's evidence."""
+    """One step's evidence, and the costs of the regions on offer, if they have any."""
 
     observed: Observed
     posterior: Posterior
@@ -52,6 +56,7 @@ class FindingContext:
     surface: Surface
     strategy: Strategy
     rng: np.random.Generator
+    costs: Floats | None = None
 
     @property
     def domain(self) -> Domain:

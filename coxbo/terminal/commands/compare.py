@@ -14,6 +14,7 @@ from coxbo.terminal.arguments import (
 from coxbo.terminal.options import (
     RULE_NAMES,
     DomainOptions,
+    LimitOptions,
     ModelOptions,
     ReadingOptions,
     RuleOptions,
@@ -22,7 +23,7 @@ from coxbo.terminal.options import (
     grouped,
     start_run,
 )
-from coxbo.terminal.stepping import check_length
+from coxbo.terminal.stepping import checked_steps
 
 
 @grouped
@@ -33,20 +34,21 @@ def compare(
     model: ModelOptions,
     start: StartOptions,
     rule: RuleOptions,
+    limits: LimitOptions,
     acquisition: Annotated[
         list[str] | None,
         Option(metavar="NAME", help=f"{RULE_NAMES}. Repeatable. Default: ucb and cumulative."),
     ] = None,
     seeds: Annotated[int, Option(min=1, max=10_000, metavar="N", help="Runs of each rule.")] = 5,
-    steps: Steps = 20,
+    steps: Steps = None,
     scheduler: Annotated[
         str | None, Option(metavar="ADDRESS", help="Run on this dask cluster.")
     ] = None,
     as_json: AsJson = False,
 ) -> None:
     """Compare rules over many seeds, against random, a per-tile bandit and hindsight."""
-    template = start_run(source, reading, extent, start, **given(model, rule))
-    check_length(template, steps)
+    template = start_run(source, reading, extent, start, **given(model, rule, limits))
+    steps = checked_steps(template, steps)
     rules = acquisition or ["ucb", "cumulative"]
     with output.progress_bar("Comparing") as progress:
         comparison = comparing.compare(

@@ -15,6 +15,7 @@ from coxbo.terminal.destinations import check_run_out
 from coxbo.terminal.options import (
     RULE_NAMES,
     DomainOptions,
+    LimitOptions,
     ModelOptions,
     ReadingOptions,
     RuleOptions,
@@ -34,13 +35,16 @@ def run(
     model: ModelOptions,
     start: StartOptions,
     rule: RuleOptions,
+    limits: LimitOptions,
     acquisition: Annotated[str, Option(metavar="NAME", help=f"{RULE_NAMES}.")] = "ucb",
-    steps: Steps = 20,
+    steps: Steps = None,
     batch: Batch = 1,
     out: RunOut = None,
     as_json: AsJson = False,
 ) -> None:
     """Search the data, one revealed region at a time."""
     check_run_out(out)
-    new = start_run(source, reading, extent, start, acquisition=acquisition, **given(model, rule))
+    new = start_run(
+        source, reading, extent, start, acquisition=acquisition, **given(model, rule, limits)
+    )
     step_and_report(new, steps, batch=batch, out=out, as_json=as_json)

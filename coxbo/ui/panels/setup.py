@@ -28,6 +28,7 @@ class SetupPanel:
         self._domain: Domain = workspace.open_run.run.study.domain
         self._dataset = workspace.open_run.run_spec.dataset()
         self._fixed = self._dataset is None
+        self._initial = workspace.open_run.run.study.initial
 
     def region_size(self) -> None:
         partition, period = self._domain.partition, self._domain.period
@@ -98,7 +99,7 @@ class SetupPanel:
             workspace,
             st.number_input,
             "Initial regions, at random",
-            settings.initial,
+            self._initial,
             lambda count: self._set_settings(f"{count} initial", initial=count, named=()),
             min_value=0,
             disabled=bool(run_spec.named.strip()),

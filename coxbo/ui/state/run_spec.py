@@ -85,7 +85,7 @@ class RunSpec:
     def start(self, progress: Progress) -> Run:
         """A new run, with its initial regions revealed and each step's frame worked out."""
         run = self._fresh(progress)
-        steps = run.study.settings.initial if run.hidden else 0
+        steps = run.study.initial if run.hidden else 0
 
         def report(step: int, share: float) -> None:
             progress((step + share) / (steps + 1))
@@ -130,4 +130,4 @@ class RunSpec:
         named = [domain.typed_region(line) for line in self.named.splitlines() if line.strip()]
         initial = named or [domain.at(*key) for key in settings.named] or settings.initial
         fixed = {"surrogate": settings.surrogate, "seed": settings.seed, "initial": initial}
-        return {**fixed, **settings.options, **strategy}
+        return {**fixed, "cost": settings.costs, **settings.options, **strategy}

@@ -1,0 +1,1 @@
+"""Probability that the rules and the batches share."""
