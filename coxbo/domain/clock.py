@@ -19,6 +19,7 @@ _EPOCH = datetime(1970, 1, 1)
 _MONDAY = -3
 _CALENDAR = {"month": ("datetime64[M]", 30.436875), "year": ("datetime64[Y]", 365.2425)}
 _MONTHS = "January February March April May June July August September October November December"
+MONTHS = tuple(_MONTHS.split())
 
 
 @dataclass(frozen=True)
@@ -100,7 +101,7 @@ class Clock:
         moment = _datetime(t)
         if self.precision == "year":
             return str(moment.year)
-        text = f"{_MONTHS.split()[moment.month - 1]} {moment.year}"
+        text = f"{MONTHS[moment.month - 1]} {moment.year}"
         if self.precision == "month":
             return text
         clock = "" if resolution >= 0.1 else f" {moment:%H:%M}"

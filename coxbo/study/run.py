@@ -11,6 +11,7 @@ from coxbo.domain.domain import Domain
 from coxbo.domain.region import Region
 from coxbo.domain.study_area import area_on
 from coxbo.errors import InputError
+from coxbo.events import Events
 from coxbo.quantities import counted
 from coxbo.reading import describe
 from coxbo.study.hidden import HiddenEvents
@@ -65,7 +66,7 @@ class Run:
         domain = domain or domain_for(dataset)
         study, hidden = Study(domain, **settings), HiddenEvents(domain, dataset.events)
         if not len(hidden):
-            raise InputError(_why_empty(dataset))
+            raise InputError(why_empty(dataset.events))
         warnings = dataset.events.report.warnings + domain.warnings
         if outside := len(dataset.events) - len(hidden) - domain.remarks.strays:
             warnings += (f"Left out {counted(outside)} outside the study's area or period.",)
@@ -115,8 +116,8 @@ def domain_for(dataset: Dataset, **options: Any) -> Domain:
     return Domain.around(dataset.events, **own | times | given)
 
 
-def _why_empty(dataset: Dataset) -> str:
-    bounds = describe(dataset.events)["bounds"]
+def why_empty(events: Events) -> str:
+    bounds = describe(events)["bounds"]
     if bounds is None:
         return "None of the events fall in the period. Change its start or end."
     return (

@@ -1,0 +1,1 @@
+"""What happened, where, and is it changing? A study that has been told every event."""

@@ -1,0 +1,143 @@
+"""Which times are compared with which, and how the seasons are kept out of it."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from coxbo.domain.clock import TimeLike
+from coxbo.domain.period import Period
+from coxbo.errors import InputError
+from surrogate.arrays import Floats
+from surrogate.model.terms import YEAR
+
+AGAINST = {
+    "before": "all the time before",
+    "previous": "the period just before",
+    "year": "a year before",
+}
+_RECENT = 0.25
+# Records that miss a few days at either end of two years still count as two years.
+_TWO_YEARS = 1.96 * YEAR
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Comparison:
+    """
+    Attributes:
+        spans: (2, 2) the earlier span, and the recent one.
+        pieces: (k, 2) those, cut wherever the weight of an event changes.
+        weights: (k, 2) what an event in each piece adds to the earlier and the recent count.
+        exposures: (2,) the weighted lengths, by which those counts become rates.
+        seasonal: Whether the change may be the season.
+        adjusted: Whether the yearly cycle was taken out.
+    """
+
+    spans: Floats
+    pieces: Floats
+    weights: Floats
+    exposures: Floats
+    seasonal: bool = False
+    adjusted: bool = False
+
+
+def comparison_for(
+    period: Period, since: TimeLike | None, against: str, months: Floats | None
+) -> Comparison | None:
+    """None where the period is too short to cut. `months` are the yearly cycle's multipliers."""
+    if against not in AGAINST:
+        raise InputError(f"There is no comparison {against!r}. Choose from: {', '.join(AGAINST)}.")
+    if (cut := _since(period, since)) is None:
+        return None
+    spans = np.array([_earlier(period, cut, against), [cut, period.end]])
+    pieces, weights = spans, np.eye(2)
+    exposures, dated = np.diff(spans)[:, 0], period.clock.dated
+    if not dated or against == "year" or period.clock.precision == "year":
+        return Comparison(spans=spans, pieces=pieces, weights=weights, exposures=exposures)
+    adjusted = period.end - period.start >= _TWO_YEARS
+    if adjusted and exposures.max() >= 0.98 * YEAR:
+        pieces, weights = _like_seasons(spans)
+        exposures = np.diff(pieces)[:, 0] @ weights
+    elif adjusted and months is not None:
+        exposures = exposures * [_mean_over(months, *span) for span in spans]
+    else:
+        adjusted = False
+    return Comparison(
+        spans=spans,
+        pieces=pieces,
+        weights=weights,
+        exposures=exposures,
+        seasonal=not adjusted,
+        adjusted=adjusted,
+    )
+
+
+def _since(period: Period, since: TimeLike | None) -> float | None:
+    clock, length = period.clock, period.end - period.start
+    cut = period.end - _RECENT * length if since is None else clock.read(since)
+    if clock.grain is not None:
+        cut = float(clock.from_grains(clock.to_grains(cut + (since is None) * clock.grain / 2)))
+        if since is None:
+            last = clock.from_grains(clock.to_grains(period.end - 1e-6))
+            cut = min(cut, float(last))
+    elif since is None and clock.dated and length > 20:
+        cut = float(round(cut))
+    if period.start < cut < period.end:
+        return cut
+    if since is None:
+        return None
+    raise InputError(
+        f"The recent period must start within the records, which run from "
+        f"{clock.span(period.start, period.end)}, but starts at {since}. Choose a time between."
+    )
+
+
+def _earlier(period: Period, cut: float, against: str) -> tuple[float, float]:
+    length = period.end - cut
+    if against == "before":
+        return period.start, cut
+    if against == "previous":
+        return max(cut - length, period.start), cut
+    if not period.clock.dated:
+        raise InputError("These times are not dates, so have no year before. Compare otherwise.")
+    years = math.ceil(length / YEAR - 0.01)
+    start, end = (_years_before(each, years) for each in (cut, period.end))
+    if start < period.start - 0.02 * length:
+        raise InputError(
+            f"The records do not hold {period.clock.span(start, end)}, the same dates "
+            f"{'a year' if years == 1 else f'{years} years'} before. Start the recent period "
+            "later, or compare it with the time before."
+        )
+    return max(start, period.start), min(end, cut)
+
+
+def _years_before(time: float, years: int) -> float:
+    month = np.datetime64(math.floor(time), "D").astype("datetime64[M]")
+    firsts = np.array([month, month - np.timedelta64(12 * years, "M")], "datetime64[D]")
+    return time + float(np.diff(firsts.astype(float))[0])
+
+
+def _like_seasons(spans: Floats) -> tuple[Floats, Floats]:
+    """Mantel and Haenszel's weights, with the times of year as the strata.
+
+    Both spans then have the same mix of seasons, so any yearly cycle cancels, in every region.
+    """
+    start, end = spans[0, 0], spans[1, 1]
+    years = math.ceil((end - start) / YEAR)
+    cuts = np.unique(np.add.outer(np.unique(spans), YEAR * np.arange(-years, years + 1)))
+    cuts = cuts[(cuts >= start) & (cuts <= end)]
+    pieces = np.column_stack([cuts[:-1], cuts[1:]])
+    middles = pieces.mean(axis=1)
+    # How often each span passes each piece's time of year.
+    passes = np.diff(np.ceil((spans - middles[:, None, None]) / YEAR))[..., 0]
+    own = (middles[:, None] >= spans[:, 0]) & (middles[:, None] < spans[:, 1])
+    weights = own * passes[:, ::-1] / np.maximum(passes.sum(axis=1, keepdims=True), 1)
+    # Scaled so that each weighted count has the variance of a Poisson count.
+    lengths = np.diff(pieces)[:, 0]
+    weights = weights * (lengths @ weights) / (lengths @ weights**2)
+    return pieces, weights
+
+
+def _mean_over(months: Floats, start: float, end: float) -> float:
+    phases = np.linspace(start, end, 200) / YEAR
+    return float(np.interp(phases, (np.arange(12) + 0.5) / 12, months, period=1).mean())

@@ -1,0 +1,50 @@
+"""The units in which an overview gives its rates."""
+
+from dataclasses import dataclass
+
+from coxbo.domain.domain import Domain
+from surrogate.model.terms import YEAR
+
+_AREAS = {1: "km²", 100: "100 km²", 10_000: "10,000 km²", 1_000_000: "million km²"}
+# In a shorter record, a rate for a year would be a forecast.
+_FEWEST_DAYS = 60
+
+
+@dataclass(frozen=True, kw_only=True)
+class Units:
+    """
+    Attributes:
+        area, time: The km² and the days, or the data's own units, that a density is counted over.
+        duration: That of the records, or 1 where they have no times.
+        years: The same in years, or 1 where they have no dates.
+        density, per_head: In words, such as "per km² a year".
+    """
+
+    area: float
+    time: float
+    duration: float
+    years: float
+    density: str
+    per_head: str
+
+    @classmethod
+    def of(cls, domain: Domain, count: int) -> "Units":
+        partition, period = domain.partition, domain.period
+        dated = bool(period and period.clock.dated)
+        duration = period.end - period.start if period else 1.0
+        time, each = 1.0, f" per {period.clock.unit}" if period else ""
+        if dated:
+            time, each = (YEAR, " a year") if duration >= _FEWEST_DAYS else (1.0, " a day")
+        area, over = 1, "per unit area"
+        if partition and partition.plane.geographic:
+            usual = count / partition.area.area * time / duration
+            area = next((each for each in _AREAS if usual * each >= 0.2), max(_AREAS))
+            over = f"per {_AREAS[area]}"
+        return cls(
+            area=area,
+            time=time,
+            duration=duration,
+            years=duration / YEAR if dated else 1.0,
+            density=over + each,
+            per_head="per 1,000 people" + " a year" * dated,
+        )

@@ -1,0 +1,142 @@
+"""An overview's findings, as plain sentences."""
+
+import math
+
+import numpy as np
+
+from coxbo.analysis.overview.cycles import WEEKDAYS
+from coxbo.analysis.overview.overview import Overview
+from coxbo.domain.clock import MONTHS
+from coxbo.quantities import number
+from surrogate.arrays import Floats
+
+_MOST_NAMED = 3
+
+
+def findings(overview: Overview) -> list[str]:
+    """Where, what is changing, the hot spots, when, and the covariates: those that apply."""
+    parts = (_where, _change, _hot_spots, _when)
+    return [text for part in parts if (text := part(overview))] + covariate_effects(overview)
+
+
+def category_findings(overview: Overview) -> list[str]:
+    sentences = []
+    for name, each in overview.categories.items():
+        facts = [f"{each.events:,} ({each.events / overview.events:.0%})"]
+        if len(each.regions) > 1:
+            facts.append(f"highest in {overview.domain.labels.tract(each.regions.index[0])}")
+        if each.change:
+            facts.append(change_in_words(each.change.overall))
+        sentences.append(f"{name}: {', '.join(facts)}.")
+    return sentences
+
+
+def signed(ratio: float) -> str:
+    """A ratio as "+12%" or "−40%", or as "×3.5" once that is easier to read."""
+    if ratio >= 2.995:
+        return f"×{number(ratio, 2)}"
+    percent = round(100 * (ratio - 1))
+    return f"{percent:+d}%".replace("-", "−") if percent else "0%"
+
+
+def change_in_words(ratios: Floats) -> str:
+    ratio, low, high = ratios
+    doubt = f"({signed(low)} to {signed(high)})"
+    if low <= 1 <= high:
+        return f"no clear change {doubt}"
+    if ratio >= 2.995:
+        return f"up to {number(ratio, 2)} times the rate {doubt}"
+    return f"{'up' if ratio > 1 else 'down'} {number(abs(100 * (ratio - 1)), 1 + (abs(ratio - 1) >= 0.095))}% {doubt}"
+
+
+def compared(overview: Overview) -> str:
+    """Such as "2019 against 2010 to 2018, season for season"."""
+    comparison, period = overview.comparison, overview.domain.period
+    assert comparison is not None and period is not None
+    earlier, recent = (period.clock.span(*span) for span in comparison.spans)
+    return f"{recent} against {earlier}" + ", season for season" * comparison.adjusted
+
+
+def hot_in_words(overview: Overview) -> str:
+    times = "twice" if overview.factor == 2 else f"{number(overview.factor)} times"
+    return f"90% sure to be over {times} the whole area's rate"
+
+
+def covariate_effects(overview: Overview) -> list[str]:
+    summary, partition = overview.fitted.study.summary, overview.domain.partition
+    if summary is None or partition is None:
+        return []
+    sentences = []
+    for name, found in summary.coefficients.items():
+        # A round step of about the difference between two typical regions.
+        step = float(f"{np.std(partition.covariates[name]):.1g}")
+        ratio, low, high = (math.exp(step * each) for each in (found.value, found.low, found.high))
+        doubt = f"({signed(low)} to {signed(high)})"
+        if low <= 1 <= high:
+            sentences.append(f"‘{name}’ has no clear link with the rate: {number(step)} more goes with {signed(ratio)} {doubt}.")
+        else:
+            size = f"{number(ratio, 2)} times as high" if ratio >= 2.995 else f"{abs(ratio - 1):.0%} {'higher' if ratio > 1 else 'lower'}"
+            sentences.append(
+                f"Where ‘{name}’ is {number(step)} more, the rate is {size} {doubt}, other things "
+                "being equal. That need not be a cause."
+            )
+    return sentences
+
+
+def _where(overview: Overview) -> str | None:
+    regions, rate, units = overview.regions, overview.rate, overview.units
+    if len(regions) < 2:
+        return None
+    top = regions.iloc[0]
+    value, low, high = (number(top[rate + end], 2 + (top[rate] >= 10)) for end in ("", "_low", "_high"))
+    unit = units.per_head if rate == "per_1000" else units.density
+    if top[f"{rate}_low"] / top[rate] * top["relative"] <= 1:
+        return "No region's rate is clearly above the whole area's."
+    return (
+        f"The rate is highest in {overview.domain.labels.tract(regions.index[0])}: {value} {unit} "
+        f"({low} to {high}), {number(top['relative'], 2)} times the whole area's."
+    )
+
+
+def _change(overview: Overview) -> str | None:
+    if overview.change is None or overview.comparison is None:
+        return None
+    text = change_in_words(overview.change.overall)
+    caveat = " That may be the season." * (overview.comparison.seasonal and text[:2] != "no")
+    return f"{text[0].upper()}{text[1:]}: {compared(overview)}.{caveat}"
+
+
+def _hot_spots(overview: Overview) -> str | None:
+    regions = overview.regions
+    if len(regions) < 2:
+        return None
+
+    def named(tracts: list[int]) -> str:
+        names = [overview.domain.labels.tract(tract) for tract in tracts[:_MOST_NAMED]]
+        more = len(tracts) - len(names)
+        return "; ".join(names) + f" and {more:,} more" * bool(more)
+
+    if overview.change is None:
+        hot = regions.index[regions["hot"]].tolist()
+        return f"Hot spots: {named(hot)}." if hot else f"No region is {hot_in_words(overview)}."
+    persistent = int((regions["label"] == "persistent").sum())
+    parts = [f"{persistent:,} persistent"] * bool(persistent)
+    for label in ("emerging", "fading"):
+        if tracts := regions.index[regions["label"] == label].tolist():
+            parts.append(f"{len(tracts):,} {label} ({named(tracts)})")
+    if not parts:
+        return "No hot spot is clearly persistent, emerging or fading."
+    steady = "; none is emerging or fading" * (len(parts) == 1 and bool(persistent))
+    return f"Hot spots: {', '.join(parts)}{steady}."
+
+
+def _when(overview: Overview) -> str | None:
+    cycles, period, parts = overview.cycles, overview.domain.period, []
+    if cycles.hour and (hour := cycles.hour.peak) is not None and period:
+        zone = f" {period.clock.zone}" if period.clock.zone else ""
+        parts.append(f"from {hour:02}:00 to {hour + 1:02}:00{zone} ({signed(cycles.hour.values[hour])})")
+    if cycles.weekday and (day := cycles.weekday.peak) is not None:
+        parts.append(f"on {WEEKDAYS[day]}s ({signed(cycles.weekday.values[day])})")
+    if cycles.month and (month := cycles.month.peak) is not None:
+        parts.append(f"in {MONTHS[month]} ({signed(cycles.month.values[month])})")
+    return f"Busiest {', '.join(parts)}." if parts else None
