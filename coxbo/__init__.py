@@ -8,6 +8,7 @@ from coxbo.domain.domain import Domain
 from coxbo.errors import InputError
 from coxbo.events import Events
 from coxbo.fitting import fit
+from coxbo.questions import overview
 from coxbo.reading import read_events
 from coxbo.storage.stored_study import Study
 from surrogate.model.terms import Model
@@ -21,6 +22,7 @@ __all__ = [
     "Posterior",
     "Study",
     "fit",
+    "overview",
     "read_events",
     "terms",
 ]

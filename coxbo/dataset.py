@@ -39,3 +39,9 @@ class Dataset:
     note: str = ""
     is_crime: bool = False
     truth: Callable[[NDArray[np.float64]], NDArray[np.float64]] | None = None
+
+    @property
+    def heading(self) -> str:
+        """The title, with the filters that the events were kept by."""
+        filters = self.events.report.filters
+        return f"{self.title} ({'; '.join(filters)})" if filters else self.title

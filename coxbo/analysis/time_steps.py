@@ -38,8 +38,9 @@ class TimeSteps:
 
     @property
     def shares(self) -> Floats:
-        """Each span's length over the usual one. A count over this is a rate."""
-        return np.asarray(np.diff(self.spans)[:, 0] / self.length)
+        """Each span's length over the usual one. It is 1 for any month, or the like."""
+        shares = np.diff(self.spans)[:, 0] / self.length
+        return np.where(np.abs(shares - 1) < 0.1, 1, shares)
 
 
 def time_steps(period: Period, most: int) -> TimeSteps:

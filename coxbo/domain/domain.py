@@ -197,6 +197,11 @@ class Domain:
             bounds = list(map(float, (west, south, east, north)))
         return extent | dict(zip(("west", "south", "east", "north"), bounds, strict=True))
 
+    @property
+    def extent_in_time(self) -> Period | None:
+        """The period that bounds the events, whether or not the model uses time."""
+        return self.period or self._fences[1]
+
     @cached_property
     def scaling(self) -> Scaling:
         return Scaling(self.partition, self.period)

@@ -54,11 +54,12 @@ class Labels:
         reach = 0.75 * min(self.partition.size, self.partition.longer / 3)
         bearings = self._bearings(self.partition.centres, reach)
         names, claimed = list(self.centres), set()
-        # Of the tiles around a town, only the nearest is "near" it.
+        # Of the tiles around a town, only one is "near" it: its own, or else the nearest.
         known = {tract: bearing for tract, bearing in enumerate(bearings) if bearing}
         for tract, bearing in sorted(known.items(), key=lambda pair: pair[1].km):
-            names[tract] = bearing.words(-1 if bearing.town in claimed else reach)
-            claimed.add(bearing.town)
+            near = bearing.tract in (tract, -1) and bearing.town not in claimed
+            names[tract] = bearing.words(reach if near else -1)
+            claimed.add(bearing.town if near else "")
         uses = Counter(names)
         return tuple(
             name if uses[name] == 1 else f"{name} (tile {tract + 1})"

@@ -19,16 +19,18 @@ _KM_PER_DEGREE = 111.2
 _FARTHEST_KM = 1000
 # On a map wider than this, in km, a town's name needs its state or province.
 _WIDE = 150
+_CITY_KM, _CITY_THOUSANDS, _MANY_DISTRICTS = 80, 500, 10
 _POINTS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
 
 
 @dataclass(frozen=True)
 class Bearing:
-    """Where a place lies from a town."""
+    """Where a place lies from a town, and the `tract` that holds the town, if any."""
 
     town: str
     km: float
     point: str
+    tract: int = -1
 
     def words(self, near: float) -> str:
         """Such as "near Tupelo" within `near` km of it, or else "60 km west of Tupelo"."""
@@ -52,7 +54,10 @@ class Towns:
         self._points = np.column_stack(partition.plane.project(self._lon, self._lat))
         self._tree = KDTree(self._points)
         self._tracts = partition.locate_places(self._lon, self._lat)
-        self._sizes = self._table["thousands"].to_numpy()
+        self._sizes = self._table["thousands"].to_numpy().astype(float)
+        if partition.longer < _CITY_KM and np.count_nonzero(self._tracts >= 0) >= _MANY_DISTRICTS:
+            # On a map of one city, "near Chicago" says nothing.
+            self._sizes[self._sizes >= _CITY_THOUSANDS] = 0.01
 
     def bearings(self, points: Floats, reach: float) -> list[Bearing | None]:
         """From the best known town within `reach` km of each point, or else from the nearest."""
@@ -71,8 +76,10 @@ class Towns:
         eighths = np.round(np.arctan2(east, lat - self._lat[towns]) / (np.pi / 4)).astype(int)
         distances = np.hypot(*(points - self._points[towns]).T)
         return [
-            Bearing(name, float(km), _POINTS[eighth]) if km < _FARTHEST_KM else None
-            for name, km, eighth in zip(self._names(towns), distances, eighths, strict=True)
+            Bearing(name, float(km), _POINTS[eighth], int(tract)) if km < _FARTHEST_KM else None
+            for name, km, eighth, tract in zip(
+                self._names(towns), distances, eighths, self._tracts[towns], strict=True
+            )
         ]
 
     def _names(self, towns: Indices) -> list[str]:

@@ -18,6 +18,14 @@ PLAYER_SCRIPTS = (
     "transport.js",
     "player.js",
 )
+BOARD_SCRIPTS = (
+    *CHART_SCRIPTS,
+    "streets.js",
+    "panel.js",
+    "board/ranks.js",
+    "board/maps.js",
+    "board/board.js",
+)
 
 
 @cache

@@ -15,7 +15,6 @@ from coxbo.domain.outlines import background_outlines
 from coxbo.domain.partition import Partition
 from coxbo.domain.plane import polygons_of
 from coxbo.figures.theme import Trace, colour, line, packed
-from coxbo.study.run import Run
 
 # The bundled coasts are too coarse to place beside anything smaller, in km.
 _SMALLEST_WITH_COASTS = 80
@@ -23,12 +22,10 @@ _MOST_GRID_TILES = 2500
 _BACKDROPS: WeakKeyDictionary[Partition, list[Trace]] = WeakKeyDictionary()
 
 
-def backdrop(run: Run) -> list[Trace]:
+def backdrop(partition: Partition, districts: Sequence[BaseGeometry]) -> list[Trace]:
     """Traces to lay over a layer. The first hides whatever spills out of the area."""
-    partition = run.study.domain.partition
-    assert partition is not None
     if partition not in _BACKDROPS:
-        _BACKDROPS[partition] = _traces(partition, run.districts)
+        _BACKDROPS[partition] = _traces(partition, districts)
     return _BACKDROPS[partition]
 
 

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from coxbo.domain.domain import Domain
 from coxbo.domain.partition import Partition
 from coxbo.figures.backdrop import backdrop, paths, precision
 from coxbo.figures.layers import contours, layer_trace
@@ -22,16 +23,18 @@ def map_figure(shot: Shot, *, proposals: bool = True, finding: bool = True) -> F
     data = [
         layer_trace(shot),
         *contours(shot),
-        *backdrop(shot.run),
+        *backdrop(partition, shot.run.districts),
         *_revealed(shot, partition),
         *_events(shot, partition),
         *(_proposals(shot, partition) if proposals else ()),
         *(_finding(shot, partition) if finding else ()),
     ]
-    return {"data": data, "layout": _layout(shot, partition)}
+    return {"data": data, "layout": map_layout(shot.domain, streets=shot.view.streets)}
 
 
-def _layout(shot: Shot, partition: Partition) -> dict[str, Any]:
+def map_layout(domain: Domain, *, streets: bool = False) -> dict[str, Any]:
+    partition = domain.partition
+    assert partition is not None
     plain = not partition.plane.geographic
     x, y = (partition.bounds + np.array([-0.02, 0.02]) * partition.longer).tolist()
     shared = {"visible": plain, "showgrid": False, "fixedrange": False}
@@ -45,8 +48,8 @@ def _layout(shot: Shot, partition: Partition) -> dict[str, Any]:
         meta={
             "overlay": True,
             "km": not plain,
-            "tracts": tracts_of(shot.domain),
-            "streets": partition.plane.centre if shot.view.streets else None,
+            "tracts": tracts_of(domain),
+            "streets": partition.plane.centre if streets else None,
         },
     )
 

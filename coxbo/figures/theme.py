@@ -8,7 +8,7 @@ import html
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 Figure = dict[str, Any]
 Trace = dict[str, Any]
@@ -36,6 +36,10 @@ _RAMPS = {
     "chance": (
         "#4b8cc4 #b3d2e8 #f6f5f1 #f6bd8f #d2622a",
         "#58a6e0 #2f5a80 #2b2d33 #93522c #f59a52",
+    ),
+    "hot spots": (
+        "#eceef1 #7db4e0 #f7cf9c #e0307a #a8431c",
+        "#262b34 #3f7cb0 #7a5a36 #ff5fa2 #f2a04c",
     ),
     "series": (
         "#d55e00 #0072b2 #009e73 #cc79a7 #b88400 #3d9bd1 #7a4fb5 #8c564b #647a1f",
@@ -80,6 +84,10 @@ def packed(values: ArrayLike, dtype: str = "f4") -> dict[str, str]:
     array = np.ascontiguousarray(values, f"<{dtype}")
     shape = ",".join(map(str, array.shape))
     return {"dtype": dtype, "bdata": base64.b64encode(array.tobytes()).decode(), "shape": shape}
+
+
+def unpacked(values: dict[str, str]) -> NDArray[Any]:
+    return np.frombuffer(base64.b64decode(values["bdata"]), f"<{values['dtype']}")
 
 
 def line(

@@ -58,7 +58,7 @@ def caption(shot: Shot) -> str:
 
 
 def _layout(shot: Shot, period: Period, top: float) -> dict[str, Any]:
-    alone, ends = not shot.domain.partition, _x(period, [period.start, period.end])
+    alone, ends = not shot.domain.partition, axis_times(period, [period.start, period.end])
     split = 0.16 if alone else 0.22
     decimals = max(int(np.ceil(np.log10(20 / period.window_length))), 0)
     kind = {"type": "date"} if period.clock.dated else {"hoverformat": f".{decimals}f"}
@@ -75,7 +75,7 @@ def _layout(shot: Shot, period: Period, top: float) -> dict[str, Any]:
     )
 
 
-def _x(period: Period, times: ArrayLike) -> list[Any]:
+def axis_times(period: Period, times: ArrayLike) -> list[Any]:
     """Times as an axis takes them. NaN makes a gap."""
     values = np.ravel(times)
     if not period.clock.dated:
@@ -90,7 +90,7 @@ def _x(period: Period, times: ArrayLike) -> list[Any]:
 def _boxes(period: Period, spans: ArrayLike, heights: ArrayLike) -> tuple[Any, Any]:
     corners = np.reshape(spans, (-1, 2))[:, [0, 0, 1, 1, 0, 0]] * [1, 1, 1, 1, 1, np.nan]
     y = np.broadcast_to(heights, len(corners))[:, None] * [0, 1, 1, 0, 0, np.nan]
-    return _x(period, corners), packed(y.ravel())
+    return axis_times(period, corners), packed(y.ravel())
 
 
 def _windows(shot: Shot, period: Period, top: float) -> list[Trace]:
@@ -126,7 +126,7 @@ def _windows(shot: Shot, period: Period, top: float) -> list[Trace]:
 
 
 def _rate(shot: Shot, period: Period, surface: Surface, shade: str, name: str) -> list[Trace]:
-    x = _x(period, np.concatenate([[period.start], shot.canvas.line_times, [period.end]]))
+    x = axis_times(period, np.concatenate([[period.start], shot.canvas.line_times, [period.end]]))
     low, median, high = np.pad(surface.timeline, ((0, 0), (1, 1)), mode="edge")
     text = "<b>%{y:.3~r}</b> (%{customdata[0]:.2~r} to %{customdata[1]:.2~r})<extra></extra>"
     hover = {"customdata": packed(np.column_stack([low, high])), "hovertemplate": text}
@@ -140,14 +140,14 @@ def _known(shot: Shot, period: Period) -> list[Trace]:
     """What the search cannot see: the true rate, and the rate of all the events."""
     traces, run = [], shot.run
     if run.truth and (shot.view.truth or shot.domain.partition):
-        x, y = _x(period, shot.canvas.line_times), packed(run.truth.timeline)
+        x, y = axis_times(period, shot.canvas.line_times), packed(run.truth.timeline)
         hover = "Truth %{y:.3~r}<extra></extra>"
         traces.append(line(x, y, colour("ink"), 1.5, "dash", name="Truth", hovertemplate=hover))
     if shot.view.hidden and run.hidden:
         firsts = np.arange(0, len(period), max(period.window, len(period) // 200))
         edges = np.append(period.edges[firsts], period.end)
         rates = np.add.reduceat(run.hidden.cell_counts.sum(axis=0), firsts) / np.diff(edges)
-        x, y = _x(period, np.repeat(edges, 2)[1:-1]), packed(np.repeat(rates, 2))
+        x, y = axis_times(period, np.repeat(edges, 2)[1:-1]), packed(np.repeat(rates, 2))
         traces.append(line(x, y, colour("hidden"), 1.5, name="All events"))
     return traces
 
@@ -157,7 +157,7 @@ def _ticks(period: Period, times: Floats, heights: tuple[float, float], shade: s
     width = (period.end - period.start) / _TICK_PLACES
     times = times[np.unique((times - period.start) // width, return_index=True)[1]]
     y = np.tile([*heights, np.nan], len(times))
-    return line(_x(period, times[:, None] * [1, 1, np.nan]), packed(y), colour(shade, 0.6))
+    return line(axis_times(period, times[:, None] * [1, 1, np.nan]), packed(y), colour(shade, 0.6))
 
 
 def _scores(shot: Shot, period: Period) -> list[Trace]:
@@ -168,7 +168,7 @@ def _scores(shot: Shot, period: Period) -> list[Trace]:
     starts, ends = period.edges[first], period.edges[np.minimum(first + period.window, len(period))]
     bars = {
         "type": "bar",
-        "x": _x(period, (starts + ends) / 2),
+        "x": axis_times(period, (starts + ends) / 2),
         "y": packed(0.08 + heights[first]),
         "width": packed(np.diff(period.edges)[first] * 0.94 * (864e5 if period.clock.dated else 1)),
         "customdata": packed(best[first]),
@@ -188,9 +188,9 @@ def _finding(shot: Shot, period: Period, top: float) -> list[Trace]:
         return []
     marker = stars(len(times), 14, weak=finding.weak)
     named = {} if shot.domain.partition else {"name": "Finding"}
-    x, y = _x(period, times), [height] * len(times)
+    x, y = axis_times(period, times), [height] * len(times)
     traces = [line(x, y, colour("ink"), mode="markers", marker=marker, **named)]
     if finding.earliest is not None and finding.latest is not None:
-        ends = _x(period, [days(finding.earliest), days(finding.latest)])
+        ends = axis_times(period, [days(finding.earliest), days(finding.latest)])
         traces.insert(0, line(ends, [height] * 2, colour("ink", 0.6), 1.2))
     return traces

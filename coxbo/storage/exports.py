@@ -14,6 +14,7 @@ from shapely.geometry.base import BaseGeometry
 
 from coxbo.domain.domain import Domain
 from coxbo.domain.plane import polygons_of, wrap
+from coxbo.domain.polygons import Polygons
 from coxbo.errors import InputError
 from coxbo.storage.files import shortened
 from coxbo.storage.json_report import step_rows, written
@@ -101,6 +102,19 @@ def posterior_layer(domain: Domain, surface: Surface) -> "GeoDataFrame":
     shapes = shapely.transform(pixels, lambda xy: np.column_stack(partition.plane.unproject(*xy.T)))
     layer = _layer(domain, posterior_table(domain, surface), np.repeat(shapes, len(canvas.t)))
     return layer[~layer.geometry.is_empty]
+
+
+def tracts_layer(domain: Domain, table: pd.DataFrame) -> "GeoDataFrame":
+    """A table whose index is each row's tract, with the shapes. A user's own are as read."""
+    partition = domain.partition
+    assert partition is not None
+    if isinstance(partition, Polygons):
+        shapes = partition.source.shapes
+    else:
+        shapes = np.array(
+            [partition.plane.unproject_shape(each) for each in partition.shapes], object
+        )
+    return _layer(domain, table.reset_index(drop=True), shapes[table.index])
 
 
 def csv_bytes(table: pd.DataFrame, *, bom: bool = True) -> bytes:

@@ -71,14 +71,12 @@ class Run:
         if outside := len(dataset.events) - len(hidden) - domain.remarks.strays:
             warnings += (f"Left out {counted(outside)} outside the study's area or period.",)
         labels = {name: getattr(dataset, name) for name in About.model_fields if name != "warnings"}
-        districts: tuple[BaseGeometry, ...] = ()
-        if domain.partition and not domain.partition.names:
-            districts = tuple(area_on(domain.partition.plane, each) for each in dataset.districts)
+        about = About(**labels | {"title": dataset.heading}, warnings=warnings)
         truth = None
         axes = 2 * (dataset.events.x is not None) + (dataset.events.t is not None)
         if dataset.truth is not None and len(domain.scaling.bounds) == axes:
             truth = Truth.of(dataset.truth, domain)
-        return cls(study, hidden, About(**labels, warnings=warnings), districts, truth)
+        return cls(study, hidden, about, districts_on(domain, dataset), truth)
 
     def advance(self, region: Region | None = None) -> Step | None:
         """Reveal a region; by default, the one proposed. None once there is none to propose."""
@@ -114,6 +112,13 @@ def domain_for(dataset: Dataset, **options: Any) -> Domain:
             times["window"] = dataset.window
     own["keep_strays"] = dataset.keep_strays
     return Domain.around(dataset.events, **own | times | given)
+
+
+def districts_on(domain: Domain, dataset: Dataset) -> tuple[BaseGeometry, ...]:
+    """Outlines on the plane. Named regions need no others."""
+    if domain.partition is None or domain.partition.names:
+        return ()
+    return tuple(area_on(domain.partition.plane, each) for each in dataset.districts)
 
 
 def why_empty(events: Events) -> str:

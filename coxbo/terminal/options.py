@@ -58,9 +58,9 @@ class ReadingOptions:
         bool, _reading("", "Count rows that share an ID as one event.", "--merge-ids")
     ] = False
 
-    def load(self, source: str) -> Dataset:
+    def load(self, source: str, **more: Any) -> Dataset:
         with progress_bar("Reading") as progress:
-            return load_dataset(source, progress=progress, **vars(self))
+            return load_dataset(source, progress=progress, **vars(self), **more)
 
 
 @dataclass

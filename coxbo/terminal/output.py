@@ -10,9 +10,12 @@ from typing import Any
 from rich.console import Console
 from rich.progress import Progress
 from rich.table import Table
+from rich.text import Text
 
 from coxbo.analysis.compare import HEADINGS, Comparison
+from coxbo.figures.board.parts import Board
 
+_MOST_ROWS = 15
 # Text from a file must not drive the terminal.
 _CONTROLS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 _WITHIN = "  within ({west:g}, {south:g}) to ({east:g}, {north:g})"
@@ -65,6 +68,32 @@ def say_description(title: str, facts: Mapping[str, Any]) -> None:
         say(f"Assumed: {assumption}")
     for warning in facts["warnings"]:
         say(f"Warning: {warning}")
+
+
+def say_board(board: Board) -> None:
+    """Its findings, and the top of its table."""
+    say(f"{board.dataset.heading}: {board.subtitle}")
+    for finding in board.findings:
+        say(finding)
+    layers, keys = board.briefed
+    if layers:
+        columns, tracts = [board.columns[key] for key in keys], board.ranked(layers[0])
+        first = f"The top {_MOST_ROWS} of {len(tracts):,}" * (len(tracts) > _MOST_ROWS)
+        table = Table(box=None, pad_edge=False)
+        for index, title in enumerate([first, *(each.title for each in columns)]):
+            table.add_column(_plain(title), justify="right" if index else "left", overflow="fold")
+        for tract in tracts[:_MOST_ROWS]:
+            cells = [board.domain.labels.names[tract], *(each.in_full(tract) for each in columns)]
+            table.add_row(*map(_plain, cells))
+        say("")
+        Console(width=None if sys.stdout.isatty() else 200).print(table)
+        say(f"\nUnits: {board.briefed_units}. {' '.join(board.notes)}")
+    for warning in board.warnings:
+        note(f"Warning: {warning}")
+
+
+def _plain(text: str) -> Text:
+    return Text(_CONTROLS.sub(" ", text))
 
 
 def say_comparison(comparison: Comparison) -> None:

@@ -41,11 +41,21 @@ def chart(
     mount("chart", script(*CHART_SCRIPTS) + _MOUNT_CHART, key, data, on_click_change=clicked)
 
 
-def mount(name: str, js: str, key: str, data: dict[str, Any], **events: Callable[[], None]) -> None:
+def mount(
+    name: str,
+    js: str,
+    key: str,
+    data: dict[str, Any],
+    styles: tuple[str, ...] = (),
+    **events: Callable[[], None],
+) -> None:
     # Declaring a folder as a component makes Streamlit serve it, so plotly.js is sent only once.
     folder = declare_component("plotly", path=plotly_script().parent)
     component: Any = st.components.v2.component(
-        f"coxbo_{name}", js=js, css=static_text("player.css"), isolate_styles=False
+        f"coxbo_{name}",
+        js=js,
+        css="".join(map(static_text, ("player.css", *styles))),
+        isolate_styles=False,
     )
     address = f"component/{folder.name}/{plotly_script().name}"
     component(key=key, data=data | {"plotly": address}, **events)

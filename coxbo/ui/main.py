@@ -7,10 +7,11 @@ from coxbo.ui.pages.compare import compare_page
 from coxbo.ui.pages.explore import explore_page
 from coxbo.ui.pages.field import field_page
 from coxbo.ui.pages.learn import learn_page
+from coxbo.ui.pages.overview import overview_page
 from coxbo.ui.state.tabs import this_tab
 
-# By title. The first is the one that opens.
 PAGES = {
+    "Overview": overview_page,
     "Explore": explore_page,
     "Compare": compare_page,
     "Field": field_page,
@@ -34,7 +35,10 @@ def main() -> None:
     launch.forbid_lookups()
     st.set_page_config("coxbo", layout="wide", initial_sidebar_state=270)
     st.html(_STYLE)
-    pages = [st.Page(page, title=title, url_path=title.lower()) for title, page in PAGES.items()]
+    pages = [
+        st.Page(page, title=title, url_path=title.lower(), default=title == "Explore")
+        for title, page in PAGES.items()
+    ]
     page = st.navigation(pages, position="top")
     this_tab()
     if launch.visitor and launch.visitor.notice:

@@ -21,7 +21,14 @@ def bound(
     **options: Any,
 ) -> None:
     """A refused change becomes the workspace's message, and the widget goes back to `value`."""
-    name = f"bound_{options.pop('key', label)}"
+    stem = f"bound_{options.pop('key', label)}"
+    # A value that the user did not enter gets a new widget. The browser would go on sending the
+    # old one's value for a moment, which would look like a change back.
+    renewals = st.session_state.setdefault("renewals", {})
+    name = stem + "'" * renewals.get(stem, 0)
+    if st.session_state.get(name, value) != value:
+        renewals[stem] = renewals.get(stem, 0) + 1
+        name += "'"
     st.session_state[name] = value
 
     def apply() -> None:

@@ -96,6 +96,11 @@ class Tab:
     def reach(self, step: int) -> None:
         self.page.wait_for_selector(f'.cx-player[data-step="{step}"][aria-busy="false"]')
 
+    def answered(self, subtitle: str = "") -> None:
+        """Until a board is drawn, with those words under its title."""
+        board = self.page.locator('.cx-board[aria-busy="false"]:not(.cx-stale)')
+        expect(board.locator(".cx-board-heading p")).to_contain_text(subtitle)
+
     def press(self, name: str, step: int) -> None:
         self.button(name).click()
         self.reach(step)
@@ -122,7 +127,8 @@ class Tab:
         """At a point of the map's plane, or of the timeline."""
         left, top = self.page.evaluate(
             """([name, x, y]) => {
-                const { chart } = document.querySelector(".cx-player").player[name];
+                const { player, board } = document.querySelector(".cx-player, .cx-board");
+                const { chart } = player?.[name] ?? board.maps.panels[0];
                 const [across, down] = chart.pixel(x, y);
                 const box = chart.plot.getBoundingClientRect();
                 return [box.left + across, box.top + down];

@@ -13,6 +13,7 @@ from surrogate.arrays import Floats, Mask
 
 LABELS = ("persistent", "emerging", "fading")
 _SURE = 0.9
+_FEWEST_EVENTS = 10
 _QUANTILES = (0.5, 0.05, 0.95)
 
 
@@ -34,6 +35,15 @@ class Change:
     relative: Floats
     hot: Mask
     labels: NDArray[np.object_]
+
+    @property
+    def told(self) -> Mask:
+        """Where there are enough events. Elsewhere the ratio is all the neighbours'."""
+        return np.asarray(self.found.sum(axis=1) >= _FEWEST_EVENTS)
+
+    @property
+    def clear(self) -> Mask:
+        return np.asarray(self.told & ((self.ratios[1] > 1) | (self.ratios[2] < 1)))
 
 
 def change_of(fitted: Fitted, comparison: Comparison, sizes: Floats, factor: float) -> Change:

@@ -80,7 +80,7 @@ class Fitted:
         return 1 / (1 + dispersion(self.posterior, self.study.observed(), regions))
 
     def over_time(self, tract: int | None, spans: Floats) -> tuple[Floats, Floats]:
-        """In spans that cover the period: the events of a tract or of all, and draws of their mean."""
+        """The events of a tract, or of all, in spans that cover the period; and their draws."""
         found, place, total = self.found(spans), self.area, float(self.count)
         if tract is not None and self.places is not None:
             found, place = found[[tract]], self.places.take([tract])
@@ -88,7 +88,9 @@ class Fitted:
         found = found.sum(axis=0)
         means, variances = self.posterior.count_moments(self.domain.scaling.regions(place, spans))
         means = means * total / means.sum()
-        return found, count_draws(found, means, variances, self.trust(place), 1000, self.generator())
+        return found, count_draws(
+            found, means, variances, self.trust(place), 1000, self.generator()
+        )
 
     def expected(self, spans: Floats | None) -> Floats:
         """(draws, tracts) of the counts to expect in the spans together."""

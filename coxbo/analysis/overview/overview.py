@@ -19,6 +19,7 @@ from coxbo.domain.clock import TimeLike
 from coxbo.domain.domain import Domain
 from coxbo.errors import InputError
 from coxbo.events import Events
+from coxbo.quantities import counted
 from coxbo.reading.table import listed, named
 from surrogate.arrays import Floats
 from surrogate.posterior import Progress
@@ -126,7 +127,7 @@ class Overview:
         return table.sort_values([self.rate, "density"], ascending=False, kind="stable")
 
     def timeline(self, region: str | None = None) -> pd.DataFrame:
-        """The events found and expected in each day, week, month or year: in all, or in a region."""
+        """The events found and expected in each day, week or month: in all, or in a region."""
         if self.domain.period is None:
             raise InputError("These events have no times, so they have no timeline.")
         names = self.domain.labels.names if self.domain.partition else ()
@@ -139,17 +140,17 @@ class Overview:
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
-        events, period = self.dataset.events, self.domain.period
-        warnings = [*events.report.warnings, *self.domain.warnings]
-        untimely = 0
+        events, period = self.dataset.events, self.domain.extent_in_time
+        warnings, untimely = [*events.report.warnings, *self.domain.warnings], 0
         if period and events.t is not None:
             untimely = int(np.count_nonzero(period.locate(events.t) < 0))
-        where = "the regions" if self.has_own_regions else "the area"
-        where += " or the period" * (period is None and events.t is not None)
-        for count, what in ((self.outside - untimely, where), (untimely, "the period")):
-            if count:
-                falls = "event falls outside {}, and is" if count == 1 else "events fall outside {}, and are"
-                warnings.append(f"{count:,} {falls.format(what)} left out.")
+        # The domain's own warnings tell of the strays that its defaults left out.
+        if (left_out := self.outside - self.domain.remarks.strays) > 0:
+            beyond = ["the regions" if self.has_own_regions else "the area"] * (
+                untimely < self.outside
+            )
+            beyond += ["the period"] * (untimely > 0)
+            warnings.append(f"Left out {counted(left_out)} outside {' or '.join(beyond)}.")
         if self.comparison and self.comparison.seasonal:
             warnings.append(
                 "A change may be the season: it takes two years of records, and enough events, "

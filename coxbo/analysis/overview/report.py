@@ -27,16 +27,20 @@ def overview_json(overview: Overview) -> dict[str, Any]:
             for name, each in (summary.coefficients if summary else {}).items()
         ],
         "by": overview.by,
-        "categories": [{"name": name, **_answers(each)} for name, each in overview.categories.items()],
+        "categories": [
+            {"name": name, **_answers(each)} for name, each in overview.categories.items()
+        ],
         "findings": findings(overview),
         "warnings": [*overview.warnings, *overview.cycles.notes],
     }
 
 
 def overview_table(overview: Overview) -> pd.DataFrame:
-    """The regions, indexed by tract, or the timeline where there are none. Categories are stacked."""
+    """The regions, indexed by tract, or else the timeline. Categories are stacked."""
     if overview.categories:
-        tables = [overview_table(each).assign(category=name) for name, each in overview.categories.items()]
+        tables = [
+            overview_table(each).assign(category=name) for name, each in overview.categories.items()
+        ]
         table = pd.concat(tables)
         return table[["category", *table.columns[:-1]]]
     if overview.domain.partition is None:

@@ -17,7 +17,7 @@ class Units:
         area, time: The km² and the days, or the data's own units, that a density is counted over.
         duration: That of the records, or 1 where they have no times.
         years: The same in years, or 1 where they have no dates.
-        density, per_head: In words, such as "per km² a year".
+        density, per_head, per_area: In words, such as "per km² a year". The last has no time.
     """
 
     area: float
@@ -26,6 +26,7 @@ class Units:
     years: float
     density: str
     per_head: str
+    per_area: str
 
     @classmethod
     def of(cls, domain: Domain, count: int) -> "Units":
@@ -45,6 +46,7 @@ class Units:
             time=time,
             duration=duration,
             years=duration / YEAR if dated else 1.0,
+            per_area=over,
             density=over + each,
             per_head="per 1,000 people" + " a year" * dated,
         )

@@ -1,7 +1,5 @@
 """An overview's findings, as plain sentences."""
 
-import math
-
 import numpy as np
 
 from coxbo.analysis.overview.cycles import WEEKDAYS
@@ -11,11 +9,12 @@ from coxbo.quantities import number
 from surrogate.arrays import Floats
 
 _MOST_NAMED = 3
+_MANY_TIMES = 2.995
 
 
 def findings(overview: Overview) -> list[str]:
     """Where, what is changing, the hot spots, when, and the covariates: those that apply."""
-    parts = (_where, _change, _hot_spots, _when)
+    parts = (_where, _change, _movers, _hot_spots, _when)
     return [text for part in parts if (text := part(overview))] + covariate_effects(overview)
 
 
@@ -33,20 +32,25 @@ def category_findings(overview: Overview) -> list[str]:
 
 def signed(ratio: float) -> str:
     """A ratio as "+12%" or "−40%", or as "×3.5" once that is easier to read."""
-    if ratio >= 2.995:
+    if ratio >= _MANY_TIMES:
         return f"×{number(ratio, 2)}"
     percent = round(100 * (ratio - 1))
     return f"{percent:+d}%".replace("-", "−") if percent else "0%"
 
 
-def change_in_words(ratios: Floats) -> str:
+def change_in_words(ratios: Floats, noun: str = "change") -> str:
     ratio, low, high = ratios
     doubt = f"({signed(low)} to {signed(high)})"
     if low <= 1 <= high:
-        return f"no clear change {doubt}"
-    if ratio >= 2.995:
-        return f"up to {number(ratio, 2)} times the rate {doubt}"
-    return f"{'up' if ratio > 1 else 'down'} {number(abs(100 * (ratio - 1)), 1 + (abs(ratio - 1) >= 0.095))}% {doubt}"
+        return f"no clear {noun} {doubt}"
+    if ratio >= _MANY_TIMES:
+        return f"{number(ratio, 2)} times as high {doubt}"
+    return f"{'up' if ratio > 1 else 'down'} {abs(ratio - 1):.0%} {doubt}"
+
+
+def period_in_words(overview: Overview) -> str:
+    period = overview.domain.extent_in_time
+    return "not known" if period is None else period.clock.span(period.start, period.end)
 
 
 def compared(overview: Overview) -> str:
@@ -70,16 +74,12 @@ def covariate_effects(overview: Overview) -> list[str]:
     for name, found in summary.coefficients.items():
         # A round step of about the difference between two typical regions.
         step = float(f"{np.std(partition.covariates[name]):.1g}")
-        ratio, low, high = (math.exp(step * each) for each in (found.value, found.low, found.high))
-        doubt = f"({signed(low)} to {signed(high)})"
-        if low <= 1 <= high:
-            sentences.append(f"‘{name}’ has no clear link with the rate: {number(step)} more goes with {signed(ratio)} {doubt}.")
-        else:
-            size = f"{number(ratio, 2)} times as high" if ratio >= 2.995 else f"{abs(ratio - 1):.0%} {'higher' if ratio > 1 else 'lower'}"
-            sentences.append(
-                f"Where ‘{name}’ is {number(step)} more, the rate is {size} {doubt}, other things "
-                "being equal. That need not be a cause."
-            )
+        ratios = np.exp(step * np.array([found.value, found.low, found.high]))
+        more = f"Where ‘{name}’ is {number(step)} more, other things being equal,"
+        verb = "shows" if ratios[1] <= 1 <= ratios[2] else "is"
+        sentences.append(f"{more} the rate {verb} {change_in_words(ratios, 'difference')}.")
+    if sentences:
+        sentences[-1] += " A link need not be a cause."
     return sentences
 
 
@@ -88,7 +88,9 @@ def _where(overview: Overview) -> str | None:
     if len(regions) < 2:
         return None
     top = regions.iloc[0]
-    value, low, high = (number(top[rate + end], 2 + (top[rate] >= 10)) for end in ("", "_low", "_high"))
+    value, low, high = (
+        number(top[rate + end], 2 + (top[rate] >= 10)) for end in ("", "_low", "_high")
+    )
     unit = units.per_head if rate == "per_1000" else units.density
     if top[f"{rate}_low"] / top[rate] * top["relative"] <= 1:
         return "No region's rate is clearly above the whole area's."
@@ -104,6 +106,24 @@ def _change(overview: Overview) -> str | None:
     text = change_in_words(overview.change.overall)
     caveat = " That may be the season." * (overview.comparison.seasonal and text[:2] != "no")
     return f"{text[0].upper()}{text[1:]}: {compared(overview)}.{caveat}"
+
+
+def _movers(overview: Overview) -> str | None:
+    """The regions that are surest to have moved far."""
+    change, parts = overview.change, []
+    if change is None or len(overview.regions) < 2:
+        return None
+    ratio, low, high = change.ratios
+    for word, sure in (("rise", low), ("fall", 1 / high)):
+        tract = int(np.argmax(sure * change.told))
+        # One that only follows the whole area is no news.
+        if (
+            change.told[tract]
+            and sure[tract] > 1
+            and not low[tract] < change.overall[0] < high[tract]
+        ):
+            parts.append(f"{word}: {overview.domain.labels.tract(tract)} ({signed(ratio[tract])})")
+    return " ".join(f"Clearest {part}." for part in parts)
 
 
 def _hot_spots(overview: Overview) -> str | None:
@@ -134,7 +154,9 @@ def _when(overview: Overview) -> str | None:
     cycles, period, parts = overview.cycles, overview.domain.period, []
     if cycles.hour and (hour := cycles.hour.peak) is not None and period:
         zone = f" {period.clock.zone}" if period.clock.zone else ""
-        parts.append(f"from {hour:02}:00 to {hour + 1:02}:00{zone} ({signed(cycles.hour.values[hour])})")
+        parts.append(
+            f"from {hour:02}:00 to {hour + 1:02}:00{zone} ({signed(cycles.hour.values[hour])})"
+        )
     if cycles.weekday and (day := cycles.weekday.peak) is not None:
         parts.append(f"on {WEEKDAYS[day]}s ({signed(cycles.weekday.values[day])})")
     if cycles.month and (month := cycles.month.peak) is not None:

@@ -8,7 +8,7 @@ function numbers(values) {
   const text = atob(values.bdata);
   const bytes = new Uint8Array(text.length);
   for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
-  return new (values.dtype === "f8" ? Float64Array : Float32Array)(bytes.buffer);
+  return new { f8: Float64Array, f4: Float32Array, u1: Uint8Array }[values.dtype](bytes.buffer);
 }
 
 class CanvasOverlay {
@@ -64,15 +64,29 @@ class CanvasOverlay {
     this.finish(pen, fillcolor, line);
   }
 
-  tracts(pen, { z, zmin, zmax, colorscale }) {
+  // Pixels from the south-west, each one of 256 shades.
+  image(pen, { z, colorscale }, [left, right], [low, high]) {
+    const [height, width] = z.shape.split(",").map(Number);
+    const channels = (shade) => [...colourAt(colorscale, shade / 255).match(/[\d.]+/g), 255].map(Number);
+    const shades = Array.from({ length: 256 }, (_, shade) => channels(shade));
+    const [pixels, sheet] = [new ImageData(width, height), h("canvas", { width, height })];
+    for (const [i, shade] of numbers(z).entries()) pixels.data.set(shades[shade], 4 * i);
+    sheet.getContext("2d").putImageData(pixels, 0, 0);
+    pen.transform((right - left) / width, 0, 0, (high - low) / height, left, low);
+    pen.drawImage(sheet, 0, 0);
+  }
+
+  tracts(pen, { z, zmin, zmax, colorscale, faded }) {
+    const doubtful = faded ? numbers(faded) : [];
     numbers(z).forEach((value, tract) => {
       if (Number.isNaN(value)) return;
       const path = new Path2D(this.outlines.path(tract, this.pixel));
       const share = Math.min(Math.max((value - zmin) / (zmax - zmin), 0), 1);
       // The stroke closes the seams between neighbours.
       pen.fillStyle = pen.strokeStyle = colourAt(colorscale, share);
+      pen.globalAlpha = doubtful[tract] ? 0.3 : 1;
       pen.fill(path, "evenodd");
-      pen.stroke(path);
+      if (!doubtful[tract]) pen.stroke(path);
     });
   }
 

@@ -26,8 +26,7 @@ class Chart {
     const dark = isDark(this.stage);
     const state = () => [this.stage.clientWidth, this.stage.clientHeight, dark, this.text].join();
     if (!this.text || !this.stage.clientWidth || state() === this.drawn) return;
-    const darken = (_, rgb) => `rgba(${DARK[rgb] ?? rgb},`;
-    const { data, layout } = JSON.parse(dark ? this.text.replace(/rgba\((\d+,\d+,\d+),/g, darken) : this.text);
+    const { data, layout } = JSON.parse(themed(this.text, this.stage));
     takeKeys({ data, layout }, this.legend, this.bar);
     this.drawn = state();
     const size = { width: this.stage.clientWidth, height: Math.max(this.stage.clientHeight, 60) };
@@ -94,6 +93,12 @@ class Chart {
     this.ranges = this.drawn = null;
     return this.draw();
   }
+}
+
+// Text that holds the light colours, with those that suit an element's theme.
+function themed(text, element) {
+  const darken = (_, rgb) => `rgba(${DARK[rgb] ?? rgb},`;
+  return isDark(element) ? text.replace(/rgba\((\d+,\d+,\d+),/g, darken) : text;
 }
 
 function loadPlotly(src) {

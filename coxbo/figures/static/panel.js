@@ -60,16 +60,20 @@ class MapPanel extends Panel {
     this.scale.textContent = km < 1 ? `${+(km * 1000).toPrecision(1)} m` : `${km} km`;
   }
 
+  facts(tract) {
+    const filled = this.chart.overlay.traces.find(({ mode }) => mode === "tracts");
+    const value = filled ? numbers(filled.values)[tract] : NaN;
+    return Number.isNaN(value) ? [] : [`${filled.label} ${+value.toPrecision(3)}`];
+  }
+
   point(event) {
-    const { outlines, pixel, traces } = this.chart.overlay;
+    const { outlines, pixel } = this.chart.overlay;
     const at = outlines && event.target.matches(".nsewdrag") && this.chart.at(event);
     const tract = at ? outlines.at(at) : -1;
     this.cursor.hidden = tract < 0;
     if (tract < 0) return;
     this.outline.setAttribute("d", outlines.path(tract, pixel));
-    const filled = traces.find(({ mode }) => mode === "tracts");
-    const value = filled ? numbers(filled.values)[tract] : NaN;
-    const facts = [outlines.centres[tract], !Number.isNaN(value) && `${filled.label} ${+value.toPrecision(3)}`];
+    const facts = [outlines.centres[tract], ...this.facts(tract, at)];
     this.label.replaceChildren(h("b", {}, outlines.names[tract]), facts.filter(Boolean).join(" · "));
     // Clear of Plotly's label, which is level with the pointer.
     const [[x, y], { offsetWidth: width, offsetHeight: height }] = [pixel(at.x, at.y), this.label];

@@ -52,6 +52,7 @@ class _Request:
 def compare_page() -> None:
     workspace, kept = explore_workspace(), this_tab().kept
     bar = st.empty()
+    workspace.settle(0)
     while workspace.job:
         bar.progress(workspace.job.share, plain(workspace.job.text))
         workspace.settle(0.3)

@@ -4,11 +4,12 @@ from functools import partial
 
 import streamlit as st
 
+from coxbo.dataset import Dataset
 from coxbo.errors import InputError
 from coxbo.samples.catalogue import DEFAULT_SAMPLE
 from coxbo.study.run import Run
 from coxbo.ui import launch
-from coxbo.ui.panels.files import data_menu, downloads, runs_menu, show_run
+from coxbo.ui.panels.files import data_menu, downloads, runs_menu, show_page, show_run
 from coxbo.ui.panels.goal import goal_menu, rule_settings
 from coxbo.ui.panels.player import PATIENCE, player
 from coxbo.ui.panels.setup import SetupPanel
@@ -22,7 +23,10 @@ from surrogate.registry import SURROGATES
 
 
 def explore_page() -> None:
+    arriving = this_tab().workspace("explore").run_spec is None
     workspace = explore_workspace()
+    if arriving and isinstance(workspace.selected().source, Dataset):
+        show_page("overview")
     workspace.settle(PATIENCE)
     if workspace.open_run is None and workspace.job is None:
         _fall_back(workspace)
@@ -43,16 +47,16 @@ def explore_workspace() -> Workspace:
     address = {key: st.query_params[key] for key in ADDRESS_KEYS if key in st.query_params}
     if address and not (workspace.run_spec and address == address_of(workspace.run_spec)):
         try:
-            workspace.start(addressed_run_spec(address))
+            workspace.choose(addressed_run_spec(address))
         except InputError as error:
             workspace.message = Message(str(error), error=True)
-    elif workspace.open_run is None and isinstance(launch.opening, Run):
+    elif workspace.run_spec is None and isinstance(launch.opening, Run):
         if launch.opening.hidden:
             workspace.open(copy_of(launch.opening))
         elif this_tab().workspace("field").open_run is None:
             show_run(copy_of(launch.opening))
-    elif workspace.open_run is None:
-        workspace.start(RunSpec(source=launch.opening))
+    elif workspace.run_spec is None:
+        workspace.choose(RunSpec(source=launch.opening))
     return workspace
 
 

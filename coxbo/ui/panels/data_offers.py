@@ -6,6 +6,7 @@ from functools import lru_cache
 import streamlit as st
 
 from coxbo.dataset import Dataset
+from coxbo.domain.domain import Domain
 from coxbo.reading.local_time import on_clock, zone_to_offer
 from coxbo.ui.state.workspace import Workspace
 from coxbo.ui.text import plain
@@ -16,18 +17,17 @@ KEEP_STRAYS_HELP = "Stretch the period and the area to the few events that lie f
 _zone_to_offer = lru_cache(maxsize=2)(zone_to_offer)
 
 
-def data_offers(workspace: Workspace) -> None:
+def data_offers(workspace: Workspace, domain: Domain | None) -> None:
     """Each is shown only where it would change something."""
-    run_spec, open_run = workspace.run_spec, workspace.open_run
-    dataset = open_run.run_spec.dataset() if open_run else None
-    if run_spec is None or open_run is None or dataset is None:
+    run_spec = workspace.selected()
+    if (dataset := run_spec.unfiltered) is None:
         return
 
     def use(changed: Dataset, origin: str) -> None:
         fresh = run_spec.with_regions(run_spec.regions, inherited=run_spec.inherited)
-        workspace.start(replace(fresh, source=changed), origin)
+        workspace.choose(replace(fresh, source=changed), origin)
 
-    if dataset.keep_strays or open_run.run.study.domain.remarks.can_keep:
+    if dataset.keep_strays or (domain and domain.remarks.can_keep):
         bound(
             workspace,
             st.checkbox,

@@ -5,14 +5,16 @@ from functools import partial
 
 import streamlit as st
 
+from coxbo.domain.domain import Domain
 from coxbo.figures.page import replay_page
-from coxbo.samples.catalogue import DEFAULT_SAMPLE, SAMPLES
+from coxbo.samples.catalogue import SAMPLES
 from coxbo.storage.autosave import file_stem
 from coxbo.storage.exports import export_bytes, export_warning
 from coxbo.storage.loading import load_run
 from coxbo.storage.saving import run_bytes
 from coxbo.study.run import Run, domain_for
 from coxbo.ui.panels.data_offers import data_offers
+from coxbo.ui.panels.filters import filters_menu
 from coxbo.ui.panels.regions import regions_menu
 from coxbo.ui.panels.saved_studies import latest_button, saved_list
 from coxbo.ui.panels.upload import upload_panel
@@ -34,8 +36,9 @@ _EXPORTS = {
 }
 
 
-def data_menu(workspace: Workspace) -> None:
-    run_spec = workspace.run_spec or RunSpec(source=DEFAULT_SAMPLE)
+def data_menu(workspace: Workspace, domain: Domain | None = None) -> None:
+    """`domain` is that of the page's own answer; by default, that of the open run."""
+    run_spec = workspace.selected()
     chosen = run_spec.source if isinstance(run_spec.source, str) else _OWN
     titles = {n: each.title + " (download)" * each.needs_download for n, each in SAMPLES.items()}
     if chosen == _OWN:
@@ -46,7 +49,7 @@ def data_menu(workspace: Workspace) -> None:
         st.selectbox,
         "Data",
         chosen,
-        lambda name: workspace.start(run_spec.with_source(name)),
+        lambda name: workspace.choose(run_spec.with_source(name)),
         # Streamlit would go on showing the name of an earlier file under the same key.
         key=f"data_{titles.get(_OWN, '')}",
         options=list(titles),
@@ -58,8 +61,9 @@ def data_menu(workspace: Workspace) -> None:
         _upload_dialog(workspace, run_spec)
     if right.button("Open a run", width="stretch"):
         open_dialog()
-    data_offers(workspace)
+    data_offers(workspace, domain or (workspace.open_run and workspace.open_run.run.study.domain))
     regions_menu(workspace)
+    filters_menu(workspace)
     latest_button()
 
 
@@ -118,8 +122,8 @@ def _upload_dialog(workspace: Workspace, run_spec: RunSpec) -> None:
     except Exception as error:
         st.error(plain(message_of(error)))
         return
-    workspace.start(run_spec.with_source(dataset))
-    st.rerun()
+    workspace.choose(run_spec.with_source(dataset))
+    show_page("overview")
 
 
 @st.dialog("Open a saved run")
@@ -139,5 +143,9 @@ def show_run(run: Run) -> None:
     """Open a run on the page that can go on with it."""
     page = "explore" if run.hidden else "field"
     this_tab().workspace(page).open(run)
+    show_page(page)
+
+
+def show_page(page: str) -> None:
     # Streamlit knows a page by its path.
     st.switch_page(st.Page(lambda: None, title=page, url_path=page))

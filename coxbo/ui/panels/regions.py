@@ -9,7 +9,7 @@ import numpy as np
 import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
-from coxbo.domain.own_regions import fits, fitting_regions, partition_of
+from coxbo.domain.own_regions import BUNDLED_REGIONS, fits, fitting_regions, partition_of
 from coxbo.domain.partition import Partition
 from coxbo.events import Events
 from coxbo.quantities import counted
@@ -41,9 +41,9 @@ _fits = lru_cache(maxsize=4)(fits)
 
 def regions_menu(workspace: Workspace) -> None:
     """Shown for data with places. A run file keeps the regions that it has."""
-    run_spec, open_run = workspace.run_spec, workspace.open_run
-    dataset = open_run.run_spec.dataset() if open_run else None
-    if run_spec is None or dataset is None or dataset.events.x is None:
+    run_spec = workspace.selected()
+    dataset = run_spec.unfiltered
+    if dataset is None or dataset.events.x is None:
         return
     offered, chosen = offered_regions(_fitting(dataset.events)), _in_use(workspace)
 
@@ -51,12 +51,18 @@ def regions_menu(workspace: Workspace) -> None:
         if title == FROM_A_FILE:
             st.session_state[_ASKED] = True
         else:
-            workspace.start(run_spec.with_regions(offered.get(title)), title.lower())
+            workspace.choose(run_spec.with_regions(offered.get(title)), title.lower())
 
     if chosen:
         offered[chosen.title] = chosen
     options = {"options": [_TILES, *offered, FROM_A_FILE], "filter_mode": None}
     bound(workspace, st.selectbox, "Regions", chosen.title if chosen else _TILES, change, **options)
+    # A user's own file is one click from the regions that fit it.
+    for key in _fitting(dataset.events) if not chosen and dataset is run_spec.source else ():
+        title = BUNDLED_REGIONS[key]
+        st.button(
+            f"Use {title.replace('The ', 'the ')}", on_click=change, args=(title,), width="stretch"
+        )
     if st.session_state.pop(_ASKED, False):
         _regions_dialog(workspace, dataset.events)
 
@@ -163,7 +169,7 @@ def _regions_dialog(workspace: Workspace, events: Events) -> None:
     keep_regions(regions)
     # The regions may come before the events that they are for.
     waiting = st.session_state.pop(_OPENED).inside == 0
-    workspace.start(run_spec.with_regions(regions, inherited=waiting), regions.title.lower())
+    workspace.choose(run_spec.with_regions(regions, inherited=waiting), regions.title.lower())
     if waiting:
         text = "These regions hold none of these events. They will be used for data that they fit."
         workspace.message = Message(text)
@@ -171,10 +177,10 @@ def _regions_dialog(workspace: Workspace, events: Events) -> None:
 
 
 def _in_use(workspace: Workspace) -> RegionSet | None:
-    run_spec, open_run = workspace.run_spec, workspace.open_run
-    if run_spec is None or open_run is None or run_spec.regions is None:
+    run_spec = workspace.selected()
+    if run_spec.regions is None:
         return None
-    dataset = open_run.run_spec.dataset()
+    dataset = run_spec.unfiltered
     if run_spec.inherited and not (dataset and _fits(run_spec.regions.source, dataset.events)):
         return None
     return run_spec.regions

@@ -1,7 +1,6 @@
 """The settings that a run is started with. A change starts another run, and keeps this one."""
 
 from dataclasses import replace
-from datetime import datetime
 from functools import partial
 from typing import Any
 
@@ -13,7 +12,7 @@ from coxbo.domain.period import Period
 from coxbo.study.settings import Settings
 from coxbo.ui.state.run_spec import RunSpec
 from coxbo.ui.state.workspace import Workspace
-from coxbo.ui.text import plain
+from coxbo.ui.text import plain, time_as_typed
 from coxbo.ui.widgets import bound, parameter_widget
 from surrogate.registry import SURROGATES
 
@@ -61,7 +60,7 @@ class SetupPanel:
                 st.caption("These events have no times, so the search is in space only.")
             return
         for name, label, time in (("start", "From", period.start), ("end", "Before", period.end)):
-            shown = _written(period, time)
+            shown = time_as_typed(period.clock, time)
             bound(self._workspace, st.text_input, label, shown, partial(self._set_domain, name))
         stride = self._run_spec.domain.get("stride")
         hint = "Makes the windows slide by this much, instead of lying end to end."
@@ -121,13 +120,7 @@ class SetupPanel:
         bound(self._workspace, st.number_input, label, value, change, step=step, **options, **more)
 
     def _set_domain(self, name: str, value: float | str | None) -> None:
-        value = value.strip() or None if isinstance(value, str) else value
-        options, period = {**self._run_spec.domain, name: value}, self._domain.period
-        if period and name in ("start", "end") and value is not None:
-            # `domain_for` drops a sample's own period as soon as either end is given.
-            options = {"start": period.start, "end": period.end} | options
-        shown = f"{value:g}" if isinstance(value, float) else value or "default"
-        self._workspace.start(replace(self._run_spec, domain=options), f"{name} {shown}")
+        self._workspace.start(*self._run_spec.with_extent(name, value, self._domain.period))
 
     def _set_axes(self, axes: str) -> None:
         kept = {name: self._run_spec.domain.get(name) for name in ("start", "end")}
@@ -146,10 +139,3 @@ class SetupPanel:
 
 def _units(period: Period) -> str:
     return plain(f"{period.clock.unit}s".removeprefix("time "))
-
-
-def _written(period: Period, time: float) -> str:
-    moment = period.clock.moment(time)
-    if isinstance(moment, datetime):
-        return moment.isoformat(" ", "seconds").removesuffix(" 00:00:00")
-    return f"{moment:.12g}"

@@ -1,9 +1,9 @@
 """What a run is started from."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 from acquisitions.registry import RULES
@@ -11,7 +11,9 @@ from coxbo.dataset import Dataset
 from coxbo.domain.domain import Domain
 from coxbo.domain.own_regions import BUNDLED_REGIONS, fits
 from coxbo.domain.partition import MOST_CELLS
+from coxbo.domain.period import Period
 from coxbo.reading.named_polygons import NamedPolygons
+from coxbo.reading.rows.attributes import filter_events
 from coxbo.samples.catalogue import SAMPLES, load_dataset
 from coxbo.study.run import Run, domain_for
 from coxbo.study.settings import Settings, Strategy
@@ -22,7 +24,7 @@ from surrogate.posterior import Progress
 LOADED_SAMPLES: dict[str, Dataset] = {}
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class RegionSet:
     """Regions on offer: those of a user's file, or a bundled set by its name."""
 
@@ -32,6 +34,21 @@ class RegionSet:
     @classmethod
     def bundled(cls, key: str) -> "RegionSet":
         return cls(BUNDLED_REGIONS[key], key)
+
+
+@dataclass(frozen=True)
+class Filter:
+    """Keeps the events whose `column` is one of the `values`, and from `least` to `most`."""
+
+    column: str
+    values: tuple[str, ...] = ()
+    least: float | None = None
+    most: float | None = None
+
+    @property
+    def conditions(self) -> tuple[str, ...]:
+        ends = (">=", self.least), ("<=", self.most)
+        return (*self.values, *(f"{sign}{end:.12g}" for sign, end in ends if end is not None))
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -53,6 +70,7 @@ class RunSpec:
     regions: RegionSet | None = None
     inherited: bool = False
     named: str = ""
+    filters: tuple[Filter, ...] = ()
 
     @classmethod
     def of(cls, run: Run) -> "RunSpec":
@@ -62,7 +80,36 @@ class RunSpec:
     def title(self) -> str:
         if isinstance(self.source, Run):
             return self.source.about.title
-        return (SAMPLES[self.source] if isinstance(self.source, str) else self.source).title
+        dataset = self.unfiltered and self.dataset()
+        return dataset.heading if dataset else SAMPLES[str(self.source)].title
+
+    @property
+    def where(self) -> tuple[tuple[str, tuple[str, ...]], ...]:
+        return tuple((each.column, each.conditions) for each in self.filters if each.conditions)
+
+    @property
+    def selection(self) -> Hashable:
+        """Equal where the data, the filters, the period and the regions are."""
+        return self.source, self.where, tuple(self._extent.items()), self.regions, self.inherited
+
+    @property
+    def unfiltered(self) -> Dataset | None:
+        """None for a run, and for a sample that is yet to be loaded."""
+        if isinstance(self.source, str):
+            return LOADED_SAMPLES.get(self.source)
+        return self.source if isinstance(self.source, Dataset) else None
+
+    def with_extent(
+        self, name: str, value: float | str | None, period: Period | None
+    ) -> tuple["RunSpec", str]:
+        """With another value for an option of the domain, and that change in a few words."""
+        value = value.strip() or None if isinstance(value, str) else value
+        options = {**self.domain, name: value}
+        if period and name in ("start", "end") and value is not None:
+            # `domain_for` drops a sample's own period as soon as either end is given.
+            options = {"start": period.start, "end": period.end} | options
+        shown = f"{value:g}" if isinstance(value, float) else value or "default"
+        return replace(self, domain=options), f"{name} {shown}"
 
     def with_source(self, source: str | Dataset) -> "RunSpec":
         """Other data, less the settings that made sense only for these."""
@@ -76,11 +123,22 @@ class RunSpec:
         return replace(self, regions=regions, inherited=inherited, settings=settings, named="")
 
     def dataset(self, progress: Progress | None = None) -> Dataset | None:
-        if not isinstance(self.source, str):
-            return self.source if isinstance(self.source, Dataset) else None
-        if self.source not in LOADED_SAMPLES:
-            LOADED_SAMPLES[self.source] = load_dataset(self.source, progress=progress)
-        return LOADED_SAMPLES[self.source]
+        if isinstance(self.source, str) and self.source not in LOADED_SAMPLES:
+            LOADED_SAMPLES[self.source] = load_dataset(
+                self.source, progress=progress, attributes=True
+            )
+        whole = self.unfiltered
+        return _filtered(whole, self.where) if whole and self.where else whole
+
+    def subject(self, progress: Progress | None = None) -> tuple[Dataset, Domain]:
+        """The selection, for a question that is put to all its events. No search's limit binds."""
+        if isinstance(self.source, Run):
+            assert self.source.hidden is not None
+            labels = self.source.about.model_dump(exclude={"warnings"})
+            return Dataset(events=self.source.hidden.events, **labels), self.source.study.domain
+        dataset = self.dataset(progress)
+        assert dataset is not None
+        return dataset, domain_for(dataset, **self._extent | self._cut(dataset))
 
     def start(self, progress: Progress) -> Run:
         """A new run, with its initial regions revealed and each step's frame worked out."""
@@ -108,10 +166,18 @@ class RunSpec:
         assert dataset is not None
         return Run.start(dataset, domain := self._domain(dataset), **self._keywords(domain))
 
+    @property
+    def _extent(self) -> dict[str, Any]:
+        return {name: self.domain.get(name) for name in ("start", "end", "tile")}
+
+    def _cut(self, dataset: Dataset) -> dict[str, Any]:
+        events = (self.unfiltered or dataset).events
+        if self.regions and (not self.inherited or fits(self.regions.source, events)):
+            return {"regions": self.regions.source, "tile": None}
+        return {}
+
     def _domain(self, dataset: Dataset) -> Domain:
-        options = dict(self.domain)
-        if self.regions and (not self.inherited or fits(self.regions.source, dataset.events)):
-            options |= {"regions": self.regions.source, "tile": None}
+        options = dict(self.domain) | self._cut(dataset)
         domain = domain_for(dataset, **options)
         partition, period = domain.partition, domain.period
         if partition and partition.names and period and not options.get("window"):
@@ -131,3 +197,8 @@ class RunSpec:
         initial = named or [domain.at(*key) for key in settings.named] or settings.initial
         fixed = {"surrogate": settings.surrogate, "seed": settings.seed, "initial": initial}
         return {**fixed, "cost": settings.costs, **settings.options, **strategy}
+
+
+@lru_cache(maxsize=2)
+def _filtered(dataset: Dataset, where: tuple[tuple[str, tuple[str, ...]], ...]) -> Dataset:
+    return replace(dataset, events=filter_events(dataset.events, dict(where)))

@@ -13,6 +13,7 @@ from typing import Any
 import streamlit as st
 
 from coxbo.ui import launch
+from coxbo.ui.state.inquiry import Inquiry
 from coxbo.ui.state.workspace import Workspace
 
 _MOST_TABS = 24
@@ -23,13 +24,17 @@ _LOCK = threading.Lock()
 @dataclass(eq=False)
 class Tab:
     """Attributes:
-    workspaces: By the name of their page.
+    workspaces, inquiries: By the name of their page.
     kept: Whatever else a page wants after a reload. Copies share the values, so replace them.
     """
 
     workspaces: dict[str, Workspace] = field(default_factory=dict)
     kept: dict[str, Any] = field(default_factory=dict)
+    inquiries: dict[str, Inquiry] = field(default_factory=dict)
     token: str = field(default_factory=lambda: secrets.token_urlsafe(9))
+
+    def inquiry(self, name: str) -> Inquiry:
+        return self.inquiries.setdefault(name, Inquiry())
 
     def workspace(self, name: str) -> Workspace:
         autosaves = name == "field" and launch.visitor is None
@@ -43,7 +48,8 @@ def this_tab() -> Tab:
             workspaces = {
                 name: workspace.copy() for name, workspace in list(old.workspaces.items())
             }
-            st.session_state["tab"] = Tab(workspaces, dict(old.kept))
+            inquiries = {name: each.copy() for name, each in list(old.inquiries.items())}
+            st.session_state["tab"] = Tab(workspaces, dict(old.kept), inquiries)
         tab: Tab = st.session_state["tab"]
         _TABS[tab.token] = tab
         _TABS.move_to_end(tab.token)

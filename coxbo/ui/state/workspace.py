@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 from coxbo.analysis.refits import second_opinion
 from coxbo.domain.region import Region
 from coxbo.figures.view import View
+from coxbo.samples.catalogue import DEFAULT_SAMPLE
 from coxbo.storage.autosave import Autosave
 from coxbo.study.run import Run
 from coxbo.ui.state.jobs import Job
@@ -49,12 +50,15 @@ class Workspace:
         self.job: Job[Any] | None = None
         self._then: Callable[[Any], None] = lambda result: None
         self._starting: RunSpec | None = None
+        self._chosen: tuple[RunSpec, str] | None = None
         self._stalled = False
         self._lookahead: Lookahead | None = None
 
     @property
     def run_spec(self) -> RunSpec | None:
         """That of the run being started, or else what would start the present one again."""
+        if self._chosen:
+            return self._chosen[0]
         if self._starting or self.open_run is None:
             return self._starting
         return replace(self.open_run.run_spec, strategy=self.open_run.run.study.strategy)
@@ -70,7 +74,28 @@ class Workspace:
         other.open_runs = [open_run.copy() for open_run in self.open_runs]
         other.open_run = self.open_run and other.open_runs[self.open_runs.index(self.open_run)]
         other.view, other.batch = self.view, self.batch
+        other._chosen = (self._starting, "") if self._starting else self._chosen
         return other
+
+    def selected(self) -> RunSpec:
+        """The data that every page works on."""
+        return self.run_spec or RunSpec(source=DEFAULT_SAMPLE)
+
+    def choose(self, run_spec: RunSpec, origin: str = "") -> None:
+        """As `start`, but the search waits for `settle`, since another page may not need one."""
+        self.interrupt()
+        self._chosen = run_spec, origin
+
+    def amend(self, **changes: Any) -> None:
+        """Change what makes no difference to the run."""
+        if self._chosen or self._starting or self.open_run is None:
+            self.choose(replace(self.selected(), **changes))
+        else:
+            self.open_run.run_spec = replace(self.open_run.run_spec, **changes)
+
+    def take_message(self) -> Message | None:
+        message, self.message = self.message, None
+        return message
 
     def start(self, run_spec: RunSpec, origin: str = "") -> None:
         def begin(run: Run) -> None:
@@ -78,7 +103,7 @@ class Workspace:
             self._add(OpenRun(run, run_spec, steps, origin=origin, fresh=steps))
 
         self._begin(f"Starting on {run_spec.title}", run_spec.start, begin)
-        self._starting = run_spec
+        self._starting, self._chosen = run_spec, None
 
     def open(self, run: Run, origin: str = "opened", autosave: Autosave | None = None) -> None:
         self.interrupt()
@@ -98,7 +123,7 @@ class Workspace:
         self.interrupt()
         if not (self.open_run and self.open_run.run.study.domain is open_run.run.study.domain):
             self.view = View(layer=self.view.layer, hidden=self.view.hidden)
-        self.open_run, self.picked = open_run, None
+        self.open_run, self.picked, self._chosen = open_run, None, None
         self.revision += 1
 
     def go(self, step: int) -> None:
@@ -183,6 +208,10 @@ class Workspace:
 
     def settle(self, seconds: float | None = None) -> None:
         """Wait, for that long at most, until the step on show can be drawn."""
+        if self._chosen:
+            message = self.message
+            self.start(*self._chosen)
+            self.message = message
         deadline = None if seconds is None else monotonic() + seconds
         while self.job or self._start_fit():
             assert self.job is not None

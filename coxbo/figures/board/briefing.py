@@ -1,0 +1,98 @@
+"""A board as one printable page, with no script and nothing to fetch."""
+
+import base64
+from collections.abc import Sequence
+from html import escape
+
+from coxbo.figures.assets import static_text
+from coxbo.figures.board import pictures
+from coxbo.figures.board.parts import Board, Series
+from coxbo.figures.board.screen import shade_of
+
+_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
+# In inches: what A4 and US Letter both have room for.
+_WIDTH = 7.3
+
+
+def briefing(board: Board) -> str:
+    heading = escape(board.dataset.heading)
+    stated = board.facts | {"units": board.briefed_units}
+    facts = " ".join(f"<b>{name.title()}:</b> {escape(text)}." for name, text in stated.items())
+    return f"""<!doctype html>
+<html lang="en">
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="{_POLICY}">
+<link rel="icon" href="data:,">
+<title>{heading} · {escape(board.subject)}</title>
+<style>{static_text("board/briefing.css")}</style>
+<body>
+<h1>{heading}</h1>
+<p class="subtitle">{escape(board.subject)} · {escape(board.subtitle)}</p>
+<ul class="findings">{"".join(f"<li>{escape(each)}</li>" for each in board.findings)}</ul>
+<div class="row">{_maps(board)}</div>
+{_table(board)}
+<div class="row">{_charts(board)}</div>
+<footer>
+<p class="warnings">{escape(" ".join(board.warnings))}</p>
+<p>{facts} {escape(" ".join(board.notes))} Made with coxbo.</p>
+</footer>
+</html>
+"""
+
+
+def _maps(board: Board) -> str:
+    layers = board.briefed[0]
+    size, figures = (_WIDTH / max(len(layers), 1), 2.8), []
+    for layer in layers:
+        # Numbers refer to the table, which goes with the first map.
+        numbered = [] if figures else board.ranked(layer)[: pictures.NUMBERED]
+        picture = pictures.layer_picture(board, layer, size, numbered)
+        figures.append(_figure(layer.caption, picture, size))
+    return "".join(figures)
+
+
+def _table(board: Board) -> str:
+    layers, keys = board.briefed
+    if not layers:
+        return ""
+    columns, names, rows = [board.columns[key] for key in keys], board.domain.labels.names, []
+    for rank, tract in enumerate(board.ranked(layers[0])[: pictures.NUMBERED], 1):
+        cells = "".join(
+            f"<td>{escape(each.texts[tract])}"
+            + (f" <small>{escape(each.limits[tract])}</small>" if each.limits else "")
+            + "</td>"
+            for each in columns
+        )
+        rows.append(f"<tr><th>{rank}. {escape(names[tract])}</th>{cells}</tr>")
+    first = f"The top {len(rows)} of {len(names):,}" if len(rows) < len(names) else ""
+    titles = "".join(f"<th>{escape(each)}</th>" for each in (first, *(c.title for c in columns)))
+    return f"<table><thead><tr>{titles}</tr></thead><tbody>{''.join(rows)}</tbody></table>"
+
+
+def _charts(board: Board) -> str:
+    if board.timeline is None or board.domain.period is None:
+        return ""
+    timeline, mapped = board.timeline(None), bool(board.layers)
+    profiles = [board.profiles[0], *board.profiles[1:][-1:]] if board.profiles else []
+    share = 1 - 0.29 * len(profiles) * mapped
+    size = _WIDTH * share, 1.45 if mapped else 3.5
+    picture = pictures.timeline_picture(timeline, size, dated=board.domain.period.clock.dated)
+    figures = [_figure(timeline.caption, picture, size, timeline.series)]
+    size = (_WIDTH * 0.29, 1.45) if mapped else (_WIDTH / 2, 2.2)
+    figures += [_figure(e.caption, pictures.profile_picture(e, size), size) for e in profiles]
+    return "".join(figures)
+
+
+def _figure(
+    caption: str, picture: bytes, size: tuple[float, float], series: Sequence[Series] = ()
+) -> str:
+    key = "".join(
+        f' <span><i style="background:{shade_of(i, len(series))}"></i>{escape(each.name)}</span>'
+        for i, each in enumerate(series if len(series) > 1 else ())
+    )
+    source = f"data:image/png;base64,{base64.b64encode(picture).decode()}"
+    return (
+        f'<figure style="width:{99.8 * size[0] / _WIDTH:.2f}%"><figcaption>{escape(caption)}{key}'
+        f'</figcaption><img alt="{escape(caption)}" src="{source}"></figure>'
+    )

@@ -1,0 +1,255 @@
+"""A board's maps and charts as PNG images, drawn by Matplotlib with no browser."""
+
+import io
+import math
+import re
+import textwrap
+import threading
+import warnings
+from collections.abc import Callable, Sequence
+from functools import cache
+from typing import Any
+
+import numpy as np
+import shapely
+from matplotlib import dates, font_manager, rc_context
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.collections import PathCollection
+from matplotlib.colors import LinearSegmentedColormap, Normalize
+from matplotlib.figure import Figure, FigureBase
+from matplotlib.patches import Patch, PathPatch
+from matplotlib.path import Path
+from matplotlib.patheffects import withStroke
+
+from coxbo.domain.partition import Partition
+from coxbo.figures.backdrop import backdrop, paths
+from coxbo.figures.board.parts import Board, Layer, Profile, Scale, Series, Shading, Timeline
+from coxbo.figures.board.screen import grid_top, shade_of
+from coxbo.figures.scales import round_above
+from coxbo.figures.theme import colour, ramp, unpacked
+from coxbo.quantities import number
+from coxbo.study.run import districts_on
+from surrogate.arrays import Floats
+
+NUMBERED = 10
+_DPI = 160
+_FADED = 0.3
+# For the scripts that Matplotlib's own font lacks, where the machine has one of these.
+_FALLBACKS = (
+    "Noto Sans CJK JP",
+    "Microsoft YaHei",
+    "Yu Gothic",
+    "Malgun Gothic",
+    "Arial Unicode MS",
+)
+# Matplotlib's settings are shared by all threads.
+_LOCK = threading.Lock()
+
+
+def map_picture(board: Board, layer: Layer) -> bytes:
+    """To stand alone: with its title, its highest regions by name, and its source."""
+    numbered = board.ranked(layer)[:NUMBERED]
+
+    def draw(figure: Figure) -> None:
+        head, body, foot = figure.subfigures(3, 1, height_ratios=[0.85, 6.6, 0.55])
+        head.text(0.015, 0.85, _cut(board.dataset.heading, 80), size=15, weight="bold", va="top")
+        head.text(0.015, 0.45, _wrapped(layer.caption, 130), size=10, va="top")
+        maps, key = body.subfigures(1, 2, width_ratios=[7.2, 2.8])
+        _draw_layer(maps, board, layer, numbered)
+        column, names = board.columns[layer.ranks_by], board.domain.labels.names
+        key.text(0.02, 0.95, _cut(column.title, 30), size=10, weight="bold")
+        for rank, tract in enumerate(numbered):
+            top = 0.89 - 0.085 * rank
+            key.text(0.02, top, f"{rank + 1}. {_cut(names[tract], 34)}", size=9)
+            key.text(0.08, top - 0.03, column.in_full(tract), size=8.5, color=_rgba("muted"))
+        facts = "Source: {source}. Filters: {filters}. Period: {period}.".format(**board.facts)
+        small = _wrapped(" ".join([facts, f"{board.extent}.", *board.notes]), 175)
+        foot.text(0.015, 0.95, small, size=7.5, va="top", color=_rgba("muted"))
+
+    facts = {name.title(): text for name, text in board.facts.items()}
+    return _png((10, 8), draw, facts)
+
+
+def layer_picture(
+    board: Board, layer: Layer, size: tuple[float, float], numbered: Sequence[int]
+) -> bytes:
+    return _png(size, lambda figure: _draw_layer(figure, board, layer, numbered))
+
+
+def timeline_picture(timeline: Timeline, size: tuple[float, float], *, dated: bool) -> bytes:
+    def draw(figure: Figure) -> None:
+        axes, spans = figure.subplots(), timeline.spans
+        for name, span in timeline.marked.items():
+            axes.axvspan(*span, color=_rgba("proposal", 0.07), linewidth=0)
+            axes.text(
+                span[0], 1.01, name, transform=axes.get_xaxis_transform(), va="bottom", size=7
+            )
+        if len(timeline.series) == 1 and (found := timeline.series[0].found) is not None:
+            axes.bar(
+                spans.mean(axis=1),
+                found / timeline.shares,
+                0.9 * np.diff(spans)[:, 0],
+                color=_rgba("muted", 0.3),
+            )
+        _draw_series(axes, spans.mean(axis=1), timeline.series, timeline.shares)
+        axes.set_xlim(spans[0, 0], spans[-1, 1])
+        if dated:
+            # Matplotlib's dates are days since 1970 too.
+            locator: Any = dates.AutoDateLocator(minticks=3, maxticks=9)  # type: ignore[no-untyped-call]
+            axes.xaxis.set_major_locator(locator)
+            axes.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, show_offset=False))  # type: ignore[no-untyped-call]
+
+    return _png(size, draw)
+
+
+def profile_picture(profile: Profile, size: tuple[float, float]) -> bytes:
+    def draw(figure: Figure) -> None:
+        axes, x = figure.subplots(), np.arange(len(profile.labels))
+        if profile.grid is None:
+            _draw_series(axes, x.astype(float), profile.series)
+        else:
+            top = grid_top(profile.grid)
+            image = axes.imshow(profile.grid, _colours("rate"), vmin=0, vmax=top, aspect="auto")
+            axes.set_yticks(range(len(profile.rows)), profile.rows)
+            figure.colorbar(image, format="×%g", pad=0.02).outline.set_visible(False)  # type: ignore[operator]
+        step = math.ceil(len(x) / math.ceil(2.6 * size[0]))
+        axes.set_xticks(x[::step], profile.labels[::step])
+
+    return _png(size, draw)
+
+
+def _png(
+    size: tuple[float, float], draw: Callable[[Figure], None], facts: dict[str, str] | None = None
+) -> bytes:
+    style = {
+        "font.family": _fonts(),
+        "font.size": 8,
+        "text.parse_math": False,
+        "text.usetex": False,
+        "text.color": _rgba("ink"),
+        "axes.edgecolor": _rgba("muted"),
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+    }
+    with _LOCK, rc_context(style), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure, file = Figure(size, _DPI, facecolor="white", layout="constrained"), io.BytesIO()
+        draw(figure)
+        figure.savefig(
+            file, format="png", dpi=_DPI, metadata={"Software": "coxbo", **(facts or {})}
+        )
+    return file.getvalue()
+
+
+def _draw_layer(figure: FigureBase, board: Board, layer: Layer, numbered: Sequence[int]) -> None:
+    partition, count = board.domain.partition, len(layer.shadings)
+    assert partition is not None
+    # As many columns as make the maps largest.
+    room = figure.bbox.size / np.diff(partition.bounds)[:, 0]
+    across = max(range(1, count + 1), key=lambda k: min(room[0] / k, room[1] / -(-count // k)))
+    grid = figure.subplots(-(-count // across), across, squeeze=False).ravel()
+    for axes in grid:
+        axes.set_axis_off()
+    for axes, shading in zip(grid, layer.shadings, strict=False):
+        _draw_map(axes, board, partition, shading, layer.scale)
+    halo = [withStroke(linewidth=2.2, foreground="white")]
+    for rank, tract in enumerate(numbered if count == 1 else (), 1):
+        x, y = partition.centres[tract]
+        grid[0].text(x, y, str(rank), ha="center", va="center", weight="bold", path_effects=halo)
+    scale, colours = layer.scale, _colours(layer.scale.ramp)
+    if scale.kinds:
+        shares = scale.shares(np.arange(len(scale.kinds), dtype=float))
+        swatches = [Patch(color=colours(share)) for share in shares]
+        figure.legend(swatches, scale.kinds, loc="outside lower center", ncols=3, frameon=False)
+        return
+    shown = ScalarMappable(Normalize(0, 1), colours)
+    bar = figure.colorbar(shown, ax=list(grid), location="bottom", shrink=0.7, aspect=35, pad=0.01)
+    bar.set_ticks(
+        scale.shares(np.array(list(scale.ticks))).tolist(), labels=list(scale.ticks.values())
+    )
+    bar.outline.set_visible(False)  # type: ignore[operator]
+
+
+def _draw_map(
+    axes: Axes, board: Board, partition: Partition, shading: Shading, scale: Scale
+) -> None:
+    shares, colours = scale.shares(shading.values), _colours(scale.ramp)
+    if shares.ndim == 2:
+        extent: Any = tuple(partition.bounds.ravel())
+        axes.imshow(
+            shares, colours, vmin=0, vmax=1, origin="lower", extent=extent, interpolation="bilinear"
+        )
+    else:
+        fills = colours(shares)
+        if shading.faded is not None:
+            fills[shading.faded, :3] = 1 - _FADED * (1 - fills[shading.faded, :3])
+        outlines = [
+            _path(*paths(partition, shape))
+            for shape in shapely.make_valid(partition.shapes)[:, None]
+        ]
+        axes.add_collection(
+            PathCollection(outlines, facecolors=fills, edgecolors=fills, linewidths=0.3)
+        )
+    for trace in backdrop(partition, districts_on(board.domain, board.dataset)):
+        style = {
+            "edgecolor": _parsed(trace["line"]["color"]),
+            "linewidth": 0.6 * trace["line"]["width"],
+        }
+        fill = _parsed(trace["fillcolor"]) if "fillcolor" in trace else "none"
+        axes.add_artist(PathPatch(_path(trace["x"], trace["y"]), facecolor=fill, **style))
+    x, y = partition.bounds + np.array([-0.01, 0.01]) * partition.longer
+    axes.set(xlim=x, ylim=y, aspect="equal")
+    if shading.title:
+        axes.set_title(_cut(shading.title, 32), size=8.5)
+    if partition.plane.geographic:
+        km = round_above((x[1] - x[0]) / 12)
+        left, low = x[0] + 0.01 * partition.longer, y[0] + 0.01 * partition.longer
+        axes.plot([left, left + km], [low, low], color=_rgba("muted"), linewidth=1.2)
+        axes.annotate(f"{number(km)} km", (left, low), (0, 3), textcoords="offset points", size=7)
+
+
+def _draw_series(
+    axes: Axes, x: Floats, series: Sequence[Series], shares: Floats | float = 1.0
+) -> None:
+    for index, each in enumerate(series):
+        (values, low, high), shade = each.estimates / shares, _parsed(shade_of(index, len(series)))
+        axes.fill_between(x, low, high, color=shade, alpha=0.2, linewidth=0)
+        axes.plot(x, values, color=shade, linewidth=1.2)
+    axes.set_ylim(bottom=0)
+
+
+def _path(x: dict[str, str], y: dict[str, str]) -> Path:
+    """From a figure's packed coordinates, in which NaN parts the rings."""
+    points = np.column_stack([unpacked(x), unpacked(y)])
+    gaps = np.isnan(points[:, 0])
+    codes = np.where(np.append(True, gaps)[:-1], Path.MOVETO, Path.LINETO)
+    return Path(points[~gaps], codes[~gaps])
+
+
+def _colours(name: str) -> LinearSegmentedColormap:
+    return LinearSegmentedColormap.from_list(name, [_parsed(each) for _, each in ramp(name)], 1021)
+
+
+def _rgba(name: str, opacity: float = 1.0) -> tuple[float, float, float, float]:
+    return _parsed(colour(name, opacity))
+
+
+def _parsed(css: str) -> tuple[float, float, float, float]:
+    red, green, blue, opacity = map(float, re.findall(r"[\d.]+", css))
+    return red / 255, green / 255, blue / 255, opacity
+
+
+@cache
+def _fonts() -> list[str]:
+    installed = set(font_manager.get_font_names())
+    return ["DejaVu Sans", *(name for name in _FALLBACKS if name in installed)]
+
+
+def _cut(text: str, most: int) -> str:
+    text = " ".join(text.split())
+    return text if len(text) <= most else text[: most - 1] + "…"
+
+
+def _wrapped(text: str, width: int) -> str:
+    return textwrap.fill(text, width, max_lines=4, placeholder=" …")

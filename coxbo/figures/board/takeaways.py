@@ -1,0 +1,44 @@
+"""The files that any board can be saved as."""
+
+from coxbo.domain.domain import Domain
+from coxbo.figures.board.parts import Board, Layer
+from coxbo.storage import exports
+
+# By suffix: what each is called, and its media type.
+TAKEAWAYS = {
+    ".html": ("Briefing", "text/html"),
+    ".png": ("Map as PNG", "image/png"),
+    ".csv": ("Table as CSV", "text/csv"),
+    ".gpkg": ("Table as GeoPackage", "application/geopackage+sqlite3"),
+    ".geojson": ("Table as GeoJSON", "application/geo+json"),
+}
+MAPPED = (".png", ".gpkg", ".geojson")
+
+
+def check_takeaway(domain: Domain, suffix: str) -> None:
+    if suffix in MAPPED:
+        exports.check_mappable(domain)
+
+
+def takeaway(board: Board, suffix: str, layer: Layer | None = None, *, bom: bool = True) -> bytes:
+    """Each states the source, the filters, the period and the units. A PNG shows `layer`."""
+    check_takeaway(board.domain, suffix)
+    # Matplotlib takes most of a second to import.
+    if suffix == ".html":
+        from coxbo.figures.board.briefing import briefing
+
+        return briefing(board).encode()
+    if suffix == ".png":
+        from coxbo.figures.board.pictures import map_picture
+
+        return map_picture(board, layer or board.layers[0])
+    table = board.table.assign(**board.facts)
+    for name in table.select_dtypes("float"):
+        table[name] = [
+            float(f"{value:.10g}") if value % 1 == 0 else float(f"{value:.5g}")
+            for value in table[name]
+        ]
+    if suffix == ".csv":
+        return exports.csv_bytes(table, bom=bom)
+    regions = exports.tracts_layer(board.domain, table)
+    return exports.layers_bytes({"regions": regions}, suffix)

@@ -1,0 +1,92 @@
+"""The questions that programs can put to their events. Saving is added here."""
+
+import warnings
+from pathlib import Path
+from typing import Any
+
+from coxbo.analysis.overview import overview as analysis
+from coxbo.analysis.overview.report import overview_json
+from coxbo.dataset import Dataset
+from coxbo.domain.clock import TimeLike
+from coxbo.domain.domain import Domain
+from coxbo.errors import InputError
+from coxbo.events import Events
+from coxbo.figures.board.overview import overview_board
+from coxbo.figures.board.parts import Board
+from coxbo.figures.board.takeaways import TAKEAWAYS, takeaway
+from coxbo.samples.catalogue import own_dataset
+from coxbo.storage.files import write_file
+from surrogate.posterior import Progress
+
+
+class Overview(analysis.Overview):
+    __doc__ = analysis.Overview.__doc__
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `coxbo overview --json` prints."""
+        return overview_json(self)
+
+    def save(self, path: str | Path) -> None:
+        """The briefing as .html, the map as .png, or the table as .csv, .gpkg or .geojson."""
+        _save(overview_board(self), Path(path))
+
+
+def overview(
+    events: Events,
+    domain: Domain | None = None,
+    *,
+    since: TimeLike | None = None,
+    against: str = "before",
+    by: str | None = None,
+    factor: float = analysis.HOT_FACTOR,
+    title: str = "Your events",
+    seed: int = 0,
+    progress: Progress | None = None,
+) -> Overview:
+    """Where the events happen, when, and what is changing.
+
+    Args:
+        domain: By default, `Domain.around(events)`.
+        since: The start of the recent period. By default, the last 25% of the whole.
+        against: What that is compared with: all the time "before", the "previous" period of the
+            same length, or the same dates a "year" before.
+        by: One of the events' `attributes`, whose values are compared.
+        factor: A region is hot where it is 90% sure to have this many times the whole area's rate.
+        title: Names the source in saved files.
+    """
+    domain = Domain.around(events) if domain is None else domain
+    return overview_of(
+        _dataset(title, events, domain), domain, since, against, by, factor, seed, progress
+    )
+
+
+def overview_of(
+    dataset: Dataset,
+    domain: Domain,
+    since: TimeLike | None,
+    against: str,
+    by: str | None,
+    factor: float,
+    seed: int,
+    progress: Progress | None,
+) -> Overview:
+    analysis.check_question(domain, since, against, factor)
+    by = None if by is None else analysis.category_column(dataset.events, by)
+    report, first = progress or (lambda share: None), 1.0 if by is None else 0.25
+    fits = analysis.Fits.of(dataset, domain, seed, lambda share: report(first * share))
+    if by is not None:
+        fits = fits.split(by, lambda share: report(first + (1 - first) * share))
+    return Overview(fits, since=since, against=against, factor=factor)
+
+
+def _dataset(title: str, events: Events, domain: Domain) -> Dataset:
+    if not (isinstance(events, Events) and isinstance(domain, Domain)):
+        raise InputError("Give events from coxbo.read_events(), and then a coxbo.Domain or none.")
+    return own_dataset(title, events)
+
+
+def _save(board: Board, path: Path) -> None:
+    if (suffix := path.suffix.lower()) not in TAKEAWAYS:
+        raise InputError(f"The name must end in one of {', '.join(TAKEAWAYS)}, but is {path.name}.")
+    if notice := write_file(path, takeaway(board, suffix), reproducible=True):
+        warnings.warn(notice, stacklevel=3)
