@@ -22,6 +22,7 @@ from coxbo.terminal.arguments import (
 from coxbo.terminal.commands.compare import compare
 from coxbo.terminal.commands.export import export
 from coxbo.terminal.commands.fit import fit
+from coxbo.terminal.commands.forecast import backtest, forecast
 from coxbo.terminal.commands.inspect import inspect
 from coxbo.terminal.commands.overview import overview
 from coxbo.terminal.commands.paper import paper
@@ -73,7 +74,20 @@ def serve(
     serve_class(source, host=host, names=allow_host or (), port=port, seats=seats, memory=memory)
 
 
-for command in (app, inspect, overview, fit, run, resume, export, compare, paper, serve):
+for command in (
+    app,
+    inspect,
+    overview,
+    forecast,
+    backtest,
+    fit,
+    run,
+    resume,
+    export,
+    compare,
+    paper,
+    serve,
+):
     commands.command()(command)
 
 

@@ -48,6 +48,8 @@ class Domain:
     # These bound the events on an axis that the model does not use.
     _fences: tuple[Partition | None, Period | None] = (None, None)
     remarks: Remarks = Remarks()
+    # The start, the end and the window, where the user gave them.
+    given: tuple[TimeLike | None, TimeLike | None, float | None] = (None, None, None)
 
     def __init__(
         self,
@@ -70,6 +72,7 @@ class Domain:
         if (start is None) != (end is None) or (not spatial and start is None):
             raise InputError("A domain needs an area, a period with both start and end, or both.")
         self.period = self.partition = None
+        self.given = start, end, window
         if start is not None and end is not None:
             dated = isinstance(start, str | date | np.datetime64)
             clock = Clock(dated, unit="day" if dated else "time unit")
@@ -117,7 +120,7 @@ class Domain:
             events, axes, area, start, end, tile, window, stride, given, keep_strays=keep_strays
         )
         domain = cls.of(partition if "space" in axes else None, period if "time" in axes else None)
-        domain.remarks = remarks
+        domain.remarks, domain.given = remarks, (start, end, window)
         domain._fences = (
             None if domain.partition else partition,
             None if domain.period else period,

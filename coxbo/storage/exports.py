@@ -1,6 +1,7 @@
 """A run's steps, regions and posterior as tables and map layers."""
 
 import json
+import re
 import tempfile
 import warnings
 from pathlib import Path
@@ -24,6 +25,8 @@ from coxbo.study.run import Run
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
 
+# A plain negative number is only a number.
+_FORMULA = re.compile(r"[=+@\t\r]|-(?![0-9]+(\.[0-9]+)?\Z)")
 TABLE_SUFFIXES = (".csv", ".geojson", ".gpkg")
 _STEP_COLUMNS = (
     "initial acquisition start end lon lat expected low high found seconds sentence region"
@@ -126,7 +129,9 @@ def csv_bytes(table: pd.DataFrame, *, bom: bool = True) -> bytes:
     """
     table = table.copy()
     for name in table.select_dtypes(["object", "string"]):
-        table[name] = table[name].replace(r"^(?=[=+\-@\t\r])", "'", regex=True)
+        risky = (each for each in table[name].unique() if isinstance(each, str))
+        if marked := {each: f"'{each}" for each in risky if _FORMULA.match(each)}:
+            table[name] = table[name].map(marked).fillna(table[name])
     return table.to_csv(index=False).encode("utf-8-sig" if bom else "utf-8")
 
 

@@ -21,3 +21,4 @@ Batch = Annotated[
 RunOut = Annotated[Path | None, Option(metavar="RUN.coxbo", help="Save the run here.")]
 FileOut = Annotated[Path, Option(metavar="FILE", help=f"One of {', '.join(EXPORTS)}.")]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object.")]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this dask cluster.")]

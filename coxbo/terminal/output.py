@@ -3,7 +3,7 @@
 import json
 import re
 import sys
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -75,21 +75,28 @@ def say_board(board: Board) -> None:
     say(f"{board.dataset.heading}: {board.subtitle}")
     for finding in board.findings:
         say(finding)
+    if board.scorecard:
+        _say_table(*board.scorecard)
     layers, keys = board.briefed
     if layers:
         columns, tracts = [board.columns[key] for key in keys], board.ranked(layers[0])
         first = f"The top {_MOST_ROWS} of {len(tracts):,}" * (len(tracts) > _MOST_ROWS)
-        table = Table(box=None, pad_edge=False)
-        for index, title in enumerate([first, *(each.title for each in columns)]):
-            table.add_column(_plain(title), justify="right" if index else "left", overflow="fold")
-        for tract in tracts[:_MOST_ROWS]:
-            cells = [board.domain.labels.names[tract], *(each.in_full(tract) for each in columns)]
-            table.add_row(*map(_plain, cells))
-        say("")
-        Console(width=None if sys.stdout.isatty() else 200).print(table)
+        names = board.domain.labels.names
+        rows = ([names[t], *(each.in_full(t) for each in columns)] for t in tracts[:_MOST_ROWS])
+        _say_table([first, *(each.title for each in columns)], *rows)
         say(f"\nUnits: {board.briefed_units}. {' '.join(board.notes)}")
-    for warning in board.warnings:
+    for warning in (*board.cautions, *board.warnings):
         note(f"Warning: {warning}")
+
+
+def _say_table(titles: Sequence[str], *rows: Sequence[str]) -> None:
+    table = Table(box=None, pad_edge=False)
+    for index, title in enumerate(titles):
+        table.add_column(_plain(title), justify="right" if index else "left", overflow="fold")
+    for row in rows:
+        table.add_row(*map(_plain, row))
+    say("")
+    Console(width=None if sys.stdout.isatty() else 200).print(table)
 
 
 def _plain(text: str) -> Text:

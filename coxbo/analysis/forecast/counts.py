@@ -4,10 +4,11 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.stats import nbinom
+from scipy.special import ndtri
 
+from coxbo.domain.domain import Domain
 from coxbo.study.outlook import dispersion
-from coxbo.study.predictive import negative_binomials
+from coxbo.study.predictive import count_limits, negative_binomials
 from coxbo.study.study import Study
 from surrogate.arrays import Floats, Indices
 from surrogate.regions import Regions
@@ -16,10 +17,16 @@ from surrogate.registry import thread_pools
 
 @dataclass(frozen=True, eq=False)
 class Counts:
-    """Negative binomial counts whose variances are 1 + `excess` times their means."""
+    """Negative binomial counts.
+
+    Attributes:
+        doubt: The variance of the log of the rate.
+        companions: Those that each event has in a burst.
+    """
 
     expected: Floats
-    excess: Floats
+    doubt: Floats
+    companions: Floats
 
     @classmethod
     def of(cls, study: Study, regions: Regions, *, whole: bool = False) -> "Counts":
@@ -28,20 +35,48 @@ class Counts:
         with thread_pools().limit(limits=1):
             mean, variance = posterior.count_moments(regions)
         companions = dispersion(posterior, study.observed(), regions)
-        doubt = np.expm1(variance + posterior.unresolved * (not whole))
-        return cls(np.maximum(mean, 1e-12), companions + mean * doubt)
+        doubt = variance + posterior.unresolved * (not whole)
+        return cls(np.maximum(mean, 1e-12), doubt, companions)
+
+    @classmethod
+    def by_region(cls, study: Study, spans: Floats) -> "Counts":
+        return cls.of(study, cells_of(study.domain, spans))
+
+    @classmethod
+    def in_all(cls, study: Study, spans: Floats) -> "Counts":
+        partition = study.domain.partition
+        area = study.domain.scaling.regions(partition and partition.regions.merged(), spans)
+        return cls.of(study, area, whole=True)
 
     @cached_property
     def limits(self) -> Indices:
         """(2, r): the 5% and 95% points."""
-        limits = np.zeros((2, len(self.expected)), np.intp)
-        some = self.chance > 0.05
-        size, p = negative_binomials(self.expected[some], self.excess[some])
-        limits[:, some] = nbinom.ppf([[0.05], [0.95]], size, p)
+        limits, some = np.zeros((2, len(self.expected)), np.intp), self.chance > 0.05
+        limits[:, some] = count_limits(self.expected[some, None], self._excess[some])
         return limits
+
+    @property
+    def estimates(self) -> Floats:
+        """(3, r): the expected counts, and their limits."""
+        return np.vstack([self.expected, self.limits])
+
+    @property
+    def rate_limits(self) -> Floats:
+        """(2, r): those of the expected counts themselves, without the luck of the draw."""
+        spread = ndtri([[0.05], [0.95]]) * np.sqrt(self.doubt)
+        return np.asarray(self.expected * np.exp(spread - self.doubt / 2))
 
     @cached_property
     def chance(self) -> Floats:
         """Of at least one event."""
-        size, p = negative_binomials(self.expected, self.excess)
+        size, p = negative_binomials(self.expected, self._excess)
         return np.asarray(-np.expm1(size * np.log(p)))
+
+    @property
+    def _excess(self) -> Floats:
+        """The variance over the mean, less 1."""
+        return np.asarray(self.companions + self.expected * np.expm1(self.doubt))
+
+
+def cells_of(domain: Domain, spans: Floats) -> Regions:
+    return domain.scaling.regions(domain.partition and domain.partition.regions, spans)

@@ -34,18 +34,20 @@ def peer_forecasts(
     ]
     faded = [_faded(tracts, times, start, edges, found, each) for each in _HALF_LIVES]
 
-    def forecast(counts: Floats, smoother: csr_array, flat: float) -> Floats:
-        even = counts.sum(axis=1, keepdims=True) * areas / areas.sum()
-        return np.asarray((1 - flat) * (counts @ smoother) + flat * even + 1e-12)
+    def forecast(smoothed: Floats, flat: float) -> Floats:
+        even = smoothed.sum(axis=1, keepdims=True) * (flat * areas / areas.sum())
+        return np.asarray((1 - flat) * smoothed + even + 1e-12)
 
     def tuned(fadings: list[Floats], smoothers: list[csr_array]) -> Floats:
-        counts, smoother, flat = max(
-            product(fadings, smoothers, _FLAT_SHARES),
-            key=lambda each: gains(
-                forecast(each[0][tuning], *each[1:]), found[tuning], areas
-            ).sum(),
-        )
-        return forecast(counts[-tested:], smoother, flat)
+        best = None
+        for counts, smoother in product(fadings, smoothers):
+            smoothed = counts[tuning] @ smoother
+            for flat in _FLAT_SHARES if len(areas) > 1 else (0.0,):
+                score = gains(forecast(smoothed, flat), found[tuning], areas).sum()
+                if best is None or score > best[0]:
+                    best = score, counts, smoother, flat
+        assert best is not None
+        return forecast(best[1][-tested:] @ best[2], best[3])
 
     unsmoothed = [csr_array(eye_array(len(areas)))]
     return {PAST_COUNTS: tuned(faded[-1:], unsmoothed), FADING: tuned(faded, smoothers)}

@@ -1,13 +1,33 @@
 """Measures of forecasts against what was found. Both are (windows, regions)."""
 
+from dataclasses import dataclass
+
 import numpy as np
-from scipy.special import xlogy
+from scipy.special import stdtrit, xlogy
 
 from surrogate.arrays import Floats
 
 # The shares of the area at which hit rates are given.
-AREAS = np.array([0, 1, 2, 3, 5, 7.5, 10, 15, 20, 25, 30, 40, 50, 75, 100]) / 100
+AREAS = np.arange(51) / 100
 _CALIBRATION_GROUPS = 8
+_FEWEST_WINDOWS, _FEWEST_EVENTS = 3, 10
+
+
+@dataclass(frozen=True)
+class Lead:
+    """The model's log score less that of a `peer`, in nats an event, with 90% limits."""
+
+    peer: str
+    nats: float
+    low: float
+    high: float
+
+    @classmethod
+    def over(cls, peer: str, ahead: Floats, events: Floats) -> "Lead | None":
+        """From each window's lead and events. None where there is too little to judge by."""
+        if np.count_nonzero(events) < _FEWEST_WINDOWS or events.sum() < _FEWEST_EVENTS:
+            return None
+        return cls(peer, *ratio_limits(ahead, events).tolist())
 
 
 def gains(expected: Floats, found: Floats, areas: Floats) -> Floats:
@@ -18,8 +38,10 @@ def gains(expected: Floats, found: Floats, areas: Floats) -> Floats:
     if len(areas) == 1:
         average = found.mean() + 1e-12 if len(found) else 1
         return np.asarray((xlogy(found, expected / average) - expected + average)[:, 0])
-    shares = expected / expected.sum(axis=1, keepdims=True)
-    return np.asarray((found * np.log(np.maximum(shares * areas.sum() / areas, 1e-6))).sum(axis=1))
+    window, region = np.nonzero(found)
+    shares = expected[window, region] / expected.sum(axis=1)[window]
+    logs = np.log(np.maximum(shares * areas.sum() / areas[region], 1e-6))
+    return np.asarray(np.bincount(window, found[window, region] * logs, len(found)), float)
 
 
 def hit_rates(expected: Floats, found: Floats, areas: Floats) -> Floats:
@@ -33,15 +55,30 @@ def hit_rates(expected: Floats, found: Floats, areas: Floats) -> Floats:
     return np.asarray(hits / max(found.sum(), 1))
 
 
-def calibration(expected: Floats, found: Floats) -> Floats:
-    """(2, groups): the mean count expected and found, in groups that expect equally many in all."""
+def calibration(expected: Floats, found: Floats) -> tuple[Floats, Floats]:
+    """Forecasts from the lowest up, in groups that expect about equally many events in all.
+
+    Returns each group's mean forecast, and (3, groups) its found over expected, with limits.
+    """
     order = np.argsort(expected, axis=None)
-    expected, found = expected.ravel()[order], found.ravel()[order]
+    window, expected, found = order // found.shape[1], expected.ravel()[order], found.ravel()[order]
+    groups = min(_CALIBRATION_GROUPS, max(len(order) // 5, 1))
     before = (expected.cumsum() - expected) / expected.sum()
-    group = np.unique((before * _CALIBRATION_GROUPS).astype(np.intp), return_inverse=True)[1]
-    return np.array([np.bincount(group, each) for each in (expected, found)]) / np.bincount(group)
+    group = np.unique((before * groups).astype(np.intp), return_inverse=True)[1]
+    ratios = []
+    for own in group == np.arange(group.max() + 1)[:, None]:
+        trial = np.unique(window[own], return_inverse=True)[1]
+        ratios.append(ratio_limits(*(np.bincount(trial, each[own]) for each in (found, expected))))
+    return np.bincount(group, expected) / np.bincount(group), np.maximum(np.transpose(ratios), 0)
 
 
-def interval_score(low: Floats, high: Floats, found: Floats) -> float:
-    """Of 90% limits: their width, plus twenty times any miss. Lower is better."""
-    return float(np.mean(high - low + 20 * np.maximum(np.maximum(low - found, found - high), 0)))
+def ratio_limits(above: Floats, below: Floats) -> Floats:
+    """The ratio of two sums over windows, and its 90% limits. One window gives none.
+
+    Windows, not events, are the independent trials: one burst moves all its events alike.
+    """
+    ratio, count = above.sum() / below.sum(), len(above)
+    if count < 2:
+        return np.array([ratio, np.nan, np.nan])
+    error = np.std(above - ratio * below, ddof=1) * count**0.5 / below.sum()
+    return np.asarray(ratio + stdtrit(count - 1, 0.95) * error * np.array([0, -1, 1]))

@@ -10,12 +10,13 @@ from coxbo.domain.clock import Clock, TimeLike
 from coxbo.domain.defaults import period_around
 from coxbo.domain.domain import Domain
 from coxbo.domain.partition import MOST_CELLS, Partition
-from coxbo.domain.period import Period
+from coxbo.domain.period import Period, extent_of
 from coxbo.errors import InputError
 from coxbo.events import Events
-from coxbo.quantities import counted, rounded_up
+from coxbo.quantities import counted, positive, rounded_up
+from coxbo.storage.stored_study import Study
 from coxbo.study.history import Past, located
-from coxbo.study.study import Study
+from coxbo.study.settings import Settings, Strategy
 from surrogate.arrays import Floats
 from surrogate.model.terms import Model, Term
 
@@ -24,6 +25,7 @@ Cut = Callable[[Dataset], Domain]
 
 # A default window is the first of these days that holds this many events on average.
 _WINDOWS, _ENOUGH_EVENTS = (7, 28, 91, 364), 30
+_USUAL_TESTS = 20
 
 
 @dataclass(frozen=True)
@@ -46,15 +48,14 @@ class Windows:
                 "the filters."
             )
         if date is None:
-            date = period_around(clock, events.t)[1] if dataset.end is None else dataset.end
+            date = period_around(clock, events.t, start, keep_strays=dataset.keep_strays)[1]
+            date = date if dataset.end is None else dataset.end
         # A coarse time may lie anywhere in its grain, so one that the date cuts is left unknown.
         date = float(clock.grain_around(np.array([clock.read(date)]))[0][0])
         if length is None:
-            earlier = events.t[events.t < date]
-            first = period_around(clock, earlier, start)[0] if len(earlier) else date - 1
-            length = _default_length(clock, date - first, int((earlier >= first).sum()))
+            length = _default_length(clock, *_history(clock, events.t, date, start))
         # This refuses a length that the times cannot bear.
-        Period.cut(clock, date, date + max(abs(length), 1), length, None, spatial=False)
+        Period.cut(clock, date, date + positive(length, "The window"), length, None, spatial=False)
         return cls(clock, date, float(length))
 
     def edges(self, first: int, last: int) -> Floats:
@@ -62,14 +63,40 @@ class Windows:
         clock, numbers = self.clock, np.arange(first, last + 1)
         if clock.grain is None:
             return self.date + self.length * numbers
-        grains = max(round(self.length / clock.grain), 1)
-        return clock.from_grains(clock.to_grains(self.date) + grains * numbers)
+        return clock.from_grains(clock.to_grains(self.date) + self._grains * numbers)
+
+    def period(self, first: int, last: int) -> Period:
+        edges = self.edges(first, last)
+        try:
+            self.clock.moment(edges[0]), self.clock.moment(edges[-1])
+        except OverflowError:
+            raise InputError(
+                "The windows run off the calendar. Use fewer or shorter ones."
+            ) from None
+        return Period(self.clock, edges)
+
+    def usual_tests(self, dataset: Dataset, start: TimeLike | None) -> int:
+        """As many windows as leave two thirds of the records to learn from, up to twenty."""
+        history = _history(self.clock, np.asarray(dataset.events.t), self.date, start)[0]
+        return int(np.clip(history / self.length / 3, 1, _USUAL_TESTS))
+
+    @property
+    def duration(self) -> str:
+        """Such as "7 days" or "3 months"."""
+        if self.clock.precision in ("week", "month", "year"):
+            return counted(self._grains, self.clock.precision)
+        return self.clock.duration(float(np.diff(self.edges(0, 1))[0]))
+
+    @property
+    def _grains(self) -> int:
+        return max(round(self.length / (self.clock.grain or 1)), 1)
 
 
 @dataclass(frozen=True, eq=False)
 class Setting:
     """
     Attributes:
+        start: Of the history. By default, that of the bulk of the events before each forecast.
         events, places: Those inside the area before the windows' date, as `located` gives them.
         warnings: From reading the records, and about those that were left out.
     """
@@ -91,34 +118,44 @@ class Setting:
         *,
         first: int = 0,
         start: TimeLike | None = None,
+        end: TimeLike | None = None,
         model: Model | Term | None = None,
     ) -> "Setting":
         """Only the records from before window `first` have a say in the default area."""
-        events, date = dataset.events, float(windows.edges(first, first)[0])
+        events, clock, date = dataset.events, windows.clock, windows.period(first, 1).start
         assert events.t is not None
-        if not (events.t < date).any():
+        wanted = events.t >= (-np.inf if start is None else clock.read(start))
+        wanted &= events.t < (np.inf if end is None else clock.read(end))
+        earlier = events.take(wanted & (events.t < date))
+        if not len(earlier):
+            since = "" if start is None else " from the start and"
             raise InputError(
-                f"The history is too short to fit: there are no records before "
-                f"{windows.clock.label(date, windows.length / 8)}. Choose a later date"
+                f"The history is too short to fit: there are no records{since} before "
+                f"{clock.label(date, windows.length / 8)}. Choose a later date"
                 f"{', or fewer windows' * bool(first)}."
             )
-        known = cut(replace(dataset, events=events.take(events.t < date), start=None, end=None))
-        if known.period is None and known.partition is not None and np.ptp(events.t) > 0:
-            raise InputError("A forecast runs along time. Leave out --axes space.")
-        ahead = Domain.of(known.partition, Period(windows.clock, windows.edges(0, 1)))
-        inside = ahead.before(known.within_fences(events))
-        warnings = (*events.report.warnings, *(known.partition.warnings if known.partition else ()))
-        if outside := int((events.t < windows.date).sum()) - len(inside):
+        known = cut(replace(dataset, events=earlier, start=None, end=None))
+        if known.period is None and known.extent_in_time and np.ptp(np.asarray(earlier.t)) > 0:
+            raise InputError("A forecast runs along time. Leave out --axes space, or axes='space'.")
+        ahead = Domain.of(known.partition, windows.period(0, 1))
+        inside = ahead.before(known.within_fences(events.take(wanted)))
+        warnings = (*events.report.warnings, *known.warnings)
+        outside = int((wanted & (events.t < windows.date)).sum()) - len(inside)
+        if outside > known.remarks.strays:
             warnings += (f"Left out {counted(outside)} outside the area.",)
+        if start is None and dataset.keep_strays:
+            start = extent_of(clock, np.asarray(earlier.t))[0]
         return cls(windows, known.partition, start, model, *located(ahead, inside), warnings)
 
     def study(self, first: int, count: int) -> Study:
         """Of that many windows from window `first` on, which knows all that came before."""
-        period = Period(self.windows.clock, self.windows.edges(first, first + count))
-        study = Study(Domain.of(self.partition, period), initial=0, model=None)
-        study.settings = study.settings.with_model(self.model)
-        study.start_from(Past.among(study.domain, self.events, self.places, self.start))
+        domain = Domain.of(self.partition, self.windows.period(first, first + count))
+        study = Study.restored(domain, Settings(initial=0).with_model(self.model), Strategy())
+        study.start_from(self.past(domain))
         return study
+
+    def past(self, domain: Domain) -> Past:
+        return Past.among(domain, self.events, self.places, self.start)
 
 
 def checked_count(windows: object) -> int:
@@ -128,6 +165,15 @@ def checked_count(windows: object) -> int:
             f"but is {windows!r}."
         )
     return int(windows)
+
+
+def _history(clock: Clock, times: Floats, date: float, start: TimeLike | None) -> tuple[float, int]:
+    """The length of the records before the date, and their number."""
+    times = times[(times < date) & (times >= (-np.inf if start is None else clock.read(start)))]
+    if not len(times):
+        return 1.0, 0
+    first, last, _ = period_around(clock, times, start)
+    return min(last, date) - first, int((times >= first).sum())
 
 
 def _default_length(clock: Clock, history: float, events: int) -> float:

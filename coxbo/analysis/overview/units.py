@@ -38,9 +38,7 @@ class Units:
             time, each = (YEAR, " a year") if duration >= _FEWEST_DAYS else (1.0, " a day")
         area, over = 1, "per unit area"
         if partition and partition.plane.geographic:
-            usual = count / partition.area.area * time / duration
-            area = next((each for each in _AREAS if usual * each >= 0.2), max(_AREAS))
-            over = f"per {_AREAS[area]}"
+            area, over = readable_area(count / partition.area.area * time / duration)
         return cls(
             area=area,
             time=time,
@@ -50,3 +48,9 @@ class Units:
             density=over + each,
             per_head="per 1,000 people" + " a year" * dated,
         )
+
+
+def readable_area(per_km2: float) -> tuple[int, str]:
+    """The km² over which such a density has few zeros, and that in words: "per 100 km²"."""
+    area = next((each for each in _AREAS if per_km2 * each >= 0.2), max(_AREAS))
+    return area, f"per {_AREAS[area]}"

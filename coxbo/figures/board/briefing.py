@@ -30,6 +30,8 @@ def briefing(board: Board) -> str:
 <h1>{heading}</h1>
 <p class="subtitle">{escape(board.subject)} · {escape(board.subtitle)}</p>
 <ul class="findings">{"".join(f"<li>{escape(each)}</li>" for each in board.findings)}</ul>
+<p class="warnings">{escape(" ".join(board.cautions))}</p>
+{_scorecard(board)}
 <div class="row">{_maps(board)}</div>
 {_table(board)}
 <div class="row">{_charts(board)}</div>
@@ -39,6 +41,17 @@ def briefing(board: Board) -> str:
 </footer>
 </html>
 """
+
+
+def _scorecard(board: Board) -> str:
+    if not board.scorecard:
+        return ""
+    titles, *rows = ([escape(cell) for cell in row] for row in board.scorecard)
+    body = "".join(
+        f"<tr><th>{name}</th><td>{'</td><td>'.join(cells)}</td></tr>" for name, *cells in rows
+    )
+    head = f"<thead><tr><th>{'</th><th>'.join(titles)}</th></tr></thead>"
+    return f"<table>{head}<tbody>{body}</tbody></table>"
 
 
 def _maps(board: Board) -> str:
@@ -75,12 +88,16 @@ def _charts(board: Board) -> str:
         return ""
     timeline, mapped = board.timeline(None), bool(board.layers)
     profiles = [board.profiles[0], *board.profiles[1:][-1:]] if board.profiles else []
+    profiles = list(board.profiles) if board.scorecard else profiles
     share = 1 - 0.29 * len(profiles) * mapped
-    size = _WIDTH * share, 1.45 if mapped else 3.5
+    size = _WIDTH * share, 1.45 if mapped else 2.2 if board.scorecard else 3.5
     picture = pictures.timeline_picture(timeline, size, dated=board.domain.period.clock.dated)
     figures = [_figure(timeline.caption, picture, size, timeline.series)]
     size = (_WIDTH * 0.29, 1.45) if mapped else (_WIDTH / 2, 2.2)
-    figures += [_figure(e.caption, pictures.profile_picture(e, size), size) for e in profiles]
+    for each in profiles:
+        figures.append(
+            _figure(each.caption, pictures.profile_picture(each, size), size, each.series)
+        )
     return "".join(figures)
 
 

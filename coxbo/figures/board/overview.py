@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from functools import partial
 
 import numpy as np
-import shapely
 
 from coxbo.analysis.overview import words
 from coxbo.analysis.overview.change import LABELS
@@ -24,6 +23,7 @@ from coxbo.figures.board.parts import (
     Series,
     Shading,
     Timeline,
+    capital,
 )
 from coxbo.quantities import counted, number
 from surrogate.arrays import Floats
@@ -95,7 +95,7 @@ def _by_region(
         parts = table(key, "events", key, "change", "label")
         return layer(
             title,
-            _capital(f"{noun} {unit}"),
+            capital(f"{noun} {unit}"),
             shadings,
             _scale(overview, shadings),
             film=film,
@@ -107,7 +107,7 @@ def _by_region(
     ]
     detail = layer(
         "Detail",
-        _capital(f"{noun} {overview.units.density}, at the fit's full detail"),
+        capital(f"{noun} {overview.units.density}, at the fit's full detail"),
         images,
         _scale(overview, images),
         film=partial(_film, overview, panels, None) if overview.domain.period else None,
@@ -124,7 +124,7 @@ def _by_region(
         shadings = [_change_shading(each, name) for name, each in panels.items()]
         caption = f"Change, {words.compared(overview)}. Pale: unclear"
         parts = table("change", "events_before", "events_since", "change", "label")
-        layers.append(layer("Change", caption, shadings, _change_scale(shadings), **parts))
+        layers.append(layer("Change", caption, shadings, Scale.for_changes(shadings), **parts))
     shadings = [Shading(_kinds(each), name) for name, each in panels.items()]
     parts = table("label", "relative", "relative_before", "relative_since", "label")
     caption = f"Hot: {words.hot_in_words(overview)}"
@@ -147,7 +147,7 @@ def _columns(overview: Overview) -> dict[str, Column]:
         return Column(title, ratios, texts, meaning=meaning)
 
     relative, kinds = _values(overview, "relative"), _kinds(overview)
-    per_area = _capital(units.per_area)
+    per_area = capital(units.per_area)
     columns = {
         "events": Column.of_counts("Events", _values(overview, "events")),
         "density": Column.of_estimates(per_area, estimates("density"), f"{noun} {units.density}"),
@@ -201,29 +201,14 @@ def _images(overview: Overview, spans: Floats | None, across: int) -> Floats:
 
 
 def _scale(overview: Overview, shadings: list[Shading]) -> Scale:
-    values, partition = np.array([each.values for each in shadings]), overview.domain.partition
-    assert partition is not None
-    if values.ndim == 3:
-        x, y = (
-            np.linspace(*ends, 2 * count + 1)[1::2]
-            for ends, count in zip(partition.bounds, values.shape[:0:-1], strict=True)
-        )
-        inside = shapely.intersects_xy(partition.area, x, y[:, None])
-        values = values[:, inside] if inside.any() else values
-    return Scale.for_rates(values, 300 if overview.by else 100)
+    assert overview.domain.partition is not None
+    return Scale.for_shadings(shadings, overview.domain.partition, 300 if overview.by else 100)
 
 
 def _change_shading(overview: Overview, name: str) -> Shading:
     assert overview.change is not None
     ratio = overview.change.ratios[0]
     return Shading(np.where(overview.change.told, ratio, 1), name, ~overview.change.clear)
-
-
-def _change_scale(shadings: list[Shading]) -> Scale:
-    reach = np.exp(np.quantile(np.abs(np.log([each.values for each in shadings])), 0.97))
-    top, middle = next((e for e in ((1.5, 1.2), (2, 1.5), (4, 2)) if e[0] >= 0.9 * reach), (10, 3))
-    ticks = (1 / top, 1 / middle, 1, middle, top)
-    return Scale("chance", 1 / top, top, {tick: words.signed(tick) for tick in ticks})
 
 
 def _film(overview: Overview, panels: _Panels, key: str | None) -> Film:
@@ -250,7 +235,7 @@ def _timeline(overview: Overview, panels: _Panels, tract: int | None) -> Timelin
         found, counts = each.over_time(tract, steps)
         series.append(Series(name or "Fitted", counts, found))
     where = "" if tract is None else f"{overview.domain.labels.tract(tract)}: "
-    caption = _capital(f"{where}{overview.dataset.noun} per {steps.name}")
+    caption = capital(f"{where}{overview.dataset.noun} per {steps.name}")
     marked = {}
     if comparison := overview.comparison:
         marked = {"Since": comparison.spans[1]}
@@ -284,7 +269,3 @@ def _profiles(overview: Overview, panels: _Panels) -> list[Profile]:
             caption = f"By {what}{clock * (key == 'hour')}, over the average"
             profiles.append(Profile(title=title, caption=caption, labels=labels, series=series))
     return profiles
-
-
-def _capital(text: str) -> str:
-    return text[:1].upper() + text[1:]

@@ -8,9 +8,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
+import shapely
 
+from coxbo.analysis.overview.words import signed
 from coxbo.dataset import Dataset
 from coxbo.domain.domain import Domain
+from coxbo.domain.partition import Partition
 from coxbo.domain.towns import TOWNS_CREDIT
 from coxbo.figures.scales import log_ticks
 from coxbo.quantities import number
@@ -29,14 +32,33 @@ class Scale:
     kinds: tuple[str, ...] = ()
 
     @classmethod
-    def for_rates(cls, rates: Floats, widest: float = 100) -> "Scale":
+    def for_shadings(
+        cls, shadings: Sequence["Shading"], partition: Partition, widest: float = 100
+    ) -> "Scale":
         """From the highest rates down, but for a few pixels that would pale all the others."""
+        rates = np.array([each.values for each in shadings])
+        if rates.ndim == 3:
+            x, y = (
+                np.linspace(*ends, 2 * count + 1)[1::2]
+                for ends, count in zip(partition.bounds, rates.shape[:0:-1], strict=True)
+            )
+            inside = shapely.intersects_xy(partition.area, x, y[:, None])
+            rates = rates[:, inside] if inside.any() else rates
         known = rates[rates > 0]
         low, high = np.quantile(known, [0.02, 1 if known.size < 2000 else 0.998])
         # A narrow scale would paint chance as a pattern.
         stretch = max(3 * low / high, 1) ** 0.5
         low, high = max(low / stretch, high / widest), high * stretch
         return cls("rate", low, high, {tick: number(tick) for tick in log_ticks(low, high)})
+
+    @classmethod
+    def for_changes(cls, shadings: Sequence["Shading"]) -> "Scale":
+        """For ratios, with no change in the middle."""
+        reach = np.exp(np.quantile(np.abs(np.log([each.values for each in shadings])), 0.97))
+        wide = (each for each in ((1.5, 1.2), (2, 1.5), (4, 2)) if each[0] >= 0.9 * reach)
+        top, middle = next(wide, (10, 3))
+        ticks = (1 / top, 1 / middle, 1, middle, top)
+        return cls("chance", 1 / top, top, {tick: signed(tick) for tick in ticks})
 
     def shares(self, values: Floats) -> Floats:
         """How far along the ramp each value lies. A kind's value is its index. NaN stays NaN."""
@@ -147,7 +169,7 @@ class Timeline:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Profile:
-    """Multipliers for each of some `labels`: as `series`, or as a `grid` with named `rows`."""
+    """Figures for each of some `labels`: as `series`, or as a `grid` with named `rows`."""
 
     title: str
     caption: str
@@ -166,6 +188,9 @@ class Board:
         extent: How much it rests on, such as "1,143 tornadoes".
         timeline: That of a tract, or given None of the whole area.
         table: What is saved as CSV. With a map, its index is each row's tract.
+        digits, bare: Its significant digits, and whether it goes without the columns of `facts`.
+        cautions: Warnings that bear on the answer itself, and so stand among the findings.
+        scorecard: A small table of text that goes with the findings. Its first row is the heading.
         briefed: The layers and the columns that the briefing shows.
     """
 
@@ -178,6 +203,10 @@ class Board:
     findings: Sequence[str]
     warnings: Sequence[str]
     table: pd.DataFrame
+    digits: int = 5
+    bare: bool = False
+    cautions: Sequence[str] = ()
+    scorecard: Sequence[Sequence[str]] = ()
     layers: Sequence[Layer] = ()
     columns: Mapping[str, Column] = field(default_factory=dict)
     briefed: tuple[Sequence[Layer], Sequence[str]] = ((), ())
@@ -213,6 +242,10 @@ class Board:
         """The tracts, from the layer's highest down. Those with no value are left out."""
         values = self.columns[layer.ranks_by].values
         return np.argsort(-values, kind="stable")[: np.isfinite(values).sum()].tolist()
+
+
+def capital(text: str) -> str:
+    return text[:1].upper() + text[1:]
 
 
 def rough(value: float) -> str:

@@ -216,7 +216,7 @@ def _draw_series(
         (values, low, high), shade = each.estimates / shares, _parsed(shade_of(index, len(series)))
         axes.fill_between(x, low, high, color=shade, alpha=0.2, linewidth=0)
         axes.plot(x, values, color=shade, linewidth=1.2)
-    axes.set_ylim(bottom=0)
+    axes.set_ylim(bottom=min(0, *(np.nanmin(each.estimates, initial=0) for each in series)))
 
 
 def _path(x: dict[str, str], y: dict[str, str]) -> Path:

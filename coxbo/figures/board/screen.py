@@ -30,12 +30,14 @@ _MARGIN = {"l": 46, "r": 10, "t": 16, "b": 22, "autoexpand": False}
 
 
 def board_data(board: Board) -> dict[str, Any]:
-    domain, partition = board.domain, board.domain.partition
+    domain, partition = board.domain, board.domain.partition if board.layers else None
     return {
         "title": board.dataset.heading,
         "subtitle": board.subtitle,
         "findings": list(board.findings),
         "warnings": list(board.warnings),
+        "cautions": list(board.cautions),
+        "scorecard": board.scorecard,
         "notes": board.notes,
         "map": partition
         and {
@@ -203,16 +205,18 @@ def _lines(
 ) -> list[Trace]:
     """`names` are those of the steps, for the hover label."""
     traces, count = [], len(series)
-    text = "{} ({} to {})".format(*(f"%{{customdata[{index}]:{digits}}}" for index in range(3)))
+    fields = [f"%{{customdata[{index}]:{digits}}}" for index in range(3)]
     for index, each in enumerate(series):
+        limited = np.isfinite(each.estimates[1]).any()
+        text = ("{} ({} to {})" if limited else "{}").format(*fields)
         known, name = np.flatnonzero(np.isfinite(each.estimates[0])), literal(each.name)
         (values, low, high), along = (each.estimates / shares)[:, known], [x[i] for i in known]
         hover = {
             "text": [names[step] for step in known],
-            "customdata": each.estimates[:, known].T.tolist(),
+            "customdata": [_listed(step) for step in each.estimates[:, known].T],
             "hovertemplate": f"{name if count > 1 else '%{text}'}: {text}<extra></extra>",
         }
-        traces.append(band(along, low, high, shade_of(index, count, 0.2)))
+        traces += [band(along, low, high, shade_of(index, count, 0.2))] if limited else []
         traces.append(line(along, values.tolist(), shade_of(index, count), 1.8, name=name, **hover))
     return traces
 

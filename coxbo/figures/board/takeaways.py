@@ -1,6 +1,7 @@
 """The files that any board can be saved as."""
 
 from coxbo.domain.domain import Domain
+from coxbo.errors import InputError
 from coxbo.figures.board.parts import Board, Layer
 from coxbo.storage import exports
 
@@ -29,14 +30,16 @@ def takeaway(board: Board, suffix: str, layer: Layer | None = None, *, bom: bool
 
         return briefing(board).encode()
     if suffix == ".png":
+        if not board.layers:
+            raise InputError(f"A {board.subject.lower()} has no map. Save it as .html or .csv.")
         from coxbo.figures.board.pictures import map_picture
 
         return map_picture(board, layer or board.layers[0])
-    table = board.table.assign(**board.facts)
+    table = board.table.assign(**{} if board.bare else board.facts)
     for name in table.select_dtypes("float"):
         table[name] = [
-            float(f"{value:.10g}") if value % 1 == 0 else float(f"{value:.5g}")
-            for value in table[name]
+            float(f"{value:.{board.digits if value % 1 else 10}g}")
+            for value in table[name].tolist()
         ]
     if suffix == ".csv":
         return exports.csv_bytes(table, bom=bom)

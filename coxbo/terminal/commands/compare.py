@@ -8,6 +8,7 @@ from coxbo.analysis import compare as comparing
 from coxbo.terminal import output
 from coxbo.terminal.arguments import (
     AsJson,
+    Scheduler,
     Source,
     Steps,
 )
@@ -41,9 +42,7 @@ def compare(
     ] = None,
     seeds: Annotated[int, Option(min=1, max=10_000, metavar="N", help="Runs of each rule.")] = 5,
     steps: Steps = None,
-    scheduler: Annotated[
-        str | None, Option(metavar="ADDRESS", help="Run on this dask cluster.")
-    ] = None,
+    scheduler: Scheduler = None,
     as_json: AsJson = False,
 ) -> None:
     """Compare rules over many seeds, against random, a per-tile bandit and hindsight."""
