@@ -1,12 +1,12 @@
 """Several strategies over many seeds, on this machine's cores or on a dask cluster."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from coxbo.analysis.trial import BANDIT, HINDSIGHT, Contest, run_trial
+from coxbo.analysis.trial import BANDIT, HINDSIGHT, LAST_YEAR, Contest, run_trial
 from coxbo.analysis.workers import in_parallel
 from coxbo.errors import InputError
 from coxbo.study.run import Run
@@ -103,11 +103,12 @@ def compare(
     workers: int | None = None,
     progress: Callable[[float], None] = lambda share: None,
 ) -> Comparison:
-    """Fresh searches of the run's data with its settings, beside random, a bandit and hindsight."""
+    """Fresh searches of the run's data with its settings, beside those of the baselines."""
     contest, study = _contest(run, seeds, steps), run.study
     for acquisition in acquisitions:
         Study(contest.domain, acquisition=acquisition, **contest.settings)
-    strategies = list(dict.fromkeys([*acquisitions, "random", BANDIT, HINDSIGHT]))
+    habit = [LAST_YEAR] * bool(study.history and study.domain.partition)
+    strategies = list(dict.fromkeys([*acquisitions, "random", BANDIT, *habit, HINDSIGHT]))
     numbers = range(study.settings.seed, study.settings.seed + seeds)
     tasks = [(strategy, seed) for seed in numbers for strategy in strategies]
     results = in_parallel(
@@ -141,7 +142,11 @@ def _contest(run: Run, seeds: int, steps: int) -> Contest:
         **run.study.strategy.model_dump(exclude={"acquisition", "propose_from"}),
     }
     steps = min(steps, cells)
-    return Contest(domain, run.hidden, steps, settings, run.truth.cell_means if run.truth else None)
+    truth, past = run.truth.cell_means if run.truth else None, run.study.history
+    if past:
+        # Without what has been worked out from it, which is too large to send to each trial.
+        past = replace(past, history=replace(past.history))
+    return Contest(domain, run.hidden, steps, settings, truth, past)
 
 
 def _ceiling(contest: Contest) -> Floats:

@@ -1,6 +1,7 @@
 """One strategy's search with one seed, measured step by step."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from coxbo.domain.domain import Domain
 from coxbo.study.choosing.offer import Offer, Told
 from coxbo.study.entries import entry_of
 from coxbo.study.hidden import HiddenEvents
+from coxbo.study.history import YEAR, Past
 from coxbo.study.observed import Observed
 from coxbo.study.randomness import Purpose, generator
 from coxbo.study.study import Study
@@ -17,7 +19,7 @@ from surrogate.arrays import Floats
 from surrogate.posterior import Posterior
 from surrogate.registry import thread_pools
 
-BANDIT, HINDSIGHT = "bandit", "hindsight"
+BANDIT, LAST_YEAR, HINDSIGHT = "bandit", "last-year", "hindsight"
 _MOST_HELD_OUT = 20_000
 
 
@@ -35,6 +37,19 @@ class Contest:
     steps: int
     settings: dict[str, Any] = field(default_factory=dict)
     cell_means: Floats | None = None
+    history: Past | None = None
+
+    @cached_property
+    def last_year(self) -> Floats:
+        """(tracts,): the events in the year before, or with no dates, in as long as the period."""
+        partition, period, past = self.domain.partition, self.domain.period, self.history
+        assert period is not None and past is not None and past.events.t is not None
+        length = YEAR if period.clock.dated else period.end - period.start
+        events = past.events.take(past.events.t >= period.start - length)
+        if partition is None or events.x is None or events.y is None:
+            return np.array([len(events)], float)
+        tracts = partition.locate_places(events.x, events.y)
+        return np.bincount(tracts[tracts >= 0], minlength=len(partition)).astype(float)
 
 
 def run_trial(contest: Contest, strategy: str, seed: int) -> dict[str, Floats]:
@@ -46,9 +61,11 @@ def run_trial(contest: Contest, strategy: str, seed: int) -> dict[str, Floats]:
     regret: The true expected count of the best regions on offer, less that of those taken.
     """
     domain, hidden, lattice = contest.domain, contest.hidden, contest.domain.scaling.lattice
-    modelled = strategy not in (BANDIT, HINDSIGHT)
+    modelled = strategy not in (BANDIT, LAST_YEAR, HINDSIGHT)
     rule = strategy if modelled else "random"
     study = Study(domain, acquisition=rule, seed=seed, **contest.settings)
+    if contest.history:
+        study.start_from(contest.history)
     initial, observed, taken = study.initial, study.observed(), list[Told]()
     names = "found_share volume_share held_out covered width log_score regret"
     measures = {name: np.full(initial + contest.steps, np.nan) for name in names.split()}
@@ -117,6 +134,12 @@ def _baseline_scores(
     if strategy == HINDSIGHT:
         counts = candidates.over_cells(np.add, contest.hidden.cell_counts.ravel().astype(float))
         return counts + rng.random(len(counts)) / 2
+    # A hair of chance parts the windows of one tract.
+    sizes = candidates.volumes * (1 + 1e-6 * rng.random(len(candidates)))
+    if strategy == LAST_YEAR:
+        volumes = candidates.lattice.volumes.max(axis=1) * candidates.lattice.window
+        counts = contest.last_year + rng.random(len(volumes)) / 2
+        return np.asarray((counts / volumes)[candidates.tract] * sizes)
     # Thompson sampling of each tract's rate, under an exponential prior about the rate so far.
     seen, tracts = known.revealed, candidates.lattice.shape[0]
     prior_volume = (seen.volumes.sum() or 1) / (known.found.sum() + 0.5)
@@ -124,9 +147,7 @@ def _baseline_scores(
         np.bincount(seen.tract, each, tracts) for each in (known.found, seen.volumes)
     )
     rates = rng.gamma(1 + events) / (prior_volume + volumes)
-    return np.asarray(
-        rates[candidates.tract] * candidates.volumes * (1 + 1e-6 * rng.random(len(candidates)))
-    )
+    return np.asarray(rates[candidates.tract] * sizes)
 
 
 def _regret(cell_means: Floats, observed: Observed, initial: int) -> float:

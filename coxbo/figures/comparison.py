@@ -4,13 +4,14 @@ import numpy as np
 
 from acquisitions.registry import RULES
 from coxbo.analysis.compare import Comparison
-from coxbo.analysis.trial import BANDIT, HINDSIGHT
+from coxbo.analysis.trial import BANDIT, HINDSIGHT, LAST_YEAR
 from coxbo.figures.theme import Figure, Trace, axis, band, colour, layout, line, series_colour
 from surrogate.arrays import Floats
 
 _BASELINES = {
     "random": ("Random", "muted", "dash"),
     BANDIT: ("Per-tile bandit", "muted", "dot"),
+    LAST_YEAR: ("Last year’s busiest", "second", "dash"),
     HINDSIGHT: ("Hindsight", "ink", "dashdot"),
 }
 _AXIS_TITLES = {

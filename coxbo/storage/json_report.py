@@ -22,6 +22,7 @@ def summarise(run: Run) -> dict[str, Any]:
         "total": vars(total) if (total := study.total) else None,
         "model": frame.summary,
         "finding": frame.finding.model_dump(mode="json"),
+        "history": len(study.history.events) if study.history else None,
         "spent": study.spent,
         "budget": study.strategy.budget,
         "steps": step_rows(study),

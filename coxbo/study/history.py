@@ -16,6 +16,8 @@ from surrogate.arrays import Floats
 from surrogate.observations import History
 
 _FEWEST_EVENTS = 10
+_EVENTS_TO_SEARCH = 200
+YEAR = 365.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,6 +78,26 @@ class Past:
             grain=grain,
         )
         return cls(events, places, first, history, warnings)
+
+
+def start_after_history(events: Events, start: TimeLike | None, end: TimeLike | None) -> float:
+    """Where to start a search so that the events before it can be its history.
+
+    That is `start` if enough precede it. Otherwise the search takes the last year, or longer if
+    that holds few events, but at most half of the records.
+    """
+    if events.t is None:
+        raise InputError(
+            "The events have no times, so none of them can be a history. Name a time column with "
+            "--time, or leave out --history."
+        )
+    clock = Clock.of(events)
+    first, last, _ = period_around(clock, events.t, start, end)
+    if start is not None and np.count_nonzero(events.t < first) >= _EVENTS_TO_SEARCH:
+        return first
+    enough = last - np.sort(events.t[events.t < last])[-_EVENTS_TO_SEARCH:].min(initial=last)
+    length = min(max(YEAR if clock.dated else (last - first) / 4, enough), (last - first) / 2)
+    return float(np.ceil(last - length) if clock.dated and length > 2 else last - length)
 
 
 def located(domain: Domain, events: Events) -> tuple[Events, Floats]:

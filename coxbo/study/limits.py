@@ -1,4 +1,4 @@
-"""How far a budget and the order of time let a search go, in numbers and in words."""
+"""What a search starts from, and how far a budget and the order of time let it go."""
 
 import numpy as np
 
@@ -23,6 +23,13 @@ def planned_steps(study: Study, usual: int = _USUAL_STEPS) -> int:
     if prices:
         most = min(most, int((np.sort(prices.of(hidden)).cumsum() <= offer.left).sum()))
     return max(most - max(study.initial - done, 0), 0)
+
+
+def history_text(study: Study, noun: str) -> str:
+    past, period = study.history, study.domain.period
+    assert past is not None and period is not None
+    when = period.clock.span(past.start, period.start)
+    return f"The estimate starts from {len(past.events):,} earlier {noun}, {when}."
 
 
 def spending_text(study: Study, step: int) -> tuple[str, str] | None:

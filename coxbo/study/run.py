@@ -15,6 +15,7 @@ from coxbo.events import Events
 from coxbo.quantities import counted
 from coxbo.reading import describe
 from coxbo.study.hidden import HiddenEvents
+from coxbo.study.history import start_after_history
 from coxbo.study.settings import Validated
 from coxbo.study.steps import Step
 from coxbo.study.study import Study
@@ -61,14 +62,22 @@ class Run:
     truth: Truth | None = None
 
     @classmethod
-    def start(cls, dataset: Dataset, domain: Domain | None = None, **settings: Any) -> "Run":
-        """A run with nothing revealed. `settings` are those of Study."""
-        domain = domain or domain_for(dataset)
+    def start(
+        cls,
+        dataset: Dataset,
+        domain: Domain | None = None,
+        *,
+        history: bool = False,
+        **settings: Any,
+    ) -> "Run":
+        """A run with nothing revealed, but for any `history`. `settings` are those of Study."""
+        domain = domain or domain_for(dataset, history=history)
         study, hidden = Study(domain, **settings), HiddenEvents(domain, dataset.events)
         if not len(hidden):
             raise InputError(why_empty(dataset.events))
         warnings = dataset.events.report.warnings + domain.warnings
-        if outside := len(dataset.events) - len(hidden) - domain.remarks.strays:
+        known = study.add_history(dataset.events) if history else 0
+        if (outside := len(dataset.events) - len(hidden) - known - domain.remarks.strays) > 0:
             warnings += (f"Left out {counted(outside)} outside the study's area or period.",)
         labels = {name: getattr(dataset, name) for name in About.model_fields if name != "warnings"}
         about = About(**labels | {"title": dataset.heading}, warnings=warnings)
@@ -98,8 +107,11 @@ class Run:
         return found, float(volumes[~observed.hidden].sum() / volumes.sum())
 
 
-def domain_for(dataset: Dataset, **options: Any) -> Domain:
-    """Domain.around, with a sample's own settings wherever they still apply."""
+def domain_for(dataset: Dataset, *, history: bool = False, **options: Any) -> Domain:
+    """Domain.around, with a sample's own settings wherever they still apply.
+
+    With `history`, a default period starts late enough to leave one before it.
+    """
     given = {name: value for name, value in options.items() if value is not None}
     own: dict[str, Any] = {}
     if not given.keys() & {"area", "regions"}:
@@ -111,7 +123,13 @@ def domain_for(dataset: Dataset, **options: Any) -> Domain:
         if given.get("axes") != "time" or dataset.events.x is None:
             times["window"] = dataset.window
     own["keep_strays"] = dataset.keep_strays
-    return Domain.around(dataset.events, **own | times | given)
+    options = own | times | given
+    if history and "start" not in given:
+        ends = options.get("start"), options.get("end")
+        options["start"] = start_after_history(dataset.events, *ends)
+        # A sample's window suits its whole period.
+        options["window"] = given.get("window")
+    return Domain.around(dataset.events, **options)
 
 
 def districts_on(domain: Domain, dataset: Dataset) -> tuple[BaseGeometry, ...]:

@@ -88,13 +88,13 @@ class DomainOptions:
         _domain("", "Stretch the period and area to events far from the rest.", "--keep-strays"),
     ] = False
 
-    def domain(self, dataset: Dataset, crs: str | None) -> Domain:
+    def domain(self, dataset: Dataset, crs: str | None, *, history: bool = False) -> Domain:
         area = None if self.area is None else read_area(self.area, dataset.events, crs)
         columns = self.name, self.population, self.covariate
         geographic = dataset.events.geographic
         regions = named_polygons(self.regions, *columns, geographic=geographic, crs=crs)
         read = dict.fromkeys(("name", "population", "covariate")) | {"regions": regions}
-        return domain_for(dataset, **vars(self) | read | {"area": area})
+        return domain_for(dataset, history=history, **vars(self) | read | {"area": area})
 
     @property
     def files(self) -> list[Path | str | None]:
@@ -140,6 +140,9 @@ else:
 
 @dataclass
 class StartOptions:
+    history: Annotated[
+        bool, _rule("", "Events before --start are known from the outset.", "--history")
+    ] = False
     initial: Annotated[
         int | None, _rule("N", "Random regions to reveal first. Default: 3, or 0 with --history.")
     ] = None
@@ -178,8 +181,9 @@ def start_run(
     **settings: Any,
 ) -> Run:
     dataset = reading.load(source)
-    domain = extent.domain(dataset, reading.crs)
-    return Run.start(dataset, domain, initial=start.regions(domain), cost=start.cost, **settings)
+    domain = extent.domain(dataset, reading.crs, history=start.history)
+    settings |= {"initial": start.regions(domain), "cost": start.cost}
+    return Run.start(dataset, domain, history=start.history, **settings)
 
 
 def grouped(command: Callable[..., None]) -> Callable[..., None]:

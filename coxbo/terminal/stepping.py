@@ -13,7 +13,7 @@ from coxbo.errors import InputError
 from coxbo.quantities import counted
 from coxbo.storage.json_report import summarise
 from coxbo.storage.saving import pack_frames, save_run
-from coxbo.study.limits import planned_steps, spending_text, why_ended
+from coxbo.study.limits import history_text, planned_steps, spending_text, why_ended
 from coxbo.study.run import CRIME_NOTE, Run
 from coxbo.terminal.output import note, progress_bar, say, say_json
 
@@ -28,6 +28,8 @@ def step_and_report(
     """Finish the initial regions, then take `steps` more."""
     study, before = run.study, len(run.study.steps)
     steps = checked_steps(run, steps)
+    if study.history and not (as_json or before):
+        note(history_text(study, run.about.noun))
     try:
         with _handling(signal.default_int_handler):
             last = max(before, study.initial) + steps

@@ -45,7 +45,7 @@ def compare(
     scheduler: Scheduler = None,
     as_json: AsJson = False,
 ) -> None:
-    """Compare rules over many seeds, against random, a per-tile bandit and hindsight."""
+    """Compare rules over many seeds, against chance, a bandit, habit and hindsight."""
     template = start_run(source, reading, extent, start, **given(model, rule, limits))
     steps = checked_steps(template, steps)
     rules = acquisition or ["ucb", "cumulative"]
