@@ -50,11 +50,10 @@ def _shared(name: str) -> Result:
 def _fetched(name: str) -> Result | None:
     """Nothing is downloaded unasked. What comes of an upload stays with its own visitor."""
     asked = st.session_state.setdefault("downloads_asked", set())
-    with st.container(horizontal=True, vertical_alignment="center"):
-        if st.button("Download the data from its publisher, and run"):
-            asked.add(name)
-        with st.popover("Or use your own copy"):
-            copy = st.file_uploader("The publisher's file", key=f"copy_{name}")
+    left, right = st.columns(2, vertical_alignment="bottom")
+    if left.button("Download the data from its publisher, and run"):
+        asked.add(name)
+    copy = right.file_uploader("Or use your own copy of the publisher's file", key=f"copy_{name}")
     if copy is not None:
         if st.session_state.get("copy_result", (None,))[0] != copy.file_id:
             st.session_state["copy_result"] = copy.file_id, reproduce(name, copy=copy)
