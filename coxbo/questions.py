@@ -155,7 +155,7 @@ def backtest(
     dataset = _dataset(title, events, domain)
     start, last, length = domain.given if domain else (None, None, None)
     frame = Windows.at(dataset, _first(end, last), _first(window, length), start)
-    count = frame.usual_tests(dataset, start) if windows is None else checked_count(windows)
+    count = frame.usual_tests(events, start) if windows is None else checked_count(windows)
     setting = Setting.of(dataset, _cut(domain), frame, first=-count, start=start, model=model)
     return Backtest(
         dataset, setting, count, scheduler=scheduler, workers=workers, progress=progress

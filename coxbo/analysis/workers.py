@@ -7,7 +7,13 @@ import signal
 import sys
 import threading
 from collections.abc import Callable, Generator, Sequence
-from concurrent.futures import BrokenExecutor, CancelledError, ProcessPoolExecutor, as_completed
+from concurrent.futures import (
+    FIRST_COMPLETED,
+    BrokenExecutor,
+    CancelledError,
+    ProcessPoolExecutor,
+    wait,
+)
 from contextlib import closing
 from multiprocessing.connection import Connection
 from typing import Any
@@ -31,16 +37,22 @@ def in_parallel(
     scheduler: str | None,
     workers: int | None,
     progress: Progress,
+    patience: float | None = None,
 ) -> dict[Task, Any]:
-    """`work(common, *task)` for each task. An exception in `progress` abandons them all."""
+    """`work(common, *task)` for each task. An exception in `progress` abandons them all.
+
+    Args:
+        patience: Processes here report progress after that many seconds, even if they made none.
+    """
+    source: Generator[Result | None]
     if scheduler:
         source = _on_cluster(work, common, tasks, scheduler)
     else:
-        source = _here(work, common, tasks, workers)
-    results = {}
+        source = _here(work, common, tasks, workers, patience)
+    results: dict[Task, Any] = {}
     with closing(source):
-        for task, result in source:
-            results[task] = result
+        for finished in source:
+            results.update([finished] if finished else [])
             progress(len(results) / len(tasks))
     return results
 
@@ -50,8 +62,8 @@ def cores() -> int:
 
 
 def _here(
-    work: Work, common: object, tasks: Sequence[Task], workers: int | None
-) -> Generator[Result]:
+    work: Work, common: object, tasks: Sequence[Task], workers: int | None, patience: float | None
+) -> Generator[Result | None]:
     workers = min(workers or cores(), len(tasks))
     if sys.platform == "win32":
         workers = min(workers, _MOST_WINDOWS_WORKERS)
@@ -65,7 +77,9 @@ def _here(
     with ProcessPoolExecutor(workers, context, _live_while_open, (worker_end,)) as pool, own_end:
         try:
             futures = {pool.submit(work, common, *task): task for task in tasks}
-            yield from ((futures[future], future.result()) for future in as_completed(futures))
+            while futures:
+                done = wait(futures, patience, FIRST_COMPLETED).done
+                yield from [(futures.pop(each), each.result()) for each in done] or [None]
         except BrokenExecutor:
             raise InputError(
                 "A worker was stopped, perhaps for want of memory. Try fewer events or regions."

@@ -6,12 +6,14 @@ from coxbo.ui import launch
 from coxbo.ui.pages.compare import compare_page
 from coxbo.ui.pages.explore import explore_page
 from coxbo.ui.pages.field import field_page
+from coxbo.ui.pages.forecast import forecast_page
 from coxbo.ui.pages.learn import learn_page
 from coxbo.ui.pages.overview import overview_page
 from coxbo.ui.state.tabs import this_tab
 
 PAGES = {
     "Overview": overview_page,
+    "Forecast": forecast_page,
     "Explore": explore_page,
     "Compare": compare_page,
     "Field": field_page,

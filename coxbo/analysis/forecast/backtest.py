@@ -65,6 +65,7 @@ class Backtest:
             scheduler=scheduler,
             workers=workers,
             progress=progress or (lambda share: None),
+            patience=0.5,
         )
         estimates = np.concatenate([results[task] for task in tasks], axis=1)
         self._expected, self._low, self._high = estimates[..., :-1]
@@ -115,8 +116,11 @@ class Backtest:
     @cached_property
     def verdict(self) -> str:
         """Whether the model beats the simple ways on these records, by how much, and how surely."""
-        span = f"{counted(int(self.scored.sum()), 'window')} of {self.setting.windows.duration}"
-        return verdict(self.lead, span, self.dataset.noun, mapped=self.mapped)
+        windows = counted(int(self.scored.sum()), "past window")
+        span, lead = f"{windows} of {self.setting.windows.duration}", self.lead
+        sums = (each[self.scored].sum(axis=1) for each in (self.found, self._expected))
+        found = scores.ratio_limits(*sums) if lead else np.ones(3)
+        return verdict(lead, span, mapped=self.mapped, found=found)
 
     @property
     def warnings(self) -> tuple[str, ...]:

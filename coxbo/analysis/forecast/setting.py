@@ -75,9 +75,9 @@ class Windows:
             ) from None
         return Period(self.clock, edges)
 
-    def usual_tests(self, dataset: Dataset, start: TimeLike | None) -> int:
+    def usual_tests(self, events: Events, start: TimeLike | None) -> int:
         """As many windows as leave two thirds of the records to learn from, up to twenty."""
-        history = _history(self.clock, np.asarray(dataset.events.t), self.date, start)[0]
+        history = _history(self.clock, np.asarray(events.t), self.date, start)[0]
         return int(np.clip(history / self.length / 3, 1, _USUAL_TESTS))
 
     @property
@@ -153,6 +153,10 @@ class Setting:
         study = Study.restored(domain, Settings(initial=0).with_model(self.model), Strategy())
         study.start_from(self.past(domain))
         return study
+
+    @property
+    def usual_tests(self) -> int:
+        return self.windows.usual_tests(self.events, self.start)
 
     def past(self, domain: Domain) -> Past:
         return Past.among(domain, self.events, self.places, self.start)

@@ -6,15 +6,21 @@ from coxbo.analysis.forecast.scores import Lead
 from coxbo.domain.domain import Domain
 from coxbo.quantities import number
 from surrogate.ahead.near_repeats import NearRepeats
+from surrogate.arrays import Floats
 
 # Forecasts that give events odds within this of each other are as good as the same.
 SLIGHT = 0.02
+_FAR_OFF = 0.1
 
 
-def verdict(lead: Lead | None, span: str, noun: str, *, mapped: bool) -> str:
-    """`span` is such as "20 windows of 7 days"."""
+def verdict(lead: Lead | None, span: str, *, mapped: bool, found: Floats) -> str:
+    """
+    Args:
+        span: Such as "20 past windows of 7 days".
+        found: All the events found over those expected, with limits.
+    """
     if lead is None:
-        return f"Tested on only {span}, it is too early to say how good the model is here."
+        return f"With so little in {span}, it is too early to say how good the model is here."
     if lead.low > 0:
         outcome = f"{'narrowly ' * (lead.nats < SLIGHT)}beat"
     elif lead.high < 0:
@@ -22,11 +28,15 @@ def verdict(lead: Lead | None, span: str, noun: str, *, mapped: bool) -> str:
     else:
         outcome = "did not clearly beat"
     low, high = (f"{'+−'[each < 0]}{_percent(each)}" for each in (lead.low, lead.high))
-    what = f"the places where {noun} then came" if mapped else f"the counts of {noun} that came"
+    chance = f"a {_percent(lead.nats)} {'higher' if lead.nats >= 0 else 'lower'} chance"
+    gave = f"each event's place {chance}" if mapped else f"the counts {chance} per event"
+    # A map's score ignores the total, so a good one could hide this.
+    off = 1 / found[0] - 1
+    biased = abs(off) > _FAR_OFF and not found[1] <= 1 <= found[2]
+    bias = f", but its totals ran {abs(off):.0%} too {'high' if off > 0 else 'low'}" * bool(biased)
     return (
-        f"Tested on the last {span}, the model {outcome} the best simple way, {lead.peer}: it gave "
-        f"{what} a {_percent(lead.nats)} {'higher' if lead.nats >= 0 else 'lower'} chance"
-        f"{'' if mapped else ' for each event'} ({low} to {high})."
+        f"Tested on {span}, the model {outcome} the best simple way, {lead.peer}: it gave {gave} "
+        f"({low} to {high}){bias if lead.low > 0 else bias.replace('but', 'and')}."
     )
 
 

@@ -106,10 +106,10 @@ def _by_region(forecasts: Forecasts) -> tuple[list[Layer], dict[str, Column]]:
             f"expected is the number of {noun}",
         ),
         "chance": Column(
-            "Chance",
+            "At least one",
             table["chance"].to_numpy(),
             list(map(percent, table["chance"])),
-            meaning="chance is that of at least one",
+            meaning="the chance of at least one",
         ),
         "change": Column.of_estimates(
             "Against usual", changes, f"usual is {_usual(forecasts)}", signed
@@ -170,16 +170,14 @@ def _timeline(forecasts: Forecasts, tract: int | None) -> Timeline:
     spans, found, ahead = forecasts.over_time(tract, before)
     estimates = np.hstack([np.full((3, len(found)), np.nan), ahead])
     found = np.append(found, np.full(ahead.shape[1], np.nan))
-    marked = {"Forecast": forecasts.whole[0]}
     recorded = np.append(forecasts.past.history.spans.ravel(), forecasts.whole[0, 0])
     gaps = np.maximum(recorded[1:].reshape(-1, 2), spans[0, 0])
-    if np.diff(gaps).max() > 0:
-        marked = {"Left out": gaps[np.diff(gaps).argmax()]} | marked
     where = "" if tract is None else f"{forecasts.domain.labels.tract(tract)}: "
     caption = f"{where}{forecasts.dataset.noun} per {forecasts.setting.windows.duration}"
     return Timeline(
         caption=capital(caption.replace(" per 1 ", " per ")),
         spans=spans,
         series=[Series("Expected", estimates, found)],
-        marked=marked,
+        marked={"Forecast": forecasts.whole[0]},
+        left_out=gaps[gaps[:, 1] > gaps[:, 0]],
     )

@@ -158,6 +158,7 @@ class Timeline:
     Attributes:
         shares: Each span's length over the usual one. Counts are drawn over it, so that a part
             of a month does not look like a fall.
+        left_out: (k, 2) spans that look unrecorded, which are greyed.
     """
 
     caption: str
@@ -165,6 +166,7 @@ class Timeline:
     series: Sequence[Series]
     shares: Floats | float = 1.0
     marked: Mapping[str, Floats] = field(default_factory=dict)
+    left_out: Floats = field(default_factory=lambda: np.empty((0, 2)))
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -64,7 +64,7 @@ def map_picture(board: Board, layer: Layer) -> bytes:
             key.text(0.02, top, f"{rank + 1}. {_cut(names[tract], 34)}", size=9)
             key.text(0.08, top - 0.03, column.in_full(tract), size=8.5, color=_rgba("muted"))
         facts = "Source: {source}. Filters: {filters}. Period: {period}.".format(**board.facts)
-        small = _wrapped(" ".join([facts, f"{board.extent}.", *board.notes]), 175)
+        small = _wrapped(" ".join([facts, f"{board.extent}.", *board.cautions, *board.notes]), 175)
         foot.text(0.015, 0.95, small, size=7.5, va="top", color=_rgba("muted"))
 
     facts = {name.title(): text for name, text in board.facts.items()}
@@ -85,6 +85,8 @@ def timeline_picture(timeline: Timeline, size: tuple[float, float], *, dated: bo
             axes.text(
                 span[0], 1.01, name, transform=axes.get_xaxis_transform(), va="bottom", size=7
             )
+        for span in timeline.left_out:
+            axes.axvspan(*span, color=_rgba("muted", 0.15), linewidth=0)
         if len(timeline.series) == 1 and (found := timeline.series[0].found) is not None:
             axes.bar(
                 spans.mean(axis=1),

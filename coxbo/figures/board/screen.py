@@ -135,7 +135,15 @@ def _timeline_figure(timeline: Timeline, period: Period) -> Figure:
     marks = {name: axis_times(period, span) for name, span in timeline.marked.items()}
     shaded = {"type": "rect", "yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
     shaded |= {"fillcolor": colour("proposal", 0.07), "line": {"width": 0}}
+    greyed = shaded | {"fillcolor": colour("muted", 0.15)}
+    shapes = [shaded | {"x0": x0, "x1": x1} for x0, x1 in marks.values()]
+    for x0, x1 in (axis_times(period, span) for span in timeline.left_out):
+        shapes.append(greyed | {"x0": x0, "x1": x1})
     above = {"yref": "paper", "y": 1, "xanchor": "left", "yanchor": "bottom", "showarrow": False}
+    above |= {"font": {"size": 11}, "borderpad": 0}
+    labels = [above | {"x": x0, "text": literal(name)} for name, (x0, _) in marks.items()]
+    if len(timeline.left_out):
+        labels.append(above | {"x": x1, "text": "Left out ", "xanchor": "right"})
     ends = axis_times(period, [spans[0, 0], spans[-1, 1]])
     kind = {"type": "date"} if period.clock.dated else {}
     return {
@@ -143,11 +151,8 @@ def _timeline_figure(timeline: Timeline, period: Period) -> Figure:
         "layout": layout(
             xaxis=axis(range=ends, showgrid=False, **kind),
             yaxis=axis(rangemode="tozero", nticks=5),
-            shapes=[shaded | {"x0": x0, "x1": x1} for x0, x1 in marks.values()],
-            annotations=[
-                above | {"x": x0, "text": literal(name), "font": {"size": 11}, "borderpad": 0}
-                for name, (x0, _) in marks.items()
-            ],
+            shapes=shapes,
+            annotations=labels,
             margin=_MARGIN,
             hovermode="x",
             dragmode=False,

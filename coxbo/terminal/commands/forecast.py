@@ -72,7 +72,11 @@ def backtest(
         check_out(out, _BACKTEST_FILES, source, *extent.files)
     dataset, cut = _subject(source, reading, extent, out)
     frame = Windows.at(dataset, extent.end, extent.window, extent.start)
-    count = frame.usual_tests(dataset, extent.start) if windows is None else checked_count(windows)
+    count = (
+        frame.usual_tests(dataset.events, extent.start)
+        if windows is None
+        else checked_count(windows)
+    )
     setting = Setting.of(dataset, cut, frame, first=-count, start=extent.start)
     with output.progress_bar("Testing") as progress:
         answer = Backtest(dataset, setting, count, scheduler=scheduler, progress=progress)

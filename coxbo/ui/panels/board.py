@@ -1,7 +1,7 @@
 """A page's answer: the board, its progress, and the files to take away."""
 
 from collections.abc import Callable
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import partial
 from typing import Any
 
@@ -30,25 +30,43 @@ export default function ({ parentElement, data, setStateValue }) {
 _STYLE = """<style>
 .st-key-board { position: relative; gap: 0; }
 .st-key-board > :has(> .st-key-takeaways) { position: absolute; z-index: 6; top: 0; right: 0; }
+.st-key-board:has([data-testid="stButtonGroup"]) .cx-board-heading { padding-right: 24rem; }
 </style>"""
 
 
-def board_panel(inquiry: Inquiry, *, key: str, message: Message | None = None) -> None:
-    """Draw it after the rest of the page. `message` is one from the sidebar's widgets."""
+def board_panel(
+    inquiry: Inquiry,
+    *,
+    key: str,
+    message: Message | None = None,
+    check: Inquiry | None = None,
+    switch: Callable[[], None] | None = None,
+) -> None:
+    """Draw it after the rest of the page.
+
+    Args:
+        message: One from the sidebar's widgets.
+        check: Slower work, whose first finding joins this board's when it is ready.
+        switch: Draws a widget beside the buttons.
+    """
     st.html(_STYLE)
     with st.container(key="board"):
         with st.container(key="takeaways", horizontal=True, width="content", gap="small"):
+            if switch:
+                switch()
             if inquiry.answer:
-                _takeaways(inquiry, inquiry.answer.board)
-        _board(inquiry, key, message)
+                _takeaways(inquiry, inquiry.answer.board, check)
+        _board(inquiry, key, message, check)
 
 
-def _takeaways(inquiry: Inquiry, board: Board) -> None:
+def _takeaways(inquiry: Inquiry, board: Board, check: Inquiry | None) -> None:
     """Each file is made only when its button is pressed."""
     stem = f"{file_stem(board.dataset.heading)}-{board.subject.lower()}"
 
     def made(suffix: str) -> bytes:
-        return takeaway(board, suffix, inquiry.layer)
+        checked = check.answer.board.findings[:1] if check and check.answer else ()
+        whole = replace(board, findings=[*board.findings, *checked])
+        return takeaway(whole, suffix, inquiry.layer)
 
     def button(suffix: str, **looks: Any) -> None:
         label, kind = TAKEAWAYS[suffix]
@@ -58,12 +76,12 @@ def _takeaways(inquiry: Inquiry, board: Board) -> None:
     button(".html", type="primary")
     with st.popover("Export"), st.container(gap=None):
         for suffix in (".png", ".csv", ".gpkg"):
-            if board.layers or suffix not in MAPPED:
+            if board.layers if suffix == ".png" else board.domain.partition or suffix not in MAPPED:
                 button(suffix, type="tertiary")
 
 
 @st.fragment
-def _board(inquiry: Inquiry, key: str, message: Message | None) -> None:
+def _board(inquiry: Inquiry, key: str, message: Message | None, check: Inquiry | None) -> None:
     action, last = st.session_state.get(key, {}).get("action") or {}, f"{key}_answered"
     answered, reply = st.session_state.get(last, (None, None))
     if action and action["id"] != answered:
@@ -75,6 +93,8 @@ def _board(inquiry: Inquiry, key: str, message: Message | None) -> None:
         st.session_state[last] = answered, reply
         if action["type"] == "retry" or inquiry.settle(PATIENCE / 3):
             st.rerun()
+        if check:
+            check.settle(PATIENCE / 3 if action["type"] == "wait" and not inquiry.job else 0)
     answer, job, failure = inquiry.answer, inquiry.job, inquiry.message
     said = failure or message
     data = {
@@ -82,9 +102,18 @@ def _board(inquiry: Inquiry, key: str, message: Message | None) -> None:
         "board": answer.data if answer and action.get("has") != answer.key else None,
         "busy": job and {"text": job.text, "share": job.share},
         "message": said and asdict(said) | {"retry": failure is not None},
+        "check": check and _outcome(check),
         "answers": answered,
         "reply": reply,
         "height": FULL_HEIGHT,
     }
     js = script(*BOARD_SCRIPTS) + _MOUNT_BOARD
     mount("board", js, key, data, styles=("board/board.css",), on_action_change=lambda: None)
+
+
+def _outcome(check: Inquiry) -> dict[str, Any]:
+    if check.job:
+        return {"text": f"{check.job.text}…", "busy": True}
+    if check.answer:
+        return {"text": check.answer.board.findings[0]}
+    return {"text": f"The model is untested here. {check.message.text if check.message else ''}"}

@@ -12,11 +12,17 @@ from coxbo.ui.text import time_as_typed
 from coxbo.ui.widgets import bound
 
 
-def selection_menu(workspace: Workspace, inquiry: Inquiry) -> Domain | None:
-    """Every choice holds on every page. Returns the domain, once these data have had an answer."""
+def selection_menu(
+    workspace: Workspace, inquiry: Inquiry, records: Domain | None = None
+) -> Domain | None:
+    """Every choice holds on every page. Returns the domain, once these data have had an answer.
+
+    Args:
+        records: The selection's own domain, where the answer is about another period.
+    """
     dataset, board = workspace.selected().unfiltered, inquiry.latest
     known = inquiry.answer or (board and dataset and board.dataset.title == dataset.title)
-    domain = board.domain if board and known else None
+    domain = records or (board.domain if board and known else None)
     data_menu(workspace, domain)
     if dataset and domain:
         _period_and_tiles(workspace, domain)

@@ -71,6 +71,10 @@ class Inquiry:
             known = self._remembered[name] = inputs, compute()
         return cast(Result, known[1])
 
+    def recalled(self, name: str) -> Any:
+        """That stage's latest result, whatever its inputs were, or None."""
+        return self._remembered.get(name, (None, None))[1]
+
     def settle(self, seconds: float | None = None) -> bool:
         """Wait for that long at most. Returns whether the work ended just now."""
         job = self.job

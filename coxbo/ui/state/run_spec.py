@@ -140,6 +140,12 @@ class RunSpec:
         assert dataset is not None
         return dataset, domain_for(dataset, **self._extent | self._cut(dataset))
 
+    def regions_for(self, known: Dataset) -> Domain:
+        """The selection's regions, where only some of its events may shape the default area."""
+        if isinstance(self.source, Run):
+            return self.source.study.domain
+        return domain_for(known, **{"tile": self.domain.get("tile")} | self._cut(known))
+
     def start(self, progress: Progress) -> Run:
         """A new run, with its initial regions revealed and each step's frame worked out."""
         run = self._fresh(progress)

@@ -20,7 +20,8 @@ class Board {
     const stop = h("button", { onclick: () => this.ask({ type: "stop" }) }, "Abandon");
     this.busy = h(".cx-busy", { hidden: true, role: "status" }, this.doing, this.bar, stop);
     root.classList.add("cx", "cx-board", "cx-empty");
-    root.append(this.heading, h(".cx-findings", {}, this.findings), this.maps.element, this.ranks.element, this.when);
+    [this.check, this.cautions] = [h("p.cx-check", { role: "status" }), h("p.cx-caution")];
+    root.append(this.heading, h(".cx-findings", {}, this.cautions, this.findings), this.maps.element, this.ranks.element, this.when);
     root.append(this.notes, h(".cx-overlay", {}, this.message, this.busy));
     root.addEventListener("transitionend", ({ target }) => {
       if (target !== root) return;
@@ -43,17 +44,18 @@ class Board {
     setTimeout(() => this.queue[0] === first && this.post(tries + 1), ASK_AGAIN_MS);
   }
 
-  async receive({ board, key, busy, message, answers, reply }) {
+  async receive({ board, key, busy, message, check, answers, reply }) {
     this.root.classList.toggle("cx-dark", isDark(this.root));
     this.root.classList.toggle("cx-stale", !key);
     this.tell(message, busy);
+    [this.check.textContent, this.check.ariaBusy] = [check?.text ?? "", Boolean(check?.busy)];
     const isNew = Boolean(board) && key !== this.key;
     if (isNew) this.key = key;
     if (answers && this.queue[0]?.action.id === answers) {
       this.queue.shift().done(reply);
       this.post(0);
     }
-    if (!this.queue.length && (busy || (key && key !== this.key))) this.ask({ type: "wait" });
+    if (!this.queue.length && (busy || check?.busy || (key && key !== this.key))) this.ask({ type: "wait" });
     this.root.ariaBusy = Boolean(busy) || isNew || this.drawing;
     if (!isNew) return;
     this.drawing = true;
@@ -87,7 +89,9 @@ class Board {
     Object.assign(this, { data, chosen: null, own: null });
     this.charts = data.timeline ? [{ title: "Trend", ...data.timeline }, ...data.profiles] : [];
     this.heading.replaceChildren(h(".cx-title", {}, data.title), h("p", {}, data.subtitle));
-    this.findings.replaceChildren(...data.findings.map((text) => h("p", {}, text)));
+    this.findings.replaceChildren(...data.findings.map((text) => h("p", {}, text)), this.check);
+    if (data.scorecard.length) this.findings.append(scorecard(data.scorecard));
+    this.cautions.textContent = data.cautions.join(" ");
     const said = (tag) => (text) => h(tag, {}, `${text} `);
     this.notes.replaceChildren(...data.warnings.map(said("span.cx-caution")), ...data.notes.map(said("span")));
     this.maps.element.hidden = this.ranks.element.hidden = !data.map;
@@ -125,4 +129,9 @@ class Board {
     this.own = own;
     await this.showChart(0);
   }
+}
+
+function scorecard(rows) {
+  const cell = (row) => (text, column) => h(row && column ? "td" : "th", {}, text);
+  return h("table", {}, ...rows.map((texts, row) => h("tr", {}, ...texts.map(cell(row)))));
 }
