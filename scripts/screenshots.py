@@ -33,7 +33,7 @@ def main() -> None:
 
         tab = Window(browser).open(f"{url}?sample=coal&rule=change-point")
         tab.run(5)
-        tab.page.get_by_text("Check with an exact posterior").click()
+        tab.page.get_by_text("Check with another model").click()
         tab.button("Check this step").click()
         tab.button("Trace plots").wait_for()
         save(tab, "check")

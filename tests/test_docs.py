@@ -71,3 +71,21 @@ def test_every_public_name_and_option_is_in_the_manual():
 def test_ci_calls_the_readme_test_command():
     command = next(block for block in blocks(PAGES[0], "sh") if "pytest" in block)
     assert command in (ROOT / ".ci" / "run").read_text("utf-8")
+
+
+def test_the_architecture_names_every_folder_and_no_path_that_is_gone():
+    text = (ROOT / "docs" / "architecture.md").read_text("utf-8")
+    packages = ("coxbo", "surrogate", "acquisitions")
+    folders = {each.parent for name in packages for each in (ROOT / name).rglob("__init__.py")}
+    assert [each for each in folders if f"{each.name}/`" not in text and each.name != "coxbo"] == []
+    paths = set(re.findall(r"`([\w.]+/[\w./]*)`", text)) - {"coxbo/data"}
+    homes = [ROOT, *folders]
+    gone = [
+        p for p in paths if not any((h / p).exists() or (h / f"{p}.py").exists() for h in homes)
+    ]
+    assert gone == []
+
+
+def test_an_analysts_pages_do_without_the_word_posterior():
+    for name in ("guide", "overview", "forecast", "regions"):
+        assert "posterior" not in (ROOT / "docs" / f"{name}.md").read_text("utf-8").lower(), name

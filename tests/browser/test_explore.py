@@ -84,7 +84,7 @@ def test_a_click_reveals_that_tile_and_branches_from_an_earlier_step(window, app
 
 def test_check_with_an_exact_posterior_then_compare(window, app):
     tab = window.open(f"{app}?sample=coal")
-    tab.page.get_by_text("Check with an exact posterior").click()
+    tab.page.get_by_text("Check with another model").click()
     tab.button("Check this step").click()
     expect(tab.part("check")).to_contain_text("R-hat")
     tab.button("Trace plots").click()

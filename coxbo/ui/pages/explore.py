@@ -92,7 +92,7 @@ def _settings(workspace: Workspace) -> None:
     folded("Tune the search", partial(rule_settings, workspace), setup.beginning)
     folded("Axes and period", setup.extent)
     folded("Model", setup.model)
-    folded("Check with an exact posterior", partial(check_menu, workspace))
+    folded("Check with another model", partial(check_menu, workspace))
 
 
 def _show_address(workspace: Workspace) -> None:

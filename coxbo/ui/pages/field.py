@@ -56,7 +56,7 @@ def _sidebar(workspace: Workspace) -> None:
     records_button(workspace)
     folded("Correct an entry", partial(correction_form, workspace))
     folded("Tune the search", partial(rule_settings, workspace))
-    folded("Check with an exact posterior", partial(check_menu, workspace))
+    folded("Check with another model", partial(check_menu, workspace))
 
 
 def _propose_from(workspace: Workspace) -> None:

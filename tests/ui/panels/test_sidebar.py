@@ -10,7 +10,7 @@ from coxbo.storage.loading import load_run
 from coxbo.ui.panels.files import exported
 
 APP = Path(__file__).parents[3] / "app.py"
-FOLDED = ("Tune the search", "Axes and period", "Model", "Check with an exact posterior")
+FOLDED = ("Tune the search", "Axes and period", "Model", "Check with another model")
 
 
 class Page:
