@@ -59,14 +59,13 @@ def caption(shot: Shot) -> str:
 
 def _layout(shot: Shot, period: Period, top: float) -> dict[str, Any]:
     alone, ends = not shot.domain.partition, axis_times(period, [period.start, period.end])
-    split = 0.16 if alone else 0.22
     decimals = max(int(np.ceil(np.log10(20 / period.window_length))), 0)
-    kind = {"type": "date"} if period.clock.dated else {"hoverformat": f".{decimals}f"}
+    kind = {"type": "date"} if period.clock.dated else {"hoverformat": f".{decimals}f", "nticks": 8}
     label = {"tickvals": [0.55], "ticktext": ["Score"], "showgrid": False}
     return layout(
         xaxis=axis(range=ends, anchor="y2", fixedrange=not alone, showgrid=False, **kind),
-        yaxis=axis(range=[0, top], domain=[split + 0.04, 1], nticks=7 if alone else 4),
-        yaxis2=axis(range=[0, 1.1], domain=[0, split], **label),
+        yaxis=axis(range=[0, top], domain=[0.2, 1], nticks=7 if alone else 5),
+        yaxis2=axis(range=[0, 1.1], domain=[0, 0.16], **label),
         margin={"l": 52, "r": 36 if alone else 16, "t": 7, "b": 22, "autoexpand": False},
         hovermode="x",
         meta={"overlay": True},
@@ -182,7 +181,7 @@ def _finding(shot: Shot, period: Period, top: float) -> list[Trace]:
     def days(time: float | datetime) -> float:
         return (time - _EPOCH).total_seconds() / 86_400 if isinstance(time, datetime) else time
 
-    finding, height = shot.frame.finding, 0.9 * top
+    finding, height = shot.frame.finding, 0.88 * top
     times = [days(mark.time) for mark in (finding, *finding.others) if mark.time is not None]
     if not times:
         return []
@@ -190,7 +189,8 @@ def _finding(shot: Shot, period: Period, top: float) -> list[Trace]:
     named = {} if shot.domain.partition else {"name": "Finding"}
     x, y = axis_times(period, times), [height] * len(times)
     traces = [line(x, y, colour("ink"), mode="markers", marker=marker, **named)]
-    if finding.earliest is not None and finding.latest is not None:
+    # A weak finding's interval is most of the period, and would pass for a line of the chart.
+    if finding.earliest is not None and finding.latest is not None and not finding.weak:
         ends = axis_times(period, [days(finding.earliest), days(finding.latest)])
         traces.insert(0, line(ends, [height] * 2, colour("ink", 0.6), 1.2))
     return traces

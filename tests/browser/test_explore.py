@@ -123,3 +123,12 @@ def test_streets_are_fetched_only_on_request_and_lie_on_the_plane(window, app):
         "document.querySelector('.cx-player').player.map.streets.project(-60, 20)"
     )
     assert source == pytest.approx([float(each) for each in plane.project(-60, 20)], abs=1e-3)
+
+
+def test_a_small_screen_leaves_the_timeline_room_to_be_read(window, app):
+    tab = window.open(app)
+    tab.page.set_viewport_size({"width": 1024, "height": 768})
+    tab.press("Back", 2)
+    rate = tab.page.locator(".cx-timeline .nsewdrag[data-subplot=xy]").bounding_box()
+    reset, back = (tab.button(name).bounding_box() for name in ("Reset", "Back"))
+    assert rate["height"] > 80 and reset["y"] == back["y"] < 768 - back["height"]
