@@ -131,6 +131,10 @@ class Posterior(ABC):
         """Without the detail that is finer than the (d,) widths, for use at points so far apart."""
         return self
 
+    def exposures(self, places: Regions) -> Floats:
+        """(r,): the integral of the exposure over each place, as coarsely as the model holds it."""
+        return places.volumes
+
     def prior_share(self, points: Floats) -> Floats:
         """(m,): from 0 where the events decide the rate, to 1 where the prior does."""
         return np.minimum((self._std(points) / np.maximum(self._mean(points), 1e-300)) ** 2, 1)

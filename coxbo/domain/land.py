@@ -50,7 +50,7 @@ def on_land(plane: Plane, hull: BaseGeometry, lon: Floats, lat: Floats) -> BaseG
         return hull
     spots = np.unique(np.round((x[astray] + 1j * y[astray]) / margin)) * margin
     around = shapely.buffer(shapely.points(spots.real, spots.imag), 3 * margin, quad_segs=2)
-    area = shapely.union_all([land, *np.atleast_1d(around)]) & hull
+    area = shapely.union_all([land, *np.asarray(around)]) & hull
     return area if area.area < 0.97 * hull.area else hull
 
 

@@ -63,7 +63,7 @@ class Towns:
         """From the best known town within `reach` km of each point, or else from the nearest."""
         if not len(self._points):
             return [None] * len(points)
-        distances, towns = self._tree.query(points)
+        distances, towns = map(np.asarray, self._tree.query(points))
         tracts = self._partition.locate(*points.T)
         for index in np.flatnonzero(distances < reach):
             within = np.array(self._tree.query_ball_point(points[index], reach))

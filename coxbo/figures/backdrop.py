@@ -68,7 +68,7 @@ def _without_cracks(partition: Partition) -> BaseGeometry:
     """Regions that were drawn one by one leave hairline holes between them."""
     mended = []
     for part in shapely.get_parts(polygons_of(partition.area)):
-        holes = shapely.polygons(shapely.get_rings(part)[1:])
+        holes = np.asarray(shapely.polygons(shapely.get_rings(part)[1:]))
         wide = shapely.area(holes) > shapely.length(holes) * partition.longer / 4000
         mended.append(shapely.Polygon(part.exterior, shapely.get_rings(holes[wide])))
     return shapely.union_all(mended)

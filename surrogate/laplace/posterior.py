@@ -81,6 +81,9 @@ class LaplacePosterior(Posterior):
             other._quick = tuple(c for c in self._quick if c.period > 2 * widths[self._time_axis])
         return other
 
+    def exposures(self, places: Regions) -> Floats:
+        return np.asarray(self._detail.down_to(np.inf).over(places)[0].sum(axis=1))
+
     def prior_share(self, points: Floats) -> Floats:
         variance = self._field.sd**2 + self._field.noise[:, None]
         return np.minimum(

@@ -174,3 +174,27 @@ def test_ctrl_c_keeps_the_finished_steps(tmp_path, stop):
 def test_importing_coxbo_loads_neither_streamlit_nor_plotly():
     code = "import sys, coxbo; print({'streamlit', 'plotly'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
+
+
+def test_overview(coxbo):
+    printed = as_json(coxbo("overview town.csv --by kind --since 2022-03-01 --json --out a.csv"))
+    assert printed["events"] == sum(row["events"] for row in printed["regions"]) == 400
+    assert printed["since"] == "2022-03-01T00:00:00"
+    assert [each["events"] for each in printed["categories"]] == [200, 200]
+    assert pd.read_csv("a.csv").groupby("category")["events"].sum().tolist() == [200, 200]
+    code, out, _ = coxbo("overview town.csv --where kind=a --regions town.geojson")
+    assert code == 0 and out.startswith("town.csv (kind = a): 200 events in 1 region")
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ("--by sort", "no column 'sort'"),
+        ("--since 2030-01-01", "within the records"),
+        ("--axes time --out map.png", "no map"),
+        ("--out town.csv", "is an input"),
+    ],
+)
+def test_overview_refuses(coxbo, options, message):
+    code, _, err = coxbo(f"overview town.csv {options}")
+    assert code == 2 and message in err

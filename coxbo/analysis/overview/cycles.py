@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from coxbo.analysis.overview.fitted import Fitted
-from coxbo.analysis.overview.shrinkage import count_draws
+from coxbo.analysis.overview.shrinkage import Counts
 from coxbo.domain.scaling import spans_between
 from surrogate.arrays import Floats, Indices, Mask
 from surrogate.model.terms import DAY, WEEK, YEAR, Cycle
@@ -106,10 +106,10 @@ def _multipliers(
     # Weeks from all through a long record give the fitted shape as well as every week would.
     weeks = ((spans[:, 0] - spans[0, 0]) // WEEK).astype(np.intp)
     some = weeks % (weeks[-1] // _MOST_WEEKS + 1) == 0
-    means = np.bincount(phase[some], fitted.means(fitted.area, spans[some])[0], phases)
-    exposure = np.bincount(phase, lengths, phases)
-    means = means * exposure / np.bincount(phase[some], lengths[some], phases)
-    return _corrected(fitted, np.bincount(events % phases, minlength=phases), means, exposure)
+    means = _sums(phase[some], fitted.means(fitted.area, spans[some])[0], phases)
+    exposure = _sums(phase, lengths, phases)
+    means = means * exposure / _sums(phase[some], lengths[some], phases)
+    return _corrected(fitted, _sums(events % phases, None, phases), means, exposure)
 
 
 def _months(fitted: Fitted) -> Multipliers:
@@ -128,21 +128,22 @@ def _months(fitted: Fitted) -> Multipliers:
     logs = np.log(means / lengths + 1e-300)
     trend = slow @ np.linalg.lstsq(design * weights[:, None], logs * weights)[0][12:]
     found, means, exposure = (
-        np.bincount(month, each, 12)
+        _sums(month, each, 12)
         for each in (fitted.found(spans).sum(axis=0), means, lengths * np.exp(trend))
     )
     return _corrected(fitted, found, means, exposure)
 
 
-def _corrected(
-    fitted: Fitted, found: Floats | Indices, means: Floats, exposure: Floats
-) -> Multipliers:
+def _corrected(fitted: Fitted, found: Floats, means: Floats, exposure: Floats) -> Multipliers:
     """The model's cycles are smooth, so the counts may add what it lacks, such as Friday nights."""
     trust, means = fitted.trust(fitted.area), means * found.sum() / means.sum()
-    counts = count_draws(found.astype(float), means, 0.0, trust, 1000, fitted.generator())
-    rates = counts.mean(axis=0) / exposure
+    rates = Counts(found, means, 0, trust).mean / exposure
     values, reach = rates / rates.mean(), np.exp(1.645 / np.sqrt(trust * means + 0.5))
     return Multipliers(values=values, low=values / reach, high=values * reach)
+
+
+def _sums(phase: Indices, values: Floats | None, phases: int) -> Floats:
+    return np.asarray(np.bincount(phase, values, phases), np.float64)
 
 
 def _placeholders(times: Floats) -> Mask:

@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from coxbo.analysis.overview.shrinkage import count_draws
+from coxbo.analysis.overview.shrinkage import Counts
 from coxbo.domain.domain import Domain
 from coxbo.errors import InputError
 from coxbo.events import Events
@@ -88,9 +88,16 @@ class Fitted:
         found = found.sum(axis=0)
         means, variances = self.posterior.count_moments(self.domain.scaling.regions(place, spans))
         means = means * total / means.sum()
-        return found, count_draws(
-            found, means, variances, self.trust(place), 1000, self.generator()
+        return found, Counts(found, means, variances, self.trust(place)).draws(
+            1000, self.generator()
         )
+
+    def by_span(self, spans: Floats) -> Floats:
+        """(tracts, spans): the counts to expect, in spans that cover the period."""
+        means = self.means(self.places, spans)
+        means *= (self.totals.mean(axis=0) / means.sum(axis=1))[:, None]
+        trust = np.repeat(self.trust(self.places), len(spans))
+        return Counts(self.found(spans).ravel(), means.ravel(), 0, trust).mean.reshape(means.shape)
 
     def expected(self, spans: Floats | None) -> Floats:
         """(draws, tracts) of the counts to expect in the spans together."""
@@ -99,12 +106,23 @@ class Fitted:
             each.reshape(self.size, -1) for each in self.posterior.count_moments(regions)
         )
         found, moments = self.found(spans).sum(axis=1), (means.sum(axis=1), variances.mean(axis=1))
-        return count_draws(found, *moments, self.trust(self.places), self.draws, self.generator())
+        counts = Counts(found, *moments, self.trust(self.places), self._true_over_modelled_people)
+        return counts.draws(self.draws, self.generator())
 
     @cached_property
     def totals(self) -> Floats:
         """(draws, tracts) of the counts to expect over the whole period."""
         return self.expected(self.whole)
+
+    @cached_property
+    def _true_over_modelled_people(self) -> Floats | float:
+        """The model's grid lends a hamlet some of its neighbours' people, and so their events."""
+        partition = self.domain.partition
+        if partition is None or partition.population is None:
+            return 1.0
+        people = partition.population / partition.population.sum()
+        modelled = self.posterior.exposures(self.domain.scaling.regions(self.places, None))
+        return np.where(people > 0, people * modelled.sum() / modelled, 1)
 
     @property
     def _end(self) -> float:

@@ -85,7 +85,7 @@ class Overview:
         self.comparison: Comparison | None = None
         self.change: Change | None = None
         if period := self.domain.period:
-            months = self.cycles.month and self.cycles.month.values
+            months = self.cycles.month.values if self.cycles.month else None
             self.comparison = comparison_for(period, since, against, months)
         if self.comparison:
             self.change = change_of(self.fitted, self.comparison, self._sizes, self.factor)

@@ -1,7 +1,7 @@
 """Letting a region's own count correct the fitted rate, as far as the evidence warrants.
 
 The field is smooth, so it blurs a district that differs from its neighbours, or that changes
-abruptly. Each count therefore has its own effect, whose size is one of `_SIZES`. How common each
+abruptly. Each count therefore has its own effect, of one of a few sizes. How common each
 size is, is learned from all the counts together. A small count stays near the field, and a large
 one that disagrees with it wins.
 
@@ -9,41 +9,57 @@ The fit has already seen each count. That part of it is taken out first, as in e
 propagation, so that no event counts twice. Counts are multiplied by `trust`, for bursts.
 """
 
+from collections.abc import Mapping
+
 import numpy as np
 from scipy.special import betaln, gammaln, softmax
 
 from surrogate.arrays import Floats, Indices
 
-# Standard deviations of an effect, on a log scale.
-_SIZES = np.array([0, 0.05, 0.1, 0.2, 0.4, 0.8, 1.6])[:, None]
-# Imagined counts of each size, so that a few counts cannot rule any out.
-_IMAGINED = np.array([0.5, 0.5, 0.5, 0.5, 0.4, 0.3, 0.2])
+# Standard deviations of an effect, each with how many counts are imagined to have it, so that a
+# few counts cannot rule it out. The last two are for a lake, or an airport with ten residents.
+_LEVELS = {0: 0.5, 0.05: 0.5, 0.1: 0.5, 0.2: 0.7, 0.4: 0.7, 0.8: 0.3, 1.6: 0.2, 6: 0.03, 50: 0.01}
+_CHANGES = {0: 0.5, 0.05: 0.5, 0.1: 1, 0.2: 1.5, 0.4: 1, 0.8: 0.4, 1.6: 0.2}
 # The most that a fitted value is taken to owe to its own count.
 _MOST_OWN = 0.85
 _ROUNDS = 60
 _TINY = 1e-12
 
 
-def count_draws(
-    found: Floats,
-    mean: Floats,
-    log_variance: Floats | float,
-    trust: Floats | float,
-    draws: int,
-    rng: np.random.Generator,
-) -> Floats:
-    """(draws, m) of the expected counts, from the fit's moments: Gamma priors, Poisson counts."""
-    mean = np.maximum(mean, _TINY)
-    doubt = np.expm1(np.clip(log_variance, _TINY, 3))
-    own = np.minimum(trust * mean * doubt, _MOST_OWN)
-    others = np.maximum((mean - own * found) / (1 - own), mean / 10)
-    shape = 1 / ((1 + doubt / (1 - own)) * (1 + _SIZES**2) - 1)
-    shape = np.minimum(shape, 1e8)
-    rate, seen = shape / others, trust * found
-    evidence = gammaln(shape + seen) - gammaln(shape) - seen * np.log(rate + trust)
-    sizes = _drawn_sizes(evidence - shape * np.log1p(trust / rate), draws, rng)
-    shapes, rates = (np.take_along_axis(each, sizes, 0) for each in (shape + seen, rate + trust))
-    return np.asarray(rng.gamma(shapes) / rates + _TINY)
+class Counts:
+    """The counts to expect, from the fit's moments and those `found`: a mixture of Gammas.
+
+    Args:
+        factor: What the fit is known to be out by, before any count is seen.
+    """
+
+    def __init__(
+        self,
+        found: Floats,
+        mean: Floats,
+        log_variance: Floats | float,
+        trust: Floats,
+        factor: Floats | float = 1.0,
+    ) -> None:
+        mean = np.maximum(mean, _TINY)
+        doubt = np.expm1(np.clip(log_variance, _TINY, 3))
+        own = np.minimum(trust * mean * doubt, _MOST_OWN)
+        others = factor * np.maximum((mean - own * found) / (1 - own), mean / 10)
+        shape = np.minimum(1 / ((1 + doubt / (1 - own)) * (1 + _variances(_LEVELS)) - 1), 1e8)
+        rate, seen = shape / others, trust * found
+        evidence = gammaln(shape + seen) - gammaln(shape) - seen * np.log(rate + trust)
+        self._chances = _size_chances(evidence - shape * np.log1p(trust / rate), _LEVELS)
+        self._shape, self._rate = shape + seen, rate + trust
+
+    @property
+    def mean(self) -> Floats:
+        return np.asarray((self._chances * self._shape / self._rate).sum(axis=0))
+
+    def draws(self, count: int, rng: np.random.Generator) -> Floats:
+        """(count, m)."""
+        sizes = _drawn(self._chances, count, rng)
+        shape, rate = (np.take_along_axis(each, sizes, 0) for each in (self._shape, self._rate))
+        return np.asarray(rng.gamma(shape) / rate + _TINY)
 
 
 def share_draws(
@@ -61,9 +77,11 @@ def share_draws(
     own = np.minimum(total / weight, _MOST_OWN)
     others = (share - own * later / np.maximum(total, _TINY)) / (1 - own)
     others = np.clip(others, share / 4, 1 - (1 - share) / 4)
-    weight = 1 / (1 / (weight * (1 - own)) + _SIZES**2 * others * (1 - others))
+    weight = 1 / (1 / (weight * (1 - own)) + _variances(_CHANGES) * others * (1 - others))
     a, b = weight * others, weight * (1 - others)
-    sizes = _drawn_sizes(betaln(a + later, b + earlier) - betaln(a, b), draws, rng)
+    sizes = _drawn(
+        _size_chances(betaln(a + later, b + earlier) - betaln(a, b), _CHANGES), draws, rng
+    )
     shares = rng.beta(*(np.take_along_axis(each, sizes, 0) for each in (a + later, b + earlier)))
     return np.asarray(np.clip(shares, 1e-9, 1 - 1e-9))
 
@@ -74,14 +92,21 @@ def limits(draws: Floats) -> Floats:
     return np.array([mean, np.minimum(low, mean), np.maximum(high, mean)])
 
 
-def _drawn_sizes(evidence: Floats, draws: int, rng: np.random.Generator) -> Indices:
-    """(draws, m), given each count's (sizes, m) log evidence. EM finds how common each size is."""
-    likelihood, common = softmax(evidence, axis=0), _IMAGINED
+def _variances(sizes: Mapping[float, float]) -> Floats:
+    return np.array(list(sizes), float)[:, None] ** 2
+
+
+def _size_chances(evidence: Floats, sizes: Mapping[float, float]) -> Floats:
+    """(sizes, m), given each count's log evidence for each. EM finds how common each size is."""
+    likelihood = softmax(evidence, axis=0)
+    common = imagined = np.array(list(sizes.values()))
     for _ in range(_ROUNDS):
-        chances = likelihood * common[:, None]
-        chances /= chances.sum(axis=0)
-        common = chances.sum(axis=1) + _IMAGINED
-    # Evenly spaced draws, shuffled, give each size its exact share.
+        common = common * (likelihood @ (1 / (common @ likelihood))) + imagined
+    return np.asarray(likelihood * common[:, None] / (common @ likelihood))
+
+
+def _drawn(chances: Floats, draws: int, rng: np.random.Generator) -> Indices:
+    """(draws, m) sizes. Evenly spaced draws, shuffled, give each size its exact share."""
     levels = rng.permuted(np.tile((np.arange(draws) + 0.5) / draws, (chances.shape[1], 1)), axis=1)
     sizes = np.zeros(levels.T.shape, np.intp)
     for below in chances.cumsum(axis=0)[:-1]:

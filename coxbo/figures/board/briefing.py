@@ -56,7 +56,7 @@ def _scorecard(board: Board) -> str:
 
 def _maps(board: Board) -> str:
     layers = board.briefed[0]
-    size, figures = (_WIDTH / max(len(layers), 1), 2.8), []
+    size, figures = (_WIDTH / max(len(layers), 1), 2.8), list[str]()
     for layer in layers:
         # Numbers refer to the table, which goes with the first map.
         numbered = [] if figures else board.ranked(layer)[: pictures.NUMBERED]

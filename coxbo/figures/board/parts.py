@@ -243,7 +243,7 @@ class Board:
     def ranked(self, layer: Layer) -> list[int]:
         """The tracts, from the layer's highest down. Those with no value are left out."""
         values = self.columns[layer.ranks_by].values
-        return np.argsort(-values, kind="stable")[: np.isfinite(values).sum()].tolist()
+        return list(map(int, np.argsort(-values, kind="stable")[: np.isfinite(values).sum()]))
 
 
 def capital(text: str) -> str:

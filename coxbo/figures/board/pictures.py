@@ -17,7 +17,7 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.collections import PathCollection
 from matplotlib.colors import LinearSegmentedColormap, Normalize
-from matplotlib.figure import Figure, FigureBase
+from matplotlib.figure import Figure, SubFigure
 from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
@@ -52,7 +52,9 @@ def map_picture(board: Board, layer: Layer) -> bytes:
     numbered = board.ranked(layer)[:NUMBERED]
 
     def draw(figure: Figure) -> None:
-        head, body, foot = figure.subfigures(3, 1, height_ratios=[0.85, 6.6, 0.55])
+        head, body, foot = np.ravel(
+            np.array(figure.subfigures(3, 1, height_ratios=[0.85, 6.6, 0.55]))
+        )
         head.text(0.015, 0.85, _cut(board.dataset.heading, 80), size=15, weight="bold", va="top")
         head.text(0.015, 0.45, _wrapped(layer.caption, 130), size=10, va="top")
         maps, key = body.subfigures(1, 2, width_ratios=[7.2, 2.8])
@@ -114,7 +116,7 @@ def profile_picture(profile: Profile, size: tuple[float, float]) -> bytes:
             top = grid_top(profile.grid)
             image = axes.imshow(profile.grid, _colours("rate"), vmin=0, vmax=top, aspect="auto")
             axes.set_yticks(range(len(profile.rows)), profile.rows)
-            figure.colorbar(image, format="×%g", pad=0.02).outline.set_visible(False)  # type: ignore[operator]
+            figure.colorbar(image, format="×%g", pad=0.02).outline.set_visible(False)
         step = math.ceil(len(x) / math.ceil(2.6 * size[0]))
         axes.set_xticks(x[::step], profile.labels[::step])
 
@@ -124,7 +126,7 @@ def profile_picture(profile: Profile, size: tuple[float, float]) -> bytes:
 def _png(
     size: tuple[float, float], draw: Callable[[Figure], None], facts: dict[str, str] | None = None
 ) -> bytes:
-    style = {
+    style: Any = {
         "font.family": _fonts(),
         "font.size": 8,
         "text.parse_math": False,
@@ -144,7 +146,9 @@ def _png(
     return file.getvalue()
 
 
-def _draw_layer(figure: FigureBase, board: Board, layer: Layer, numbered: Sequence[int]) -> None:
+def _draw_layer(
+    figure: Figure | SubFigure, board: Board, layer: Layer, numbered: Sequence[int]
+) -> None:
     partition, count = board.domain.partition, len(layer.shadings)
     assert partition is not None
     # As many columns as make the maps largest.
@@ -170,7 +174,7 @@ def _draw_layer(figure: FigureBase, board: Board, layer: Layer, numbered: Sequen
     bar.set_ticks(
         scale.shares(np.array(list(scale.ticks))).tolist(), labels=list(scale.ticks.values())
     )
-    bar.outline.set_visible(False)  # type: ignore[operator]
+    bar.outline.set_visible(False)
 
 
 def _draw_map(

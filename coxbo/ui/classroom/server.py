@@ -49,7 +49,7 @@ def serve_class(
         opening = opened(source)
         samples = {}
         if isinstance(opening, str) and SAMPLES[opening].simulate is None:
-            samples[opening] = load_dataset(opening)
+            samples[opening] = load_dataset(opening, attributes=True)
         seating = Seating(partial(Seat, SeatSetup(opening, samples, options)), seats, memory * 1e9)
         warm_up()
         for each in (_own_addresses() or [HOST]) if everywhere else [host]:

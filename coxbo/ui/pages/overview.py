@@ -75,6 +75,7 @@ def _question_menu(workspace: Workspace, question: _Question, domain: Domain) ->
         return apply
 
     dataset = workspace.selected().unfiltered
+    looks: dict[str, Any]
     if dataset and (columns := list(dataset.events.attributes)):
         looks = {"options": columns, "index": None, "placeholder": "All events together"}
         bound(workspace, st.selectbox, "Compare kinds by", question.by, change("by"), **looks)

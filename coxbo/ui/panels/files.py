@@ -61,7 +61,9 @@ def data_menu(workspace: Workspace, domain: Domain | None = None) -> None:
         _upload_dialog(workspace, run_spec)
     if right.button("Open a run", width="stretch"):
         open_dialog()
-    data_offers(workspace, domain or (workspace.open_run and workspace.open_run.run.study.domain))
+    if domain is None and workspace.open_run:
+        domain = workspace.open_run.run.study.domain
+    data_offers(workspace, domain)
     regions_menu(workspace)
     filters_menu(workspace)
     latest_button()

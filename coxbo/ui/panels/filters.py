@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import lru_cache, partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -40,7 +41,7 @@ def _filters(workspace: Workspace, run_spec: RunSpec, events: Events) -> None:
             )
 
     def set_part(column: str, part: str, value: object) -> None:
-        parts: dict = {part: tuple(value) if isinstance(value, list) else value}  # type: ignore[type-arg]
+        parts: dict[str, Any] = {part: tuple(value) if isinstance(value, list) else value}
         use(filters | {column: replace(filters[column], **parts)})
 
     bound(
@@ -88,7 +89,7 @@ def _filters(workspace: Workspace, run_spec: RunSpec, events: Events) -> None:
 def _values(events: Events, column: str) -> tuple[dict[str, int], bool]:
     """How often each value comes, and whether the values are numbers, which are then in order."""
     counts = pd.Series(events.attributes[column]).value_counts()
-    numbers = np.asarray(pd.to_numeric(counts.index, errors="coerce"), float)
+    numbers = pd.to_numeric(counts.index.to_numpy(), errors="coerce")
     numeric = bool(np.isfinite(numbers[counts.index != ""]).all())
     counts = counts.iloc[np.argsort(numbers)] if numeric else counts
     return {str(value): int(count) for value, count in counts.items()}, numeric

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
-import numpy as np
 import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
@@ -122,7 +121,7 @@ class _OpenedFile:
                 regions = read_regions(self.layer, **choices)
                 partition = partition_of(regions, events)
                 if events is not None and events.x is not None and events.y is not None:
-                    self.inside = np.count_nonzero(partition.locate_places(events.x, events.y) >= 0)
+                    self.inside = int((partition.locate_places(events.x, events.y) >= 0).sum())
             self._latest = choices, regions, partition
         return self._latest[1:]
 

@@ -170,7 +170,8 @@ class RunSpec:
             return replace(self.source, study=study)
         dataset = self.dataset(progress)
         assert dataset is not None
-        return Run.start(dataset, domain := self._domain(dataset), **self._keywords(domain))
+        domain = self._domain(dataset)
+        return Run.start(dataset, domain, **self._keywords(domain))
 
     @property
     def _extent(self) -> dict[str, Any]:
