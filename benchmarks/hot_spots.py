@@ -127,20 +127,16 @@ def main() -> None:
     arguments, rng = parser.parse_args(), np.random.default_rng(0)
     seeds = range(arguments.seeds)
 
-    print(
-        "| events | spread of changes | limits that hold the count | the change |\n|---|---|---|---|"
-    )
+    print("| events | spread of changes | limits that hold the count | the change |")
+    print("|---" * 4 + "|")
     for events in (1000, 20_000):
         for spread in (0, 0.3):
             total, change = np.mean([coverage(events, spread, rng) for _ in seeds], axis=0)
             print(f"| {events:,} | {spread} | {total:.0%} | {change:.0%} |", flush=True)
 
-    print(
-        "\n| history | regions | shuffled: emerging or fading | Gi* | limits that miss | planted: "
-        "found | Gi* | events added | hot since: both | coxbo only | Gi* only |\n"
-        + "|---" * 11
-        + "|"
-    )
+    print("\n| history | regions | shuffled: emerging or fading | Gi* | limits that miss", end="")
+    print(" | planted: found | Gi* | events added | hot since: both | coxbo only | Gi* only |")
+    print("|---" * 11 + "|")
     for name in HISTORIES:
         events, domain = history(arguments.data, name)
         false = np.mean([shuffled(events, domain, rng) for _ in seeds], axis=0)

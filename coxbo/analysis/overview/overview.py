@@ -27,6 +27,8 @@ from surrogate.posterior import Progress
 MOST_CATEGORIES = 6
 HOT_FACTOR = 2.0
 _MOST_STEPS = 130
+# Limits further apart than this factor say little.
+_WIDE = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -172,6 +174,13 @@ class Overview:
     def rate(self) -> str:
         """The column of `regions` by which they are ranked."""
         return "density" if self._people is None else "per_1000"
+
+    def unsure(self, rate: str) -> "pd.Series[bool]":
+        """The regions that look high in that column, on too few events to say so."""
+        value, low, high = (self.regions[rate + end] for end in ("", "_low", "_high"))
+        sizes = self.regions["expected"] / value
+        average = self.events / sizes.sum()
+        return (value > average) & (low < 1.5 * average) & (high > _WIDE * low)
 
     @cached_property
     def steps(self) -> TimeSteps:

@@ -17,11 +17,14 @@ from scipy.special import betaln, gammaln, softmax
 from surrogate.arrays import Floats, Indices
 
 # Standard deviations of an effect, each with how many counts are imagined to have it, so that a
-# few counts cannot rule it out. The last two are for a lake, or an airport with ten residents.
-_LEVELS = {0: 0.5, 0.05: 0.5, 0.1: 0.5, 0.2: 0.7, 0.4: 0.7, 0.8: 0.3, 1.6: 0.2, 6: 0.03, 50: 0.01}
+# few counts cannot rule it out.
+_LEVELS = {0: 0.5, 0.05: 0.5, 0.1: 0.5, 0.2: 0.7, 0.4: 0.7, 0.8: 0.3, 1.6: 0.1, 30: 0}
 _CHANGES = {0: 0.5, 0.05: 0.5, 0.1: 1, 0.2: 1.5, 0.4: 1, 0.8: 0.4, 1.6: 0.2}
 # The most that a fitted value is taken to owe to its own count.
 _MOST_OWN = 0.85
+# The lasting share of a size that none is imagined to have. It is for an airport with ten
+# residents, whose evidence is overwhelming, and must not let a hamlet pass for one.
+_RARE = 1e-6
 _ROUNDS = 60
 _TINY = 1e-12
 
@@ -44,7 +47,7 @@ class Counts:
         mean = np.maximum(mean, _TINY)
         doubt = np.expm1(np.clip(log_variance, _TINY, 3))
         own = np.minimum(trust * mean * doubt, _MOST_OWN)
-        others = factor * np.maximum((mean - own * found) / (1 - own), mean / 10)
+        others = factor * np.maximum((mean - own * found) / (1 - own), mean / 4)
         shape = np.minimum(1 / ((1 + doubt / (1 - own)) * (1 + _variances(_LEVELS)) - 1), 1e8)
         rate, seen = shape / others, trust * found
         evidence = gammaln(shape + seen) - gammaln(shape) - seen * np.log(rate + trust)
@@ -99,9 +102,11 @@ def _variances(sizes: Mapping[float, float]) -> Floats:
 def _size_chances(evidence: Floats, sizes: Mapping[float, float]) -> Floats:
     """(sizes, m), given each count's log evidence for each. EM finds how common each size is."""
     likelihood = softmax(evidence, axis=0)
-    common = imagined = np.array(list(sizes.values()))
+    imagined = np.array(list(sizes.values()))
+    common = imagined + _RARE
     for _ in range(_ROUNDS):
-        common = common * (likelihood @ (1 / (common @ likelihood))) + imagined
+        counted = common * (likelihood @ (1 / (common @ likelihood)))
+        common = np.where(imagined > 0, counted + imagined, _RARE)
     return np.asarray(likelihood * common[:, None] / (common @ likelihood))
 
 

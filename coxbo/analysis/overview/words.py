@@ -87,15 +87,18 @@ def _where(overview: Overview) -> str | None:
     regions, rate, units = overview.regions, overview.rate, overview.units
     if len(regions) < 2:
         return None
-    top = regions.iloc[0]
+    unsure = overview.unsure(rate)
+    tract = int(unsure.index[unsure.argmin()])
+    top = regions.loc[tract].to_dict()
     value, low, high = (
         number(top[rate + end], 2 + (top[rate] >= 10)) for end in ("", "_low", "_high")
     )
     unit = units.per_head if rate == "per_1000" else units.density
     if top[f"{rate}_low"] / top[rate] * top["relative"] <= 1:
         return "No region's rate is clearly above the whole area's."
+    apart = "The" if tract == regions.index[0] else "Where there are enough events to say, the"
     return (
-        f"The rate is highest in {overview.domain.labels.tract(regions.index[0])}: {value} {unit} "
+        f"{apart} rate is highest in {overview.domain.labels.tract(tract)}: {value} {unit} "
         f"({low} to {high}), {number(top['relative'], 2)} times the whole area's."
     )
 

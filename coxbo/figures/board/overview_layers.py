@@ -34,10 +34,14 @@ def panels_of(overview: Overview) -> Mapping[str, Overview]:
 
 
 def _rates(overview: Overview, title: str, key: str, unit: str) -> Layer:
-    shadings = [Shading(by_tract(each, key), name) for name, each in panels_of(overview).items()]
+    shadings = [
+        Shading(by_tract(each, key), name, each.unsure(key).sort_index().to_numpy())
+        for name, each in panels_of(overview).items()
+    ]
+    pale = any(np.any(each.faded) for each in shadings)
     return Layer(
         title=title,
-        caption=capital(f"{overview.dataset.noun} {unit}"),
+        caption=capital(f"{overview.dataset.noun} {unit}") + ". Pale: may be luck" * pale,
         scale=_scale(overview, shadings),
         shadings=shadings,
         columns=keys_for(overview, key, "events", key, "change", "label"),

@@ -11,7 +11,6 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-import shapely
 from matplotlib import dates, font_manager, rc_context
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
@@ -23,11 +22,12 @@ from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
 
 from coxbo.domain.partition import Partition
-from coxbo.figures.backdrop import backdrop, paths
+from coxbo.figures.backdrop import backdrop
 from coxbo.figures.board.parts import Board, Layer, Profile, Scale, Series, Shading, Timeline
 from coxbo.figures.board.screen import grid_top, shade_of
 from coxbo.figures.scales import round_above
 from coxbo.figures.theme import colour, ramp, unpacked
+from coxbo.figures.tracts import tracts_of
 from coxbo.quantities import number
 from coxbo.study.run import districts_on
 from surrogate.arrays import Floats
@@ -190,10 +190,9 @@ def _draw_map(
         fills = colours(shares)
         if shading.faded is not None:
             fills[shading.faded, :3] = 1 - _FADED * (1 - fills[shading.faded, :3])
-        outlines = [
-            _path(*paths(partition, shape))
-            for shape in shapely.make_valid(partition.shapes)[:, None]
-        ]
+        tracts = tracts_of(board.domain)
+        points = np.column_stack([unpacked(tracts["x"]), unpacked(tracts["y"])])
+        outlines = list(map(_path, np.split(points, unpacked(tracts["ends"])[:-1].astype(int))))
         axes.add_collection(
             PathCollection(outlines, facecolors=fills, edgecolors=fills, linewidths=0.3)
         )
@@ -203,7 +202,13 @@ def _draw_map(
             "linewidth": 0.6 * trace["line"]["width"],
         }
         fill = _parsed(trace["fillcolor"]) if "fillcolor" in trace else "none"
-        axes.add_artist(PathPatch(_path(trace["x"], trace["y"]), facecolor=fill, **style))
+        axes.add_artist(
+            PathPatch(
+                _path(np.column_stack([unpacked(trace[each]) for each in "xy"])),
+                facecolor=fill,
+                **style,
+            )
+        )
     x, y = partition.bounds + np.array([-0.01, 0.01]) * partition.longer
     axes.set(xlim=x, ylim=y, aspect="equal")
     if shading.title:
@@ -225,9 +230,8 @@ def _draw_series(
     axes.set_ylim(bottom=min(0, *(np.nanmin(each.estimates, initial=0) for each in series)))
 
 
-def _path(x: dict[str, str], y: dict[str, str]) -> Path:
-    """From a figure's packed coordinates, in which NaN parts the rings."""
-    points = np.column_stack([unpacked(x), unpacked(y)])
+def _path(points: Floats) -> Path:
+    """NaN parts the rings."""
     gaps = np.isnan(points[:, 0])
     codes = np.where(np.append(True, gaps)[:-1], Path.MOVETO, Path.LINETO)
     return Path(points[~gaps], codes[~gaps])

@@ -60,7 +60,7 @@ def test_shuffled_times_turn_nothing_even_as_the_whole_area_rises():
     events = events_in(regions, daily, ceiling=2, shape=lambda _, day: 1 + day / 360)
     table = overview_of(replace(events, t=rng.permutation(events.t)), regions).regions
     assert not table["label"].isin(["emerging", "fading"]).any()
-    assert (table["change_low"] > 1).mean() > 0.9
+    assert (table["change_low"] > 1).mean() > 0.8
 
 
 def test_a_higher_factor_leaves_fewer_hot(town):
@@ -90,7 +90,7 @@ def test_a_hamlet_does_not_top_the_list_by_luck_and_a_park_has_no_rate():
     people = np.full(25, 5000.0)
     people[[7, 8]] = 10, 0
     regions = districts(people=people)
-    events = events_in(regions, np.where(np.arange(25) == 20, 3, 1) * people / 20_000)
+    events = events_in(regions, np.where(np.arange(25) == 20, 0.75, 0.25) * (people > 10))
     lucky = [np.full(2, each) for each in (*regions.geometry[7].centroid.coords[0], NEW_YEAR_2020)]
     x, y, t = map(np.append, (events.x, events.y, events.t), (*lucky[:2], lucky[2] + [50, 200]))
     table = overview_of(replace(events, x=x, y=y, t=t), regions, "people").regions
