@@ -51,13 +51,13 @@ def require(condition: object) -> None:
         raise InputError(_DAMAGED)
 
 
-def packed(arrays: Arrays) -> bytes:
-    """An npz. NumPy's own writer has no quick level of compression."""
+def packed(arrays: Arrays, effort: int = 1) -> bytes:
+    """An npz. NumPy's own writer has no choice of zlib's level, which `effort` is."""
     members = {}
     for name, array in arrays.items():
         np.save(buffer := io.BytesIO(), array, allow_pickle=False)
         members[f"{name}.npy"] = buffer.getvalue()
-    return zipped(members)
+    return zipped(members, effort)
 
 
 def unpacked(content: bytes) -> Arrays:
@@ -67,11 +67,11 @@ def unpacked(content: bytes) -> Arrays:
     return arrays
 
 
-def zipped(members: Mapping[str, bytes]) -> bytes:
+def zipped(members: Mapping[str, bytes], effort: int = 1) -> bytes:
     with zipfile.ZipFile(buffer := io.BytesIO(), "w") as archive:
         for name, content in members.items():
             method = zipfile.ZIP_STORED if name.endswith(".npz") else zipfile.ZIP_DEFLATED
-            archive.writestr(name, content, method, compresslevel=1)
+            archive.writestr(name, content, method, compresslevel=effort)
     return buffer.getvalue()
 
 

@@ -13,7 +13,8 @@ from coxbo.study.canvas import Surface
 from coxbo.study.frames import Frame
 
 _SURFACE_ARRAYS = frozenset(each.name for each in fields(Surface))
-_ENCODED = ".levels"
+_ENCODED, _PALETTE = ".levels", ".palette"
+_MOST_IN_PALETTE = 32
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,16 +38,24 @@ class PackedFrame:
         arrays = {name: each for name, each in parts.items() if isinstance(each, np.ndarray)}
         shapes = {name: each.shape for name, each in arrays.items()}
         for name, array in list(arrays.items()):
-            if array.shape == frame.surface.median.shape and (levels := encoded(array)) is not None:
+            if array.shape != frame.surface.median.shape:
+                continue
+            # Such as a share in sixteenths, whose steps are not smooth.
+            if len(palette := np.unique(array)) <= _MOST_IN_PALETTE:
+                arrays[name + _PALETTE] = palette
+                arrays[name] = np.searchsorted(palette, array).astype(np.uint8)
+            elif (levels := encoded(array)) is not None:
                 del arrays[name]
                 arrays[name + _ENCODED] = levels
-        return cls(StoredFrame.model_validate(vars(frame)), packed(arrays), shapes)
+        return cls(StoredFrame.model_validate(vars(frame)), packed(arrays, effort=6), shapes)
 
     def unpacked(self) -> Frame:
         with refusing_damage():
             arrays = dict(unpacked(self.content))
             for name in [name.removesuffix(_ENCODED) for name in arrays if name.endswith(_ENCODED)]:
                 arrays[name] = decoded(arrays.pop(name + _ENCODED), self.shapes["median"])
+            for name in [name.removesuffix(_PALETTE) for name in arrays if name.endswith(_PALETTE)]:
+                arrays[name] = arrays.pop(name + _PALETTE)[arrays[name]]
             require(all(each.shape == self.shapes.get(n, each.shape) for n, each in arrays.items()))
             require(np.isfinite(arrays["timeline"]).all())
             surface = Surface(**{name: arrays.pop(name) for name in _SURFACE_ARRAYS & set(arrays)})

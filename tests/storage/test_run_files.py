@@ -71,7 +71,7 @@ def test_a_replay_shows_what_was_recorded_without_the_model(monkeypatch):
     assert summarise(loaded) == summarise(run)
     for step in range(6):
         shown, recorded = loaded.study.frame(step), run.study.frame(step)
-        np.testing.assert_array_equal(shown.surface.high, recorded.surface.high)
+        np.testing.assert_equal(vars(shown.surface), vars(recorded.surface))
         assert (shown.finding, shown.proposal) == (recorded.finding, recorded.proposal)
     np.testing.assert_array_equal(loaded.truth.rate, run.truth.rate)
 
