@@ -1,5 +1,6 @@
 """A text file as blocks of whole lines."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
@@ -13,16 +14,21 @@ from coxbo.reading.formats.files import BLOCK_BYTES, File, Progress
 Blocks = Callable[[], Iterator[bytes]]
 
 MAX_LINE_BYTES = 8 * BLOCK_BYTES
+_DIGIT = re.compile(rb"\d")
 
 
 def line_blocks(file: File, encoding: str, progress: Progress | None) -> Iterator[bytes]:
-    """UTF-8. Millions of lines with next to nothing on them are refused."""
-    empty = 0
-    for block in _whole_rows(to_utf8(file.blocks(progress), encoding), file):
-        start = block[: 2**14]
-        if len(start.translate(None, b' \t\n,;|"')) < start.count(b"\n") / 4:
-            empty += count_byte(block, b"\n") - len(block.translate(None, b' \t\n,;|"'))
-            limits.check_count(empty, limits.MAX_BLANK_LINES, "blank lines")
+    """In UTF-8."""
+    return _whole_rows(to_utf8(_not_all_blank(file.blocks(progress)), encoding), file)
+
+
+def _not_all_blank(blocks: Iterable[bytes]) -> Iterator[bytes]:
+    """Refuse millions of lines that hold no digit, and so no event, or as much sheer padding."""
+    lines = 0
+    for block in blocks:
+        if not _DIGIT.search(block, 0, 2**16):
+            lines += max(count_byte(block, b"\n"), len(block) // 64)
+            limits.check_count(lines, limits.MAX_BLANK_LINES, "blank lines, or lines with no data")
         yield block
 
 
