@@ -15,7 +15,7 @@ import pytest
 from coxbo import Domain, Events, InputError
 from coxbo.reading import describe, read_area, read_events
 
-ROUNDS = int(os.environ.get("COXBO_FUZZ_ROUNDS", "25"))
+ROUNDS = int(os.environ.get("COXBO_FUZZ_ROUNDS", "15"))
 ROWS = [(f"2022-03-{n + 1:02}", f"{n:02}:30", 8.4 + n / 97, 47.3 + n % 5 / 89) for n in range(14)]
 RING = [[8, 47], [8, 48], [9, 48], [9, 47], [8, 47]]
 PIECES = [

@@ -71,7 +71,7 @@ FILES = {
     "comments": (lambda: repeated(_TOP, b"# no\n"), "lines"),
     "padding": (lambda: repeated(_TOP, b"\0"), "blank lines"),
     "one line": (lambda: repeated(_TOP, b"a"), "no line breaks"),
-    "blank JSON": (lambda: repeated(b'[{"a": 1}', b"\n"), "limit"),
+    "blank JSON": (lambda: repeated(b'[{"a": 1}', b"\n"), "limit of 1 GB"),
     "columns": (lambda: wide(","), "5,000 columns"),
     "columns with spaces": (lambda: wide(" "), "5,000 columns"),
     "keys": (lambda: json.dumps([dict.fromkeys(range(10_000), 1)]).encode(), "5,000 columns"),

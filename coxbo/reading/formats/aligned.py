@@ -19,6 +19,7 @@ from coxbo.reading.times.date_layouts import is_date
 _SAMPLE_LINES = 2000
 _REMARK = re.compile(r"\s*([#%!<*;]|//|[-=_+| ]*$)")
 _NUMBER = re.compile(r"[-+]?\d+([.,]\d+)?[NSEW]?")
+_TWO_NUMBERS = re.compile(r"(^| )-?\d+\.\d+ +-?\d+\.\d+( |$)")
 _WORD = re.compile(r'"[^"]*"|\S+')
 _CLOCK = r"\d\d?:\d\d\S*(?: [AaPp][Mm]\b)?"
 _WORD_OR_MOMENT = re.compile(rf'"[^"]*"|\d+[-/.]\w+[-/.]\d+ +{_CLOCK}|\S+')
@@ -121,7 +122,11 @@ def _columns(header: str, rows: Sequence[str], usual: int) -> tuple[list[str], _
     counts = np.array([len(word.findall(row)) for row in rows])
     if np.mean(counts == width) < 0.98 and len(starts) > 1 and "  " in header.strip():
         starts = _named_starts(header, rows, starts)
-        return _sliced(header, starts), _Cutter(len(starts), word, starts, by_position=True)
+        if not any(_TWO_NUMBERS.search(cell) for row in rows[:50] for cell in _sliced(row, starts)):
+            return _sliced(header, starts), _Cutter(len(starts), word, starts, by_position=True)
+        # The header does not line up exactly, and has bridged a gap between columns.
+        starts = _starts(rows)
+        return _nearest_names(header, rows, starts), _Cutter(len(starts), word, starts, True)
     lasts = [word.findall(row)[width - 1 : width] for row in rows]
     ends_in_text = np.mean([not any(map(is_value, last)) for last in lasts]) > 0.2
     starts = starts if len(starts) == width else []
@@ -162,6 +167,19 @@ def _named_starts(header: str, rows: Sequence[str], starts: list[int]) -> list[i
         ):
             kept.append(start)
     return kept
+
+
+def _nearest_names(header: str, rows: Sequence[str], starts: Sequence[int]) -> list[str]:
+    """Each word of the header goes to the column that it most overlaps, or lies nearest to."""
+    ends = [
+        start + max(len(row[start:stop].rstrip()) for row in rows)
+        for start, stop in zip(starts, [*starts[1:], None], strict=True)
+    ]
+    names = [""] * len(starts)
+    for word in _WORD.finditer(header):
+        overlaps = np.minimum(ends, word.end()) - np.maximum(starts, word.start())
+        names[int(overlaps.argmax())] += f" {word[0]}"
+    return names
 
 
 def _follows_gap(header: str, start: int) -> bool:

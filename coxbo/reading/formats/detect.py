@@ -24,6 +24,8 @@ if TYPE_CHECKING:
 Source: TypeAlias = "FileSource | pd.DataFrame"
 
 _KINDS = "CSV, Excel, Parquet, JSON, KML, GPX, GeoPackage or a zipped shapefile"
+# Comments, and the fence around text that was copied from a page.
+_ABOVE_JSON = r"^(?:\s*(?://|```).*\n)*"
 _COMPANION = re.compile(r"\.(shx|dbf|prj|cpg|sb[nx]|qix|qmd|zip|gdbtabl[ex])$|\.gdb/[^/]*$")
 
 
@@ -79,8 +81,9 @@ def _contents(
         # Catalogues are served as plain text within a page.
         if not re.search(r"<pre\b", start, re.IGNORECASE):
             raise _NotDataError(file, "a web page or XML")
-    if re.match(r'\{\s*["}]|\[\s*[{\[\]]', start):
-        layers = json_layers(file, _whole_text(file, encoding))
+    if re.match(_ABOVE_JSON + r'\s*(\{\s*["}]|\[\s*[{\[\]])', start):
+        text = re.sub(_ABOVE_JSON.encode(), b"", _whole_text(file, encoding), count=1)
+        layers = json_layers(file, text.rstrip(b"` \n"))
         return _some(layers, file, "JSON with neither features nor a list of records")
     return text_tables(file, encoding, head, progress)
 

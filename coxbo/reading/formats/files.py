@@ -73,7 +73,7 @@ class File:
         except _DAMAGE as error:
             raise self.damaged(getattr(error, "strerror", None) or error) from None
 
-    def blocks(self, progress: Progress | None = None) -> Iterator[bytes]:
+    def blocks(self, progress: Progress | None = None, limit: int | None = None) -> Iterator[bytes]:
         with self.stored() as stored:
             stream = self._unpacker(stored) if self._unpacker else stored
             total = 0
@@ -83,7 +83,9 @@ class File:
                 # Well into the file, the size to come is known to within a factor of two.
                 expected = total / share / 2 if total > 16 * BLOCK_BYTES else 0
                 limits.check_bytes(
-                    max(total, expected), limits.MAX_UNPACKED_BYTES, f"{self.name}, unpacked,"
+                    max(total, expected),
+                    limit or limits.MAX_UNPACKED_BYTES,
+                    f"{self.name}, unpacked,",
                 )
                 if progress:
                     progress(share)
@@ -93,7 +95,7 @@ class File:
         subject = f"{self.name}, being of a kind that is read all at once,"
         limits.check_bytes(self.size, limits.MAX_WHOLE_BYTES, subject)
         content = io.BytesIO()
-        for block in self.blocks():
+        for block in self.blocks(limit=limits.MAX_WHOLE_BYTES):
             content.write(block)
             limits.check_bytes(content.tell(), limits.MAX_WHOLE_BYTES, subject)
         return content.getvalue()

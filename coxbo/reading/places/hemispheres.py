@@ -22,10 +22,13 @@ _NAMES = (
 def hemisphere_columns(table: Table, columns: Sequence[str]) -> tuple[str | None, str | None]:
     """Those of a pair of coordinates, east first: known by name, or by standing next to them."""
     sample = {name: spread(text, 300) for name, text in table.sample.items()}
-    if len(columns) < 2 or any(pc.any(pc.starts_with(sample[n], "-")).as_py() for n in columns):
+    if len(columns) < 2:
         return None, None
+    is_signed = any(pc.any(pc.match_substring_regex(sample[n], r"^-\d")).as_py() for n in columns)
     first, last = sorted(map(table.names.index, columns))
-    beside = table.names[max(first - 1, 0) : last + 3] if last - first <= 2 else ()
+    beside = (
+        table.names[max(first - 1, 0) : last + 3] if last - first <= 2 and not is_signed else ()
+    )
     by_name: list[str | None] = []
     by_place: list[str | None] = []
     for cells, called in zip(_CELLS, _NAMES, strict=True):

@@ -17,6 +17,10 @@ ALIGNED = {
         "time              place                  latitude  longitude",
         "{t:%Y-%m-%d %H:%M}  {k:>16} Ost   {y:<9} {x}",
     ),
+    "a header a little out of line": (
+        "#YYY/MM/DD HH:mm ET  MAG     LAT       LON   Depth in km",
+        "{t:%Y/%m/%d %H:%M} eq  2.10  {y:8.5f}  {x:8.5f}   7.5",
+    ),
     "units": ("date time lat lon depth\n- UTC deg deg km", "{t:%Y/%m/%d %H:%M:%S} {y} {x} 5"),
     "quoted": ('"time" "kind" "lon" "lat"', '"{t}" "a {k}" {x} {y}'),
     "names that R's rows have": ('"time" "lon" "lat"', '"{n}" "{t}" {x} {y}'),

@@ -81,6 +81,11 @@ def test_json(kind, clean, same):
     same(read_events(io.StringIO(json.dumps(JSON[kind](rows_of(clean))))), clean)
 
 
+@pytest.mark.parametrize("around", ["```json\n{}\n```\n", "// Exported today\n{}"])
+def test_json_that_was_pasted(around, clean, same):
+    same(read_events(io.StringIO(around.format(json.dumps(socrata(rows_of(clean)))))), clean)
+
+
 def test_a_reply_that_the_server_cut_short_says_so():
     features = [{"attributes": {"n": 1}, "geometry": {"x": 8.5, "y": 47.4}}]
     for flag in ({"exceededTransferLimit": True}, {"properties": {"exceededTransferLimit": True}}):

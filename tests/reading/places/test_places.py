@@ -157,3 +157,9 @@ def test_sentinels_are_dropped(read):
     rows = [f"{x},{y}" for x, y in SOUTH_WEST]
     events = read("lon,lat", *rows, "77.7777,77.7777", "888.8888,88.8888", "999.9999,99.9999")
     assert len(events) == 30
+
+
+def test_a_hemisphere_holds_beside_a_dash_or_a_sign(read):
+    rows = [f"{-x},{-y},W,S" for x, y in SOUTH_WEST]
+    events = read("lon,lat,lon_dir,lat_dir", "-,-,-,-", "-70.6,-33.4,W,S", *rows)
+    assert len(events) == 31 and events.x.max() < 0 and events.y.max() < 0
