@@ -81,6 +81,8 @@ def parse_number(cell: str, mark: Mark = ".", *, angles: bool = False) -> float:
 
 def _unsigned(cell: str) -> tuple[int, str]:
     text = unicodedata.normalize("NFKC", cell).strip().replace("−", "-").replace("–", "-")
+    if wrapped := re.fullmatch(r"/Date\((-?\d+)(?:[-+]\d{4})?\)/", text):  # As .NET writes times.
+        text = wrapped[1]
     if negative := re.fullmatch(r"- ?([^-+]*)|([^-+]*)-|\(([^-+]*)\)|-([^-+]*[eE][-+]\d+)", text):
         return -1, "".join(negative.groups(""))
     return 1, text.removeprefix("+")

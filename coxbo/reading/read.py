@@ -103,7 +103,7 @@ def table_events(
     zone, count = zone and zone_named(zone), count and table.column(count)
     filters, segments = parse_where(where, table.names), repeats.segment_column(table)
     axes = [*(place.columns if place else ()), *plan.values()]
-    used = [*axes, *filter(None, [*(place.sides if place else ()), count, segments])]
+    used = [*axes, *(place.needed if place else ()), *filter(None, [count, segments])]
     carried = Attributes(table, attributes, used)
     text, keys, misaligned = _load(table, [*used, *filters], repeats.id_columns(table), carried)
     account = Account.of(len(misaligned))

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import Literal
 
 import numpy as np
@@ -14,7 +14,7 @@ from coxbo.errors import InputError
 from coxbo.reading import names
 from coxbo.reading.names import Moment
 from coxbo.reading.numbers import parse_numbers
-from coxbo.reading.places.hemispheres import hemisphere_columns
+from coxbo.reading.places.angles import fraction_columns, hemisphere_columns
 from coxbo.reading.places.points import parse_points
 from coxbo.reading.places.scatter import in_degrees, looks_like_a_map
 from coxbo.reading.table import (
@@ -48,11 +48,17 @@ class PlacePlan:
 
     Attributes:
         sides: The columns of E or W and of N or S, where there are such.
+        fractions: Likewise, each axis's columns of minutes and seconds.
     """
 
     columns: tuple[str, ...]
     units: Units
     sides: tuple[str | None, str | None] = (None, None)
+    fractions: tuple[tuple[str, ...], ...] = ()
+
+    @property
+    def needed(self) -> list[str]:
+        return [*self.columns, *filter(None, self.sides), *chain(*self.fractions)]
 
 
 def find_place(table: Table, projected: bool) -> PlacePlan | None:
@@ -81,7 +87,7 @@ def find_place(table: Table, projected: bool) -> PlacePlan | None:
             moment,
         )
         ranked.append((merit, plan))
-    return _with_sides(table, max(ranked, key=lambda entry: entry[0])[1]) if ranked else None
+    return _with_parts(table, max(ranked, key=lambda entry: entry[0])[1]) if ranked else None
 
 
 def plan_place(table: Table, east: str | None, north: str | None, units: Units) -> PlacePlan:
@@ -91,13 +97,14 @@ def plan_place(table: Table, east: str | None, north: str | None, units: Units) 
         raise InputError(
             f"A place needs two columns, and '{columns[0]}' does not hold points. Give {options}."
         )
-    return _with_sides(table, PlacePlan(columns, units))
+    return _with_parts(table, PlacePlan(columns, units))
 
 
-def _with_sides(table: Table, plan: PlacePlan) -> PlacePlan:
+def _with_parts(table: Table, plan: PlacePlan) -> PlacePlan:
     if plan.units != "degrees":
         return plan
-    return replace(plan, sides=hemisphere_columns(table, plan.columns))
+    sides = hemisphere_columns(table, plan.columns)
+    return replace(plan, sides=sides, fractions=fraction_columns(table, plan.columns))
 
 
 def units_by_name(name: str) -> Units:

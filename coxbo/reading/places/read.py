@@ -10,10 +10,12 @@ from numpy.typing import NDArray
 from coxbo.errors import InputError
 from coxbo.reading.account import Account
 from coxbo.reading.numbers import decimal_mark
+from coxbo.reading.places.angles import add_fractions, apply_hemisphere
 from coxbo.reading.places.columns import PlacePlan, coordinates
-from coxbo.reading.places.hemispheres import apply_hemisphere
 from coxbo.reading.places.scatter import (
+    are_degrees_and_minutes,
     degree_scale,
+    from_minutes,
     in_degrees,
     is_far_from_origin,
     looks_like_a_map,
@@ -62,8 +64,12 @@ def read_places(
         account.drop(is_blank(column, np.isnan(values)), "blank coordinates")
     for axis, (values, name) in enumerate(zip((x, y), plan.columns, strict=False)):
         account.drop_unread(np.isnan(values), cells[name], "coordinates", name)
+        for parts in plan.fractions[axis : axis + 1]:
+            add_fractions(values, parts, cells)
+            account.drop_unread(np.isnan(values), cells[parts[0]], "coordinates", parts[0])
+            account.assumptions.append(f"'{parts[0]}' gives the minutes of '{name}'.")
         if side := plan.sides[axis]:
-            apply_hemisphere(values, cells[side], axis)
+            apply_hemisphere(values, cells[side], axis, side, account)
             account.drop(np.isnan(values), "blank coordinates")
             account.assumptions.append(f"'{side}' gives the hemisphere of '{name}'.")
     account.drop_total(x)
@@ -89,7 +95,17 @@ def read_places(
             "If they are a plain plane, name them with --x and --y."
         )
         return _degrees(x, y, None, label, account)
-    if plan.units == "degrees" and (power := degree_scale(*some, plan.columns[0])):
+    if plan.units == "degrees" and are_degrees_and_minutes(*some):
+        account.warnings.append(
+            f"The values of {label} were read as degrees and minutes run together, as a GPS writes "
+            "them. If they are projected, give --crs."
+        )
+        return _degrees(from_minutes(x), from_minutes(y), crs, label, account)
+    # No projection's metres or feet come to so much.
+    scalable = plan.units == "degrees" or (
+        plan.units == "unsaid" and np.median(np.hypot(*some)) > 5e7
+    )
+    if scalable and (power := degree_scale(*some, plan.columns[0])):
         x, y = x / 10**power, y / 10**power
         middle = ", ".join(f"{np.median(each) / 10**power:.2f}" for each in some)
         account.warnings.append(

@@ -54,6 +54,16 @@ def degree_scale(x: Array, y: Array, name: str) -> int | None:
     return next(on_land, fitting[0] if fitting and np.median(np.hypot(x, y)) > 1e8 else None)
 
 
+def are_degrees_and_minutes(x: Array, y: Array) -> bool:
+    """4151.2 for 41°51.2', as in NMEA sentences."""
+    fits = (abs(x) <= 18_000) & (abs(y) <= 9000) & (abs(x) % 100 < 60) & (abs(y) % 100 < 60)
+    return bool(fits.mean() > 0.98 and (x % 1).any()) and is_on_land(*map(from_minutes, (x, y)))
+
+
+def from_minutes(values: Array) -> Array:
+    return np.asarray(np.trunc(values / 100) + np.fmod(values, 100) / 60)
+
+
 def is_on_land(x: Array, y: Array) -> bool:
     step = max(len(x) // 200, 1)
     land = shapely.STRtree(list(bundled_outlines("countries").values()))

@@ -105,7 +105,7 @@ def _role(column: Column, plan: Plan, *, alone: bool) -> str | None:
     if alone:
         return "number" if column.kind == Kind.NUMBER else "date"
     if column.part:
-        return column.part
+        return "day of year" if _is_day_of_year(column) else column.part
     roles = ("year", "month", "day", "clock", "minute", "second")[3 * ("date" in plan) :]
     return next((role for role in roles if role not in plan), None)
 
@@ -144,10 +144,17 @@ def _within_year(year: Column, columns: list[Column]) -> Plan:
         if len(found) == len(parts):
             return {"year": year.name, **found}
     # FIRE_YEAR and DISCOVERY_DOY: a day of the year is of no use without the only year there is.
-    days = [c.name for c in columns if c.part == "day of year" and c.kind == Kind.NUMBER]
+    days = [column.name for column in columns if _is_day_of_year(column)]
     if days and sum(column.part == "year" for column in columns) == 1:
         return {"year": year.name, "day of year": max(days, key=names.moment)}
     return {}
+
+
+def _is_day_of_year(column: Column) -> bool:
+    if column.kind != Kind.NUMBER or column.part != "day" or column.qualifiers:
+        return column.kind == Kind.NUMBER and column.part == "day of year"
+    days = parse_numbers(column.text)
+    return bool(np.mean((days > 31) & (days < 367) & (days != 99)) > 0.2)
 
 
 def _is_clock_number(column: Column) -> bool:

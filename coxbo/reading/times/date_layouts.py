@@ -47,6 +47,7 @@ _CLOCKS = [
         rf"(?<=[>,][ t_-])(?P<hour>{_SHORT})\.(?P<minute><2:\d+>)(?:\.(?P<second><2:\d+>)"
         rf"(?:[.,](?P<fraction>{_RUN}))?)?(?![.>])",
         rf"(?P<hour>{_SHORT})(?= ?(?:[ap]\.? ?m|h|uhr|uur)\b)",
+        r"^(?P<packed><[346]:\d+>)(?= ?(?:[ap]\.? ?m|z|utc|gmt|[ecmp][sd]t|h|hrs?|uhr)\b)",
     )
 ]
 _AFTER_DATE = re.compile(

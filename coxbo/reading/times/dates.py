@@ -47,6 +47,8 @@ def parse_dates(text: Text, name: str, dayfirst: bool | None, account: Account) 
     with suppress(pa.ArrowInvalid):
         return Dates(by_chunk(_iso_days, text))
     fields = date_fields(text)
+    # A cell with no date says nothing about the others' clock.
+    fields.layouts = [each if "year" in each.spans else Layout({}) for each in fields.layouts]
     _settle_year_first(fields, name, dayfirst, account)
     for separator in sorted({layout.separator for layout in fields.layouts} - {""}):
         rows = fields.rows([layout.separator == separator for layout in fields.layouts])

@@ -131,6 +131,11 @@ SOUTH_WEST = [(-70.61234 - n / 97, -33.41234 - n % 7 / 89) for n in range(30)]
         ("lat,a,lon,b", "{y},S,{x},W"),
         ("lat,lon,hemisphere", "{y},{x},SW"),
         ("lat,lon,wind", "-{y},-{x},E"),
+        ("lat,lon,LAT_HEM,LON_HEM", "{y},{x},Sur,O"),
+        ("X,Y", "-{x7:.0f},-{y7:.0f}"),
+        ("LatDeg,LatMin,LonDeg,LonMin", "-33,{ym},-70,{xm}"),
+        ("lat_d,lat_m,lat_s,NS,lon_d,lon_m,lon_s,EW", "33,{yw},{ys},S,70,{xw},{xs},W"),
+        ("lat,ns,lon,ew", "33{ym},S,070{xm},W"),
         ("latitudeE7,longitudeE7", "-{y7:.0f},-{x7:.0f}"),
         ("lat,lon", "-{y7:.0f},-{x7:.0f}"),
         ("LAT,LONG", "-{y5:.0f},-{x5:.0f}"),
@@ -138,10 +143,12 @@ SOUTH_WEST = [(-70.61234 - n / 97, -33.41234 - n % 7 / 89) for n in range(30)]
     ],
 )
 def test_hemispheres_and_scaled_degrees(header, row, read):
-    rows = [
-        row.format(x=-x, y=-y, x5=-x * 1e5, y5=-y * 1e5, x7=-x * 1e7, y7=-y * 1e7)
-        for x, y in SOUTH_WEST
-    ]
+    rows = []
+    for x, y in np.abs(SOUTH_WEST):
+        scaled = {"x5": x * 1e5, "y5": y * 1e5, "x7": x * 1e7, "y7": y * 1e7}
+        xm, ym = x % 1 * 60, y % 1 * 60
+        parts = {"xw": int(xm), "xs": xm % 1 * 60, "yw": int(ym), "ys": ym % 1 * 60}
+        rows.append(row.format(x=x, y=y, xm=xm, ym=ym, **scaled, **parts))
     events = read(header, *rows)
     assert events.geographic
     assert [*events.x, *events.y] == pytest.approx(sum(zip(*SOUTH_WEST, strict=True), ()), abs=1e-5)

@@ -28,6 +28,10 @@ RANGES = {
     "ordinal, packed": ("date,time", "{a:%Y%j,%H:%M}"),
     "ordinal, apart": ("year,doy,hour", "{a:%Y,%j,%H}"),
     "ordinal, named": ("FIRE_YEAR,DISCOVERY_DOY,DISCOVERY_TIME", "{a:%Y,%j,%H%M}"),
+    "ordinal, unsaid": ("year,day,hour", "{a:%Y,%j,%H}"),
+    "Zulu": ("date,time", "{a:%F,%H%M}Z"),
+    "packed, with a half": ("date,time", "{a:%F,%I%M %p}"),
+    ".NET": ("date", "/Date({ms})/"),
     "week": ("date", "{a:%G-W%V-%uT%H:%M}"),
     "week, packed": ("date,time", "{a:%GW%V%u,%H:%M}"),
 }
@@ -36,7 +40,7 @@ RANGES = {
 @pytest.mark.parametrize("kind", RANGES)
 def test_ranges_and_other_calendars(kind, read, times):
     header, row = RANGES[kind]
-    events = read(header, *(row.format(a=a, b=a + HOUR) for a in MOMENTS))
+    events = read(header, *(row.format(a=a, b=a + HOUR, ms=a.value // 10**6) for a in MOMENTS))
     assert times(events) == list(map(str, MOMENTS))
 
 

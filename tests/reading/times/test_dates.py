@@ -24,7 +24,8 @@ CLOCK_FORMATS = [" %H:%M:%S", "T%H:%M:%S", " %I:%M:%S %p", " %H:%M:%S.000"]
 def utc_seconds(cells, dayfirst=None):
     account = Account(np.ones(len(cells), dtype=bool))
     dates = parse_dates(pa.array(cells, pa.string()), "when", dayfirst, account)
-    return np.round((dates.days - (0 if dates.offsets is None else dates.offsets)) * 86_400)
+    offsets = 0 if dates.offsets is None else np.nan_to_num(dates.offsets)
+    return np.round((dates.days - offsets) * 86_400)
 
 
 def expected(moments):
@@ -261,6 +262,10 @@ def test_rows_without_a_time_are_counted_by_reason(read):
         "unreadable time": 2,
         "placeholder date": 1,
     }
+
+
+def test_a_cell_with_no_date_does_not_name_the_clock(read):
+    assert read("time", "2022-01-01 10:30", "2022-01-02 11:40", "09:30Z").zone is None
 
 
 def test_typed_times():
