@@ -36,8 +36,7 @@ def real_searches(data: Path, history: Path, later: bool) -> Iterator[tuple[str,
     where = {"OFFENSE": "MOTOR VEHICLE THEFT"} if later else None
     crime = load_dataset(data / "dc_crime_2022.csv", where=where)
     district = read_area(data / "outlines" / "dc.geojson", crime.events)
-    year = {"start": "2022-01-01", "end": "2023-01-01"}
-    yield "DC crime", crime, domain_for(crime, area=district, **year)
+    yield "DC crime", crime, domain_for(crime, area=district, start="2022-01-01")
     if not later:
         yield from searches(data)
     for name, spans in _YEARS.items():

@@ -8,14 +8,16 @@ from scipy.ndimage import distance_transform_edt
 
 from acquisitions.registry import RULES
 from coxbo.figures import scales
-from coxbo.figures.theme import Trace, colour, literal, packed, ramp
+from coxbo.figures.theme import Trace, colour, line, literal, packed, ramp
 from coxbo.figures.tracts import filled_tracts
 from coxbo.figures.view import Shot
 from coxbo.quantities import number
 from coxbo.study.canvas import Rates
-from surrogate.arrays import Floats
+from surrogate.arrays import Floats, Mask
 
 _DOUBT_TICKS = (1, 2, 5, 10, 30, 100)
+# The colours fade as the prior's share rises between these. Hatching starts midway.
+_FADING = (0.35, 0.65)
 
 
 def layers_of(shot: Shot) -> dict[str, str]:
@@ -86,6 +88,37 @@ def contours(shot: Shot) -> list[Trace]:
                 | {"name": literal(shot.second[0]), "showlegend": not traces, "showscale": False}
             )
     return traces
+
+
+def fading(shot: Shot) -> list[Trace]:
+    """Grey and hatching where the rate is mostly the prior. Paler would read as safer."""
+    share = shot.frame.surface.prior_share
+    if share is None or layer_of(shot) not in ("rate", "chance"):
+        return []
+    faded = np.round(np.interp(_image(shot, share), _FADING, (0, 1)) * 8) / 8
+    if not (faded > 0).any():
+        return []
+    greys = [(0, colour("unknown", 0)), (1, colour("unknown", 0.7))]
+    wash = {"type": "heatmap", "z": packed(faded), "zmin": 0, "zmax": 1, "colorscale": greys}
+    wash |= _grid(shot) | {"zsmooth": "fast", "showscale": False, "hoverinfo": "skip"}
+    x, y = _hatching(shot, (faded.T >= 0.5) & shot.canvas.inside)
+    key = {"name": "Mostly a guess", "fillcolor": colour("unknown", 0.8)}
+    return [wash, line(packed(x), packed(y), colour("muted", 0.45), 0.8, **key)]
+
+
+def _hatching(shot: Shot, pixels: Mask) -> Floats:
+    """(2, m): strokes along every few diagonals of those (columns, rows), with NaN between."""
+    edges, apart = (shot.canvas.x_edges, shot.canvas.y_edges), max(round(max(pixels.shape) / 32), 1)
+    column, row = np.nonzero(pixels)
+    order = np.lexsort((column, column - row))
+    column, row = (each[order[(column - row)[order] % apart == 0]] for each in (column, row))
+    around = np.pad(pixels, 1)
+    opens, closes = ~around[column, row], ~around[column + 2, row + 2]
+    strokes = np.full((2, opens.sum(), 3), np.nan)
+    for axis, index in enumerate((column, row)):
+        strokes[axis, :, 0] = edges[axis][index[opens]]
+        strokes[axis, :, 1] = edges[axis][index[closes] + 1]
+    return strokes.reshape(2, -1)
 
 
 def _rate(shot: Shot, rates: Rates | None = None) -> Trace:

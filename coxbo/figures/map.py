@@ -7,7 +7,7 @@ import numpy as np
 from coxbo.domain.domain import Domain
 from coxbo.domain.partition import Partition
 from coxbo.figures.backdrop import backdrop, paths, precision
-from coxbo.figures.layers import contours, layer_trace
+from coxbo.figures.layers import contours, fading, layer_trace
 from coxbo.figures.theme import Figure, Trace, axis, colour, layout, line, packed, stars
 from coxbo.figures.tracts import tracts_of
 from coxbo.figures.view import Shot, thinning
@@ -22,6 +22,7 @@ def map_figure(shot: Shot, *, proposals: bool = True, finding: bool = True) -> F
     assert partition is not None
     data = [
         layer_trace(shot),
+        *fading(shot),
         *contours(shot),
         *backdrop(partition, shot.run.districts),
         *_revealed(shot, partition),

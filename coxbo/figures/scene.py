@@ -8,6 +8,7 @@ from coxbo.figures import layers, timeline
 from coxbo.figures.map import map_figure
 from coxbo.figures.view import FOLLOW, WHOLE, Shot
 from coxbo.quantities import number, percent
+from coxbo.study.outlook import total_text
 from coxbo.study.run import CRIME_NOTE
 from coxbo.study.steps import Step
 
@@ -42,6 +43,8 @@ def words_of(shot: Shot) -> Scene:
         "sentence": steps[shot.step - 1].sentence if shot.step else _opening(shot),
         "next": [_capital(domain.labels.region(domain.at(*key))) for key in shot.proposals],
         "tally": _tally(shot),
+        "total": total_text(shot.frame.total, shot.run.about.noun),
+        "model": shot.frame.summary,
         "warnings": [*shot.frame.warnings, *shot.run.about.warnings],
     }
 

@@ -19,6 +19,7 @@ _COLOURS = {
     "muted": ("#5d6778", "#9aa4b5"),
     "grid": ("#e6e9ef", "#2a303b"),
     "land": ("#f1f2f4", "#1d2129"),
+    "unknown": ("#d3d6dc", "#3a404b"),
     "rate": ("#c2410c", "#fb923c"),
     "proposal": ("#0b63e5", "#5cc8ff"),
     "second": ("#00806a", "#3ddbb4"),

@@ -12,6 +12,8 @@ from surrogate.registry import thread_pools
 from surrogate.watched import Watched
 
 DRAWS = 600
+# A total whose limits are further apart than this factor is withheld.
+_VAGUE = 10
 
 
 def outlook_for(
@@ -21,7 +23,7 @@ def outlook_for(
     if not observed.informed:
         return Outcome(UNINFORMED, 0)
     with thread_pools().limit(limits=1):
-        draws = np.ravel(posterior.count_draws(region, DRAWS, rng))
+        draws = np.ravel(posterior.rough_count_draws(region, DRAWS, rng))
     means = strata(
         draws * rng.lognormal(-posterior.unresolved / 2, posterior.unresolved**0.5, DRAWS)
     )
@@ -42,6 +44,19 @@ def total(posterior: Posterior, observed: Observed, rng: np.random.Generator) ->
     return Forecast(
         observed.count + expected, observed.count + rest.low, observed.count + rest.high
     )
+
+
+def total_text(total: Forecast | None, noun: str) -> str:
+    """Empty where there is no total, or nothing is hidden."""
+    if total is None or total.low == total.high:
+        return ""
+    # Two digits are all that is known, unless nearly everything has been found.
+    unit = 10 ** max(len(str(min(total.high - total.low, total.low))) - 2, 0)
+    limits = f"{total.low // unit * unit:,} to {-(-total.high // unit) * unit:,}"
+    if total.high > _VAGUE * (total.low + 1):
+        return f"It is too early to say how many {noun} there are in all (90%: {limits})."
+    expected = round(total.expected / unit) * unit
+    return f"Estimated {noun} in all, found and hidden: {expected:,} (90%: {limits})."
 
 
 def dispersion(posterior: Posterior, observed: Observed, regions: Regions) -> Floats:

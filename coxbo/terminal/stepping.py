@@ -14,6 +14,7 @@ from coxbo.quantities import counted
 from coxbo.storage.json_report import summarise
 from coxbo.storage.saving import pack_frames, save_run
 from coxbo.study.limits import history_text, planned_steps, spending_text, why_ended
+from coxbo.study.outlook import total_text
 from coxbo.study.run import CRIME_NOTE, Run
 from coxbo.terminal.output import note, progress_bar, say, say_json
 
@@ -61,6 +62,8 @@ def step_and_report(
         )
     if spending := spending_text(study, len(study.steps)):
         say(f"Spent {' '.join(spending)}.")
+    if estimate := total_text(study.total, run.about.noun):
+        say(estimate)
     say(summary["finding"]["text"])
     for warning in summary["warnings"]:
         note(f"Warning: {warning}")

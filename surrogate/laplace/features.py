@@ -13,6 +13,9 @@ from scipy.sparse import csr_array
 
 from surrogate.arrays import Floats, Indices
 
+# Beyond this many multiplications, variances in space and time are summed in single precision.
+_COSTLY = 2_000_000
+
 
 @dataclass(frozen=True, eq=False)
 class Block:
@@ -130,5 +133,7 @@ def _variance(a: Floats, b: Floats, c: Floats, d: Floats, covariance: Floats) ->
     """Σᵢⱼₖₗ covarianceᵢⱼₖₗ aₘᵢ bₘⱼ cₙₖ dₙₗ, as (m, n)."""
     if a.shape[1] < b.shape[1]:
         return _variance(b, a, c, d, covariance.swapaxes(0, 1))
-    sums = (a @ covariance.reshape(len(covariance), -1)).reshape(*b.shape, c.shape[1] * d.shape[1])
-    return np.asarray((b[:, None] @ sums)[:, 0] @ _products(c, d).T)
+    kind = np.float32 if len(c) > 1 and len(a) * covariance.size > _COSTLY else np.float64
+    sums = a.astype(kind) @ covariance.astype(kind, order="C").reshape(len(covariance), -1)
+    sums = b.astype(kind)[:, None] @ sums.reshape(*b.shape, c.shape[1] * d.shape[1])
+    return np.asarray(sums[:, 0] @ _products(c, d).T)

@@ -9,7 +9,7 @@ from math import inf, log, pi
 
 import numpy as np
 from numpy.polynomial.hermite_e import hermegauss
-from scipy.special import chndtrix, expit, log_expit, log_ndtr, ndtr, ndtri
+from scipy.special import chndtrix, expit, log_expit, ndtr, ndtri
 
 from surrogate.arrays import Floats, Indices
 
@@ -102,7 +102,9 @@ class Tapered(Exponential):
         s = np.maximum(sd[high], 1e-9)
         z = (mean[high] - self.ceiling) / s
         above, density, line = ndtr(z), np.exp(-(z**2) / 2) / (2 * pi) ** 0.5, 1 + s * z
-        one, two = (np.exp(k * s * z + (k * s) ** 2 / 2 + log_ndtr(-z - k * s)) for k in (1, 2))
+        one, two = (
+            np.exp(np.minimum(k * s * z + (k * s) ** 2 / 2, 700)) * ndtr(-z - k * s) for k in (1, 2)
+        )
         one += line * above + s * density
         two += (line**2 + s**2) * above + (line + 1) * s * density
         first[high] = np.exp(self.ceiling) * one

@@ -105,6 +105,11 @@ class LaplacePosterior(Posterior):
 
     def rough_count_draws(self, regions: Regions, draws: int, rng: np.random.Generator) -> Floats:
         counts = self._log_normal(regions)
+        if len(regions) == 1:
+            normals = rng.permutation(ndtri((np.arange(draws) + 0.5) / draws))[:, None]
+            return np.asarray(
+                counts.mean * np.exp(counts.variance**0.5 * normals - counts.variance / 2)
+            )
         deviations = counts.shared @ rng.standard_normal(
             (counts.shared.shape[1], draws), np.float32
         )

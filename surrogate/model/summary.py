@@ -30,8 +30,9 @@ class Summary:
     companions: float = 0.0
 
     def __repr__(self) -> str:
-        width = max((len(repr(term)) for term in self.model), default=0)
-        lines = [f"{term!r:{width}}  {self._learned(term)}".rstrip() for term in self.model]
+        names = {term: term.written(prior=False) for term in self.model}
+        width = max(map(len, names.values()), default=0)
+        lines = [f"{name:{width}}  {self._learned(term)}".rstrip() for term, name in names.items()]
         return "\n".join(lines) or "A constant rate."
 
     def _learned(self, term: Term) -> str:
@@ -39,5 +40,5 @@ class Summary:
             found = self.coefficients[term.name]
             return f"coefficient {found.value:.3g} (90%: {found.low:.3g} to {found.high:.3g})"
         size = f"size {self.sizes[term]:.2f}" if term in self.sizes else ""
-        bursts = f", {self.companions:.1f} companions in a burst" * (self.companions > 0)
+        bursts = f", {self.companions:.1f} companions in a burst" * (self.companions >= 0.05)
         return size + bursts * isinstance(term, Clusters)

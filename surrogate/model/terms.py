@@ -33,10 +33,14 @@ class Term:
         return Model(self) + other
 
     def __repr__(self) -> str:
+        return self.written(prior=True)
+
+    def written(self, *, prior: bool) -> str:
+        """As the code that makes it, with or without what is assumed of its size."""
         given = (
             f"{field.name}={_short(getattr(self, field.name))}"
             for field in sorted(fields(self), key=lambda field: field.kw_only is True)
-            if getattr(self, field.name) != field.default
+            if getattr(self, field.name) != field.default and (prior or not field.kw_only)
         )
         return f"{type(self).__name__}({', '.join(given)})"
 

@@ -1,12 +1,15 @@
 import base64
 import json
+import re
 from dataclasses import replace
 
 import numpy as np
 import plotly.graph_objects as go
 import pytest
+import shapely
 
 from coxbo.analysis.compare import Comparison
+from coxbo.analysis.refits import reveal_all
 from coxbo.dataset import Dataset
 from coxbo.events import Events
 from coxbo.figures import scales
@@ -20,6 +23,7 @@ from coxbo.figures.view import FOLLOW, Shot, View
 from coxbo.samples.catalogue import load_dataset
 from coxbo.study.run import CRIME_NOTE, Run, domain_for
 from surrogate.posterior import Diagnostics
+from tests.simulated import town
 
 
 def played(dataset, steps=5, **options):
@@ -87,6 +91,35 @@ def test_the_map_shows_the_posterior_at_the_right_place_and_time(chicago):
         assert values(layer["customdata"])[at][0] == pytest.approx(rate, rel=0.01)
         shown = np.clip(np.log(rate), layer["zmin"], layer["zmax"])
         assert z[at] == pytest.approx(shown, abs=0.01)
+
+
+def test_the_map_fades_far_from_what_was_revealed_and_nowhere_once_all_is():
+    run = played(town(), 4, axes="space", tile=1.5)
+    figure, partition = map_figure(Shot(run, 4)), run.study.domain.partition
+    wash, hatching = figure["data"][1], named(figure, "Mostly a guess")
+    x, y = partition.centres.T
+    at = [np.rint((v - wash[f"{a}0"]) / wash[f"d{a}"]).astype(int) for a, v in (("y", y), ("x", x))]
+    faded, seen = values(wash["z"])[*at], [step.region.key[0] for step in run.study.steps]
+    far = np.min([partition.steps_from(tract) for tract in seen], axis=0) > 2
+    assert faded[seen].max() == 0
+    assert faded[far].min() > 0.5
+    strokes = np.stack([values(hatching[axis]).reshape(-1, 3)[:, :2] for axis in "xy"], axis=-1)
+    assert len(strokes) > 10
+    assert not shapely.intersects(
+        shapely.multilinestrings(strokes), shapely.buffer(partition.shapes[seen], -0.2)
+    ).any()
+
+    whole = Run.start(town())
+    reveal_all(whole)
+    assert "Mostly a guess" not in json.dumps(map_figure(Shot(whole, 0)))
+
+
+def test_a_scene_has_the_total_and_the_model(chicago):
+    scene, total = scene_of(Shot(chicago, 5)), chicago.study.total
+    low, high = (int(n.replace(",", "")) for n in re.findall(r"[\d,]+", scene["total"])[-2:])
+    assert 0.85 * total.low < low <= total.low < total.high <= high < 1.15 * total.high
+    assert scene["model"] == str(chicago.study.summary)
+    assert scene_of(Shot(chicago, 0))["total"] == ""
 
 
 def test_the_colour_scale_is_the_same_at_every_step(chicago):

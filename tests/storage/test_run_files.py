@@ -168,7 +168,8 @@ def test_version_1_files_open_whole_and_resume(name):
     run = load_run(FIXTURES / f"{name}.coxbo")
     summary = summarise(run)
     assert all(step.pop("region") for step in summary["steps"])
-    assert summary.pop("zone") is None
+    assert summary.pop("zone") is summary.pop("model") is summary["finding"].pop("radius") is None
+    assert summary.pop("total")["low"] >= sum(step.found for step in run.study.steps)
     assert summary == json.loads((FIXTURES / f"{name}.json").read_text())
     assert sorted(run.study.frames) == list(range(len(run.study.steps) + 1))
     assert summarise(load_run(io.BytesIO(run_bytes(run)))) == summarise(run)

@@ -3,7 +3,8 @@ import pytest
 from scipy import stats
 
 from coxbo import Domain, Events, Study
-from coxbo.study.predictive import Outcome, strata
+from coxbo.study.outlook import total_text
+from coxbo.study.predictive import Forecast, Outcome, strata
 from tests.simulated import NEW_YEAR_2022, advanced, line, searched, town
 
 
@@ -43,6 +44,18 @@ def test_the_total_narrows_to_the_count_as_all_is_revealed():
         assert run.study.observed().count <= total.low <= len(run.hidden) <= total.high
         widths.append(total.high - total.low)
     assert widths[0] > widths[1] > widths[2] == 0
+
+
+@pytest.mark.parametrize(
+    ("total", "words"),
+    [
+        (Forecast(2345.6, 1512, 3921), "2,300 (90%: 1,500 to 4,000)"),
+        (Forecast(2345.6, 2339, 2361), "2,346 (90%: 2,339 to 2,361)"),
+        (Forecast(400, 31, 2207), "too early to say how many fires there are in all (90%: 31 to"),
+    ],
+)
+def test_a_total_is_worded_with_the_digits_that_are_known(total, words):
+    assert words in total_text(total, "fires")
 
 
 def test_the_total_of_a_search_of_a_town_mostly_holds_the_truth():

@@ -1,15 +1,21 @@
 // The words beside the map: the finding, this step, what comes next, and the log.
 
+const TERMS_NOTE =
+  "Lengths are in km and days, or the data's own units. A term of size 0.1 moves the rate by about 10%, " +
+  "and one of 0.7 doubles or halves it.";
+
 class Story {
   constructor(goTo) {
     this.goTo = goTo;
-    const names = ["title", "teacher", "tally", "check", "finding", "sentence", "next", "warnings"];
+    const names = ["title", "teacher", "tally", "total", "check", "finding", "sentence", "next", "warnings"];
     for (const name of names) this[name] = h(`.cx-${name}`);
     this.sentence.ariaLive = "polite";
     this.rows = h("tbody");
     const heads = ["Step", "Chosen", "Expected (90%)", "Found"].map((text) => h("th", {}, text));
     this.log = h(".cx-log", {}, h("table", {}, h("thead", {}, h("tr", {}, ...heads)), this.rows));
-    this.element = h("aside.cx-story", {}, ...names.map((name) => this[name]), this.log);
+    this.terms = h("pre");
+    this.model = h("details.cx-model", {}, h("summary", {}, "The model"), this.terms, h("p.cx-hint", {}, TERMS_NOTE));
+    this.element = h("aside.cx-story", {}, ...names.map((name) => this[name]), this.log, this.model);
   }
 
   show(scene) {
@@ -18,6 +24,9 @@ class Story {
     refill(this.title, scene.title, (title) => [h("span", { role: "heading", ariaLevel: 1 }, title)]);
     refill(this.teacher, scene.caption ?? null, (text) => (text ? [paragraph(text)] : []));
     refill(this.tally, scene.tally, (pairs) => pairs.map(([n, what]) => h("", {}, h("b", {}, n), what)));
+    refill(this.total, scene.total ?? "", (text) => (text ? [paragraph(text)] : []));
+    this.terms.textContent = scene.model ?? "";
+    this.model.hidden = !scene.model;
     refill(this.finding, scene.finding, ({ text, weak }) => [
       heading("Finding", weak && "weak evidence"),
       paragraph(text),

@@ -3,6 +3,9 @@
 Each tract has its own level, and at one time the rate is multiplied by a ratio: everywhere, or only
 about one tract. Conditioning on each tract's total removes its level, and times and ratios are
 summed over grids. The likelihood is tempered by the counts' dispersion, so bursts are not changes.
+
+A change is weak unless it would survive the rest being revealed: the hidden counts are drawn from
+the posterior a few times, and each time the change is sought again.
 """
 
 from collections.abc import Sequence
@@ -21,6 +24,9 @@ _MOST_BINS = 200
 _MOST_TRACTS = 300
 # Odds of a change against none.
 _SOME_EVIDENCE, _GOOD_EVIDENCE = 3, 30
+_COMPLETIONS = 16
+# A change is weak if more of those than this share disagree, or its dates span this share of all.
+_MOST_DISSENT, _VAGUE_DATES = 0.2, 0.4
 
 # A tract, and a run of its bins over which only the total is known.
 Lump = tuple[int, slice]
@@ -33,18 +39,16 @@ class Change:
     log_odds: float
     chances: Floats
     tracts: Mask
+    rose: bool
 
 
 def find_change(context: FindingContext) -> Finding:
     domain, period = context.domain, context.domain.period
     assert period is not None
-    rows, edges, counts, exposure, lumps = _binned(context)
+    rows, edges, counts, exposure, lumps = _binned(context, context.observed.bin_counts)
     if len(edges) < 3 or not counts.any():
         return Finding(text="Too little is revealed to look for a change.", weak=True)
-    apart = None
-    if domain.partition:
-        apart = np.array([domain.partition.steps_from(row)[rows] for row in rows])
-    change = weigh_change(counts, exposure, apart, lumps)
+    change = weigh_change(counts, exposure, _apart(context, rows), lumps)
     odds = float(np.exp(min(change.log_odds, 50)))
     if odds < _SOME_EVIDENCE:
         return Finding(
@@ -56,7 +60,17 @@ def find_change(context: FindingContext) -> Finding:
     time = _centre_of_mode(times, change.chances, period.window_length)
     first, last = np.searchsorted(change.chances.cumsum(), [0.05, 0.95])
     earliest, latest = min(edges[first : first + 2].mean(), time), edges[last + 1 : last + 3].mean()
-    latest = max(latest, time)
+    latest, doubt = max(latest, time), ""
+    if odds < _GOOD_EVIDENCE:
+        doubt = f" The evidence is weak (odds of {number(odds, 2)} to 1)."
+    elif context.observed.hidden.any():
+        again, rose = _if_all_were_revealed(context)
+        earliest = min(earliest, np.quantile(again, 0.05))
+        latest = max(latest, np.quantile(again, 0.95))
+        if np.mean(rose != change.rose) > _MOST_DISSENT:
+            doubt = " The evidence is weak: the hidden regions could show another change instead."
+    if not doubt and latest - earliest > _VAGUE_DATES * (period.end - period.start):
+        doubt = " The evidence is weak for any one date."
 
     after = (edges[:-1] + edges[1:]) / 2 > time
     counts, exposure = counts[change.tracts], exposure[change.tracts]
@@ -76,18 +90,35 @@ def find_change(context: FindingContext) -> Finding:
         local = not change.tracts.all() or len(rows) == 1
         near = domain.labels.where(lon, lat, roughly=len(rows) > 1)
         where = f" {near}" if local else " across the revealed regions"
-    weak = odds < _GOOD_EVIDENCE
     before_text = context.rate_text(*rates[0]).partition(" events")[0]
     text = (
         f"The rate {'rose' if rates[1][1] > rates[0][1] else 'fell'}{where} around "
         f"{period.label(time)} (90%: {period.label(earliest)} to {period.label(latest)}), "
         f"from {before_text} to {context.rate_text(*rates[1])}."
     )
-    if weak:
-        text += f" The evidence is weak (odds of {number(odds, 2)} to 1)."
     moments = (period.clock.moment(each) for each in (time, earliest, latest))
     when = dict(zip(("time", "earliest", "latest"), moments, strict=True))
-    return Finding.model_validate({"text": text, "weak": weak, "lon": lon, "lat": lat} | when)
+    said = {"text": text + doubt, "weak": bool(doubt), "lon": lon, "lat": lat}
+    return Finding.model_validate(said | when)
+
+
+def _if_all_were_revealed(context: FindingContext) -> tuple[Floats, Mask]:
+    """For each draw of the hidden counts: when the change would be, and whether a rise."""
+    assert context.domain.period is not None
+    known, answers = context.observed.bin_counts, []
+    for drawn in context.completed(context.domain.scaling.lattice.bins, _COMPLETIONS):
+        filled = np.where(np.isnan(known), drawn.reshape(known.shape), known)
+        rows, edges, counts, exposure, lumps = _binned(context, filled)
+        change = weigh_change(counts, exposure, _apart(context, rows), lumps)
+        window = context.domain.period.window_length
+        answers.append((_centre_of_mode(edges[1:-1], change.chances, window), change.rose))
+    times, rose = np.transpose(answers)
+    return times, rose > 0
+
+
+def _apart(context: FindingContext, rows: Indices) -> Indices | None:
+    partition = context.domain.partition
+    return np.array([partition.steps_from(row)[rows] for row in rows]) if partition else None
 
 
 def weigh_change(
@@ -109,7 +140,8 @@ def weigh_change(
     # Many local groups share their half of the prior, so they are weighed together.
     everywhere = by_group[0] >= logsumexp(by_group[1:]) if len(groups) > 1 else True
     best = 0 if everywhere else 1 + int(by_group[1:].argmax())
-    return Change(float(logsumexp(by_group)), softmax(logsumexp(joint, axis=0)), groups[best])
+    rose = bool(_LOG_RATIOS[gains[best].max(axis=0).argmax()] > 0)
+    return Change(float(logsumexp(by_group)), softmax(logsumexp(joint, axis=0)), groups[best], rose)
 
 
 def _log_gains(counts: Floats, exposure: Floats, lumps: Sequence[Lump]) -> Floats:
@@ -142,9 +174,11 @@ def _dispersion(counts: Floats, shape: Floats, lumps: Sequence[Lump]) -> float:
     return max(float((squares + 4) / freedom - np.sqrt(2 / freedom)), 1.0)
 
 
-def _binned(context: FindingContext) -> tuple[Indices, Floats, Floats, Floats, list[Lump]]:
+def _binned(
+    context: FindingContext, counts: Floats
+) -> tuple[Indices, Floats, Floats, Floats, list[Lump]]:
     """The revealed tracts, the edges of the bins, and the counts and real exposure in those."""
-    scaling, counts = context.domain.scaling, context.observed.bin_counts
+    scaling = context.domain.scaling
     exposure = (
         scaling.lattice.bins.volumes.reshape(counts.shape) * ~np.isnan(counts) * scaling.volume
     )

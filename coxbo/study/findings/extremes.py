@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import ndtr
 
-from acquisitions.candidates import Runs, log_moments
+from acquisitions.candidates import DRAWS, Runs, log_moments
 from coxbo.domain.region import Region
 from coxbo.quantities import counted, number, percent
 from coxbo.study.findings.finding import Finding, FindingContext
@@ -11,6 +11,8 @@ from coxbo.study.observed import Observed
 
 # A region smaller than this share of the largest is quiet for want of room.
 _SLIVER = 0.4
+# The busiest region so far is a weak answer if a hidden one is more likely than this to beat it.
+_BEATEN = 0.25
 
 
 def find_busiest(context: FindingContext) -> Finding:
@@ -18,8 +20,7 @@ def find_busiest(context: FindingContext) -> Finding:
     seen = observed.revealed.over_cells(np.add, context.cell_draws)
     best = int(np.lexsort((seen.mean(axis=0), observed.found))[-1])
     most = int(observed.found[best])
-    means = hidden.over_cells(np.add, context.cell_draws)
-    counts = context.rng.poisson(np.minimum(means, 1e12))
+    counts = hidden.over_cells(np.add, context.completed(hidden.lattice.cells, DRAWS))
     if len(hidden) and np.median(counts, axis=0).max() > most:
         likely = int(np.median(counts, axis=0).argmax())
         low, middle, high = np.quantile(counts[:, likely], [0.05, 0.5, 0.95])
@@ -32,13 +33,16 @@ def find_busiest(context: FindingContext) -> Finding:
         return _finding(context, region, text, weak=True)
 
     region = _region(context, observed.revealed, best)
-    text = f"The busiest region is {context.domain.labels.region(region)}, with {counted(most)}."
-    if len(hidden):
-        beaten = float(np.mean(counts.max(axis=1) > most))
-        text += f" The chance that a hidden region holds more is {percent(beaten)}."
+    name = f"{context.domain.labels.region(region)}, with {counted(most)}"
+    text = f"The busiest region{' so far' * bool(len(hidden))} is {name}."
+    beaten = float(np.mean(counts.max(axis=1, initial=0) > most))
     weak = not _differs(context, observed.revealed, best, above=True)
     if weak:
         text += " The evidence is weak: its rate cannot yet be told from the average."
+    elif weak := beaten > _BEATEN:
+        text += f" The evidence is weak: a hidden region is {percent(beaten)} likely to hold more."
+    elif len(hidden):
+        text += f" The chance that a hidden region holds more is {percent(beaten)}."
     return _finding(context, region, text, weak=weak)
 
 
@@ -47,11 +51,18 @@ def find_quietest(context: FindingContext) -> Finding:
     draws = windows.over_cells(np.add, context.cell_draws)
     # The mean, unlike the median, is low only where the rate is known to be.
     rates = draws.mean(axis=0) / windows.volumes
-    best = int(np.where(windows.volumes >= _SLIVER * windows.volumes.max(), rates, np.inf).argmin())
+    roomy = windows.volumes >= _SLIVER * windows.volumes.max()
+    best = int(np.where(roomy, rates, np.inf).argmin())
+    lowest = np.where(roomy, draws / windows.volumes, np.inf).argmin(axis=1)
+    title = (
+        "The quietest region"
+        if np.mean(lowest == best) >= 0.5
+        else "The quietest region, of several that are close,"
+    )
     low, middle, high = (number(each, 2) for each in np.quantile(draws[:, best], [0.05, 0.5, 0.95]))
     region = _region(context, windows, best)
     text = (
-        f"The quietest region is {context.domain.labels.region(region)}, where the rate comes "
+        f"{title} is {context.domain.labels.region(region)}, where the rate comes "
         f"to {middle} ({low} to {high}) events."
     )
     weak = not _differs(context, windows, best, above=False)

@@ -11,9 +11,12 @@ from coxbo.domain.domain import Domain
 from coxbo.quantities import number
 from coxbo.study.canvas import Canvas, Surface
 from coxbo.study.observed import Observed
+from coxbo.study.outlook import dispersion
+from coxbo.study.predictive import negative_binomials
 from coxbo.study.settings import Strategy, Validated
 from surrogate.arrays import Floats
 from surrogate.posterior import Posterior
+from surrogate.regions import Regions
 
 
 class Mark(Validated):
@@ -65,6 +68,16 @@ class FindingContext:
     @cached_property
     def cell_draws(self) -> Floats:
         return cell_draws(self.posterior, self.domain.scaling.lattice, self.rng)
+
+    def completed(self, regions: Regions, draws: int) -> Floats:
+        """(draws, r): counts that hidden regions might turn out to hold."""
+        means = self.posterior.rough_count_draws(regions, draws, self.rng)
+        spread = self.posterior.unresolved
+        means = means * self.rng.lognormal(-spread / 2, spread**0.5, means.shape)
+        phi = dispersion(self.posterior, self.observed, regions)
+        return np.asarray(
+            self.rng.negative_binomial(*negative_binomials(means.clip(1e-9, 1e12), phi)), float
+        )
 
     @cached_property
     def weights(self) -> Floats:

@@ -1,12 +1,19 @@
-"""Where and when the rate peaks."""
+"""Where and when the rate peaks.
+
+The limits allow for a higher peak elsewhere. In each draw of the posterior, the summit is that of
+the named peak, unless the draw's busiest cell lies far from it: then it is in that cell.
+"""
+
+from dataclasses import replace
 
 import numpy as np
 import shapely
 from scipy import ndimage
 
-from coxbo.quantities import number, percent
+from acquisitions.candidates import DRAWS
+from coxbo.quantities import number, percent, rounded_up
 from coxbo.study.findings.finding import Finding, FindingContext, Mark
-from surrogate.arrays import Floats, Mask
+from surrogate.arrays import Floats, Indices, Mask
 
 _MOST_PEAKS = 4
 # A lesser peak counts if the rate falls to this share of it on every path to a higher one.
@@ -14,44 +21,67 @@ _SADDLE = 0.75
 _LEAST_HEIGHT = 0.1
 # A peak's slopes end where the rate falls to this share of it.
 _FOOT = 0.4
-_DOUBTFUL = 0.75
-_DRAWS = 200
+# Spots narrower than this share of a tract are not peaks.
+_NARROWEST = 1 / 3
+# Within this many tracts or windows of the peak, a cell is on its slopes.
+_NEAR = 1.0
+# Hundreds of hidden cells each get a chance to be the highest, which the full data's smooth answer
+# does not give them. With their deviations cut to this share, the limits hold on real searches.
+_DEVIATION = 0.8
+# A summit beyond this share of the area's longer side is another peak.
+_APART = 0.15
+# A peak is weak if another is this likely to be higher, or its dates are this share of the period.
+_DOUBTFUL, _UNDATED = 0.4, 0.6
 
 
 def find_peaks(context: FindingContext) -> Finding:
-    median = np.nan_to_num(context.surface.median.astype(float))
-    tops = ranked_peaks(median, floor=max(context.average_rate, _LEAST_HEIGHT * median.max()))
-    points = [
-        _summit(context, cap_centre(median, top, float(context.surface.low[top]))) for top in tops
-    ]
-    scaling, period = context.domain.scaling, context.domain.period
-    points.sort(key=lambda point: -context.posterior.quantile(scaling.to_unit(point[None]), 0.5)[0])
+    context = _without_detail(context)
+    scaling, partition, period = (
+        context.domain.scaling,
+        context.domain.partition,
+        context.domain.period,
+    )
+    points = _peaks(context)
     least, low, middle, high = (
         context.posterior.quantile(scaling.to_unit(np.array(points)), q) / scaling.volume
         for q in (context.doubt, 0.05, 0.5, 0.95)
     )
     clear = least > context.average_rate
-    text = f"The rate peaks {_name(context, points[0])}, at "
-    text += context.rate_text(low[0], middle[0], high[0]) + "."
 
-    earliest = latest = None
-    doubts = []
-    if context.domain.partition:
-        unit = " km" if context.domain.partition.plane.geographic else ""
-        doubts.append(f"within {number(_radius(context, points), 2)}{unit} of there")
+    tract, part = _busiest_cells(context)
+    earliest = latest = radius = None
+    limits, elsewhere, undated, aside = [], 0.0, False, ""
+    if partition:
+        radius = rounded_up(_radius(context, points, tract))
+        limits.append(f"within {number(radius, 2)}{' km' * partition.plane.geographic} of there")
+        apart = np.linalg.norm(partition.centres[tract] - points[0][:2], axis=1)
+        elsewhere = float(np.mean(apart > max(_APART * partition.longer, 1.5 * partition.size)))
+        if elsewhere > 0.1:
+            aside = f" That allows for a higher peak elsewhere, {percent(elsewhere)} likely."
     if period:
-        first, last = _time_interval(context, points)
+        first, last = _time_interval(context, points, part)
         earliest, latest = period.clock.moment(first), period.clock.moment(last)
-        doubts.append(f"between {period.label(first)} and {period.label(last)}")
-    elsewhere = _chance_elsewhere(context, points[0])
+        dates = f"between {period.label(first)} and {period.label(last)}"
+        undated = last - first > _UNDATED * (period.end - period.start)
+        if undated:
+            aside += f" It could come at any time {dates}."
+        else:
+            limits.append(dates)
+
+    # With a place to give, the first sentence names no date that a later one would take back.
+    text = f"The rate peaks {_name(context, points[0], dated=not (undated and partition))}, at "
+    text += context.rate_text(low[0], middle[0], high[0]) + "."
+    doubt = ""
     if not clear[0]:
-        text += " The evidence is weak: that rate cannot yet be told from the average."
+        doubt = "that rate cannot yet be told from the average"
     elif elsewhere > _DOUBTFUL:
-        text += f" The evidence is weak: a higher one elsewhere is {percent(elsewhere)} likely."
+        doubt = f"a higher peak elsewhere is {percent(elsewhere)} likely"
+    elif not limits:
+        doubt = f"the summit could be at any time {dates}"
+    if doubt:
+        text += f" The evidence is weak: {doubt}."
     else:
-        text += f" Its summit is probably (90%) {', and '.join(doubts)}."
-        if elsewhere >= 0.1:
-            text += f" The chance of a higher one elsewhere is {percent(elsewhere)}."
+        text += f" The summit is probably (90%) {', and '.join(limits)}.{aside}"
     lesser = range(1, len(points) if clear[0] else 1)
     if lesser:
         named = (
@@ -59,15 +89,39 @@ def find_peaks(context: FindingContext) -> Finding:
             + ("" if clear[index] else ", unsure")
             for rank, index in enumerate(lesser, 2)
         )
-        text += f" Lesser peaks: {'; '.join(named)}."
+        text += f" {'Other' if doubt else 'Lesser'} peaks: {'; '.join(named)}."
     return Finding(
         **_mark(context, points[0]).model_dump(),
         text=text,
-        weak=not clear[0] or elsewhere > _DOUBTFUL,
+        weak=bool(doubt),
         earliest=earliest,
         latest=latest,
+        radius=radius,
         others=tuple(_mark(context, points[index]) for index in lesser),
     )
+
+
+def _without_detail(context: FindingContext) -> FindingContext:
+    """Neither one address nor the hour of the day counts as the peak."""
+    partition, period = context.domain.partition, context.domain.period
+    widths = [_NARROWEST * partition.size] * 2 if partition else []
+    widths += [period.window_length] if period else []
+    posterior = context.canvas.seen_through(context.posterior)
+    return replace(
+        context, posterior=posterior.averaged(np.array(widths) / context.domain.scaling.units.scale)
+    )
+
+
+def _peaks(context: FindingContext) -> list[Floats]:
+    """Their points, highest first."""
+    canvas, scaling = context.canvas, context.domain.scaling
+    rates = context.posterior.quantile(scaling.to_unit(canvas.points), 0.5) / scaling.volume
+    median = np.nan_to_num(canvas.spread(rates).astype(float))
+    tops = ranked_peaks(median, floor=max(context.average_rate, _LEAST_HEIGHT * median.max()))
+    lows = context.surface.low / np.maximum(context.surface.median, 1e-37) * median
+    points = [_summit(context, cap_centre(median, top, float(lows[top]))) for top in tops]
+    heights = context.posterior.quantile(scaling.to_unit(np.array(points)), 0.5)
+    return [points[index] for index in np.argsort(-heights, kind="stable")]
 
 
 def ranked_peaks(rates: Floats, floor: float) -> list[tuple[int, ...]]:
@@ -134,22 +188,28 @@ def _on_slopes(context: FindingContext, points: Floats, peaks: list[Floats]) -> 
 def _summits_in_draws(context: FindingContext, points: Floats) -> Floats:
     """In each joint draw, the highest of the points."""
     seed = int(context.rng.integers(2**31))
-    draws = context.posterior.sample(context.domain.scaling.to_unit(points), _DRAWS, seed=seed)
+    draws = context.posterior.sample(context.domain.scaling.to_unit(points), DRAWS, seed=seed)
     return np.asarray(points[draws.argmax(axis=1)])
 
 
-def _time_interval(context: FindingContext, peaks: list[Floats]) -> tuple[float, float]:
-    peak, edges = peaks[0], context.canvas.t_edges
+def _time_interval(
+    context: FindingContext, peaks: list[Floats], part: Indices
+) -> tuple[float, float]:
+    """`part` holds the slice of each draw's busiest cell."""
+    assert context.domain.period is not None
+    period, peak, edges = context.domain.period, peaks[0], context.canvas.t_edges
     times = np.sort(np.append(np.linspace(edges[0], edges[-1], 100), peak[-1]))
     line = np.column_stack([np.tile(peak[:-1], (len(times), 1)), times])
     stretches = ndimage.label(_on_slopes(context, line, peaks))[0]
     own = stretches == stretches[np.searchsorted(times, peak[-1])]
-    first, last = np.quantile(_summits_in_draws(context, line[own])[:, -1], [0.05, 0.95])
+    summits, spans = _summits_in_draws(context, line[own])[:, -1], period.edges[[part, part + 1]]
+    far = np.abs(spans.mean(axis=0) - peak[-1]) > _NEAR * period.window_length
+    first, last = map(np.quantile, np.where(far, spans, summits), (0.05, 0.95))
     return float(min(first, peak[-1])), float(max(last, peak[-1]))
 
 
-def _radius(context: FindingContext, peaks: list[Floats]) -> float:
-    """Of the circle about the first peak that holds its summit in nine draws of ten."""
+def _radius(context: FindingContext, peaks: list[Floats], tract: Indices) -> float:
+    """Of the circle about the first peak that holds the summit in nine draws of ten."""
     assert context.domain.partition is not None
     partition, peak = context.domain.partition, peaks[0]
     # Rays in steps that widen, so that a sharp peak and a vague one are both resolved.
@@ -160,25 +220,25 @@ def _radius(context: FindingContext, peaks: list[Floats]) -> float:
     own = np.logical_and.accumulate(_on_slopes(context, points, peaks).reshape(rays.shape)).ravel()
     own &= shapely.intersects_xy(partition.area, points[:, 0], points[:, 1])
     summits = _summits_in_draws(context, np.vstack([peak, points[own]]))
-    return float(max(np.quantile(np.linalg.norm(summits - peak, axis=1), 0.9), radii[0, 0]))
-
-
-def _chance_elsewhere(context: FindingContext, peak: Floats) -> float:
-    """That the cell with the highest rate is neither the peak's nor next to it."""
-    partition, period, lattice = (
-        context.domain.partition,
-        context.domain.period,
-        context.domain.scaling.lattice,
+    apart = np.linalg.norm(partition.centres[tract] - peak[:2], axis=1)
+    far = apart > _NEAR * partition.size
+    distances = np.where(far, apart + partition.size / 3, np.linalg.norm(summits - peak, axis=1))
+    # Peaks are placed to the nearest pixel.
+    pixel = np.hypot(
+        *(np.diff(each).max() for each in (context.canvas.x_edges, context.canvas.y_edges))
     )
-    rates = context.cell_draws / np.maximum(lattice.cells.volumes, 0.4 * lattice.volumes.max())
-    tract, part = np.divmod(rates.argmax(axis=1), lattice.shape[1])
-    far = np.zeros(len(rates), bool)
-    if partition:
-        far |= np.abs(partition.centres[tract] - peak[:2]).max(axis=1) > 1.5 * partition.size
-    if period:
-        middles = (period.edges[part] + period.edges[part + 1]) / 2
-        far |= np.abs(middles - peak[-1]) > 1.5 * period.window_length
-    return float(far.mean())
+    return float(np.hypot(np.quantile(distances, 0.9), pixel))
+
+
+def _busiest_cells(context: FindingContext) -> tuple[Indices, Indices]:
+    """(draws,) each: the tract and the slice with the highest rate."""
+    lattice = context.domain.scaling.lattice
+    logs = np.log(
+        context.cell_draws / np.maximum(lattice.cells.volumes, 0.4 * lattice.volumes.max())
+    )
+    logs = _DEVIATION * logs + (1 - _DEVIATION) * logs.mean(axis=0)
+    tract, part = np.divmod(logs.argmax(axis=1), lattice.shape[1])
+    return tract, part
 
 
 def _mark(context: FindingContext, point: Floats) -> Mark:
@@ -187,10 +247,10 @@ def _mark(context: FindingContext, point: Floats) -> Mark:
     return Mark(time=period.clock.moment(point[-1]) if period else None, lon=lon, lat=lat)
 
 
-def _name(context: FindingContext, point: Floats) -> str:
+def _name(context: FindingContext, point: Floats, *, dated: bool = True) -> str:
     mark, period, parts = _mark(context, point), context.domain.period, []
     if mark.lon is not None and mark.lat is not None:
         parts.append(context.domain.labels.where(mark.lon, mark.lat))
-    if period:
+    if period and dated:
         parts.append(f"around {period.label(point[-1])}")
     return " ".join(parts)

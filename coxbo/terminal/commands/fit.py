@@ -40,5 +40,7 @@ def fit(
     else:
         write(out, exported(fitted, suffix))
     output.say(frame.finding.text)
+    if frame.summary:
+        output.say(f"\nThe model:\n{frame.summary}")
     for warning in (*fitted.about.warnings, *frame.warnings):
         output.note(f"Warning: {warning}")

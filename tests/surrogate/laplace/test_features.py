@@ -51,3 +51,11 @@ def test_averages_over_regions_equal_the_dense_ones(features):
     np.testing.assert_allclose(
         features.averages(places, spans), weights @ dense(features), atol=1e-12
     )
+
+
+def test_variances_in_single_precision_are_close():
+    rng = np.random.default_rng(0)
+    features = Features([Block(rng.normal(size=(400, 30)), rng.normal(size=(7, 4)))])
+    root = rng.normal(size=(120, 120))
+    exact = ((dense(features) @ root) ** 2).sum(axis=1)
+    np.testing.assert_allclose(features.variance(root @ root.T), exact, rtol=1e-5)
