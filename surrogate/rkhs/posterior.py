@@ -69,4 +69,7 @@ class SquaredPosterior(Posterior):
         """(nodes, draws) of h at the nodes that the hats use, and the hats on those alone."""
         nodes = np.unique(hats.indices)
         z = rng.standard_normal((len(self._weights), draws))
-        return self._features[nodes] @ (self._weights[:, None] + self._root @ z), hats[:, nodes]
+        weights = self._weights[:, None] + self._root @ z
+        # Single precision is ample for a draw, and twice as quick.
+        h = self._features[nodes].astype(np.float32) @ weights.astype(np.float32)
+        return h.astype(float), hats[:, nodes]

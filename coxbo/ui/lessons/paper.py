@@ -1,19 +1,24 @@
 """The paper's experiments: its method beside the default, and the published figures."""
 
-from functools import cache
+from typing import IO
 
 import pandas as pd
 import streamlit as st
 
+from coxbo.figures import layers
 from coxbo.figures.lessons import curves_figure
 from coxbo.figures.map import map_figure
 from coxbo.figures.timeline import timeline_figure
 from coxbo.figures.view import Shot
+from coxbo.study.run import CRIME_NOTE
 from coxbo.teaching.experiments import EXPERIMENTS, reproduce
 from coxbo.teaching.result import HEADINGS, Result
+from coxbo.ui.chart import chart
 from coxbo.ui.lessons.layout import room, titled
 from coxbo.ui.state.jobs import message_of
 from coxbo.ui.text import plain
+
+_RESULTS: dict[str, Result] = {}
 
 
 def experiment(name: str) -> None:
@@ -23,8 +28,7 @@ def experiment(name: str) -> None:
         f"`coxbo paper {name}`"
     )
     try:
-        with st.spinner("Running both methods", show_time=True):
-            result = _fetched(name) if about.needs_download else _shared(name)
+        result = _fetched(name) if about.needs_download else _shared(name)
     except Exception as error:
         st.error(plain(message_of(error)))
         return
@@ -39,12 +43,25 @@ def experiment(name: str) -> None:
     table = pd.DataFrame([map(plain, row) for row in result.rows], columns=HEADINGS)
     st.table(table.set_index(HEADINGS[0]), border="horizontal")
     for about_data in (run.about for run in result.runs[:1]):
-        st.caption(plain(about_data.credit))
+        st.caption(plain(f"{CRIME_NOTE * about_data.is_crime} {about_data.credit}".strip()))
 
 
-@cache
 def _shared(name: str) -> Result:
-    return reproduce(name)
+    if name not in _RESULTS:
+        _RESULTS[name] = _run(name)
+    return _RESULTS[name]
+
+
+def _run(name: str, copy: IO[bytes] | None = None) -> Result:
+    bar = st.empty()
+
+    def progress(share: float) -> None:
+        bar.progress(min(share, 1.0), "Running both methods")
+
+    try:
+        return reproduce(name, copy=copy, progress=progress)
+    finally:
+        bar.empty()
 
 
 def _fetched(name: str) -> Result | None:
@@ -56,7 +73,7 @@ def _fetched(name: str) -> Result | None:
     copy = right.file_uploader("Or use your own copy of the publisher's file", key=f"copy_{name}")
     if copy is not None:
         if st.session_state.get("copy_result", (None,))[0] != copy.file_id:
-            st.session_state["copy_result"] = copy.file_id, reproduce(name, copy=copy)
+            st.session_state["copy_result"] = copy.file_id, _run(name, copy)
         result: Result = st.session_state["copy_result"][1]
         return result
     if name not in asked:
@@ -73,6 +90,11 @@ def _searches(name: str, result: Result) -> None:
     last = min(len(run.study.steps) for run in result.runs) - initial
     step = initial + st.slider("Steps chosen", 0, last, last // 2, key=f"steps_{name}", width=420)
     for cell, run, title in zip(st.columns(2), result.runs, HEADINGS[2:], strict=True):
-        draw = map_figure if run.study.domain.partition else timeline_figure
+        shot, key = Shot(run, step), f"{name}_{title}"
         with cell:
-            titled(title, draw(Shot(run, step)), key=f"{name}_{title}", height=room(34))
+            if shot.domain.partition is None:
+                titled(title, timeline_figure(shot), key=key, height=room(34))
+            else:
+                titled(title, map_figure(shot, proposals=False), key=f"{key}_map", height=room(34))
+                st.caption(plain(layers.caption(shot)))
+                chart(timeline_figure(shot), key=key, height=150)

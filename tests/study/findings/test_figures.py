@@ -8,10 +8,11 @@ import shapely
 from scipy import stats
 from scipy.special import logsumexp
 
-from coxbo import Domain
+from coxbo import Domain, Events, Study
 from coxbo.study.canvas import Canvas
 from coxbo.study.findings import FindingContext, find
-from coxbo.study.findings.change import weigh_change
+from coxbo.study.findings.change import _binned, _centre_of_mode, _dispersion, _rate, weigh_change
+from coxbo.study.findings.extremes import longest_quiet_stretch
 from coxbo.study.settings import Strategy
 from tests.known import Known, counted
 from tests.simulated import bump
@@ -52,7 +53,8 @@ def test_a_peak_states_its_rate_its_time_and_its_lesser_peaks():
 
 def test_a_peak_on_a_map_states_the_circle_that_holds_it_nine_times_in_ten():
     def rate(x, y):
-        return 1 + 20 * np.exp(-((x - 8) ** 2 + (y - 13) ** 2) / 32)
+        lesser = 9 * np.exp(-((x - 17) ** 2 + (y - 3) ** 2) / 4)
+        return 1 + 20 * np.exp(-((x - 8) ** 2 + (y - 13) ** 2) / 32) + lesser
 
     finding = found("ucb", Known(SQUARE, rate, 0.2, wanders=0.8), domain=SQUARE)
     assert (finding.lon, finding.lat) == pytest.approx((8, 13), abs=0.2)
@@ -68,6 +70,16 @@ def test_equal_peaks_share_the_chance_of_being_highest(peaks):
     finding = found("ucb", Known(LINE, rate, 0.2, apart=True))
     assert stated(finding, "elsewhere is #%")[0] == pytest.approx(100 - 100 / peaks, abs=8)
     assert finding.weak == (peaks == 6)
+
+
+def test_a_lower_peak_has_its_chance_of_being_highest_stated():
+    posterior = Known(
+        LINE, lambda t: 30 * bump(2 * t, 10) + 25 * bump(2 * t, 58) + 1e-3, 0.2, apart=True
+    )
+    chance = stats.norm.cdf(np.log(25 / 30) / (0.2 * 2**0.5))
+    assert stated(found("ucb", posterior), "elsewhere is #%")[0] == pytest.approx(
+        100 * chance, abs=7
+    )
 
 
 def test_a_hidden_region_is_busiest_if_its_median_count_beats_the_best_found():
@@ -94,6 +106,12 @@ def test_the_quietest_region_states_its_count_and_is_no_sliver():
     finding = found("idle", posterior, domain=domain)
     assert (finding.time, finding.weak) == (9, False)
     assert stated(finding, "comes to # (# to #)") == pytest.approx(6 * BAND, abs=0.1)
+
+
+def test_a_smaller_region_is_not_quieter_for_holding_fewer():
+    domain = Domain(start=0, end=51, window=2)
+    posterior = Known(domain, lambda t: np.select([t > 50, t // 2 == 4], [4, 3], 10), 0.2)
+    assert found("idle", posterior, domain=domain).time == 9
 
 
 @pytest.mark.parametrize(("looks", "weak"), [(1, False), (10, True)])
@@ -169,3 +187,34 @@ def test_a_bare_count_is_one_cell_of_the_multinomial():
     odds = multinomial_odds(counts, exposure, lambda a: np.add.reduceat(a, [0, 1, 2, 4], axis=1))
     change = weigh_change(counts, exposure, None, [(0, slice(2, 4))])
     assert change.chances == pytest.approx(odds / odds.sum())
+
+
+def test_the_dispersion_is_pearsons_with_four_degrees_of_poisson_less_its_noise():
+    counts = np.array([[0.0, 20] * 6])
+    pearson, freedom = stats.chisquare(counts[0]).statistic + 4, (12 - 1 - 2) + 4
+    expected = pearson / freedom - stats.chi2.std(freedom) / freedom
+    assert _dispersion(counts, np.ones((1, 12)), ()) == pytest.approx(expected)
+
+
+def test_a_side_with_no_events_still_has_limits():
+    limits = stats.gamma.ppf([0.05, 0.5, 0.95], 0.5) / 4
+    assert _rate(np.zeros(2), np.array([1.0, 3])) == pytest.approx(limits)
+
+
+def test_a_change_is_dated_by_its_likeliest_stretch_and_not_between_two():
+    times, chances = np.array([0.0, 5, 50]), np.array([0.3, 0.3, 0.4])
+    assert _centre_of_mode(times, chances, 4) == pytest.approx(2.5)
+
+
+def test_a_bare_count_is_weighed_whole_though_its_window_has_two_bins():
+    context = FindingContext(counted(LINE, {(0, 3): 5}), None, None, None, Strategy(), None)
+    assert _binned(context)[-1] == [(0, slice(6, 8))]
+
+
+def test_a_slivers_quiet_stretch_does_not_count():
+    domain = Domain(
+        area=shapely.box(0, 0, 1.1, 1), tile=1, start=0, end=9, window=9, geographic=False
+    )
+    study = Study(domain)
+    study.add_records(Events(x=np.full(2, 0.5), y=np.full(2, 0.5), t=np.array([2.0, 7])))
+    assert longest_quiet_stretch(study.observed())[1:] == (2, 7)

@@ -151,7 +151,7 @@ def test_an_experiment_shows_both_methods_beside_the_published_figures(charts):
 def test_nothing_is_downloaded_until_it_is_asked_for_or_again_after_a_failure(monkeypatch):
     calls = []
 
-    def offline(name):
+    def offline(name, **options):
         calls.append(name)
         raise InputError("Could not download it.")
 
