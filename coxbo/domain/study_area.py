@@ -53,8 +53,8 @@ def area_around(x: Floats, y: Floats, *, geographic: bool) -> tuple[Plane, BaseG
     """The convex hull of some places, with a small margin, less any empty sea."""
     if len(x) > _MOST_PLACES:
         # The margins are wider than these cells, so one place can speak for its neighbours.
-        east = x % 360 if geographic and np.ptp(x) > 180 else x
-        rows, _ = one_in_each_cell(_columns(east, 1024), _columns(y, 1024))
+        unbroken = x % 360 if geographic and np.ptp(x) > 180 else x
+        rows, _ = one_in_each_cell(_columns(unbroken, 1024), _columns(y, 1024))
         rows = np.append(np.arange(0, len(x), 50), rows)
         x, y = x[rows], y[rows]
     plane = Plane.around(x, y, "Give a study area, with --area.") if geographic else Plane()
@@ -70,7 +70,7 @@ def area_around(x: Floats, y: Floats, *, geographic: bool) -> tuple[Plane, BaseG
 
 
 def _columns(values: Floats, count: int) -> Indices:
-    return ((values - values.min()) * ((count - 1) / (np.ptp(values) or 1))).astype(np.int32)
+    return np.asarray((values - values.min()) * ((count - 1) / (np.ptp(values) or 1)), np.int32)
 
 
 def _hull(x: Floats, y: Floats) -> BaseGeometry:

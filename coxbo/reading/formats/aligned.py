@@ -19,7 +19,7 @@ from coxbo.reading.times.date_layouts import is_date
 _SAMPLE_LINES = 2000
 _REMARK = re.compile(r"\s*([#%!<*;]|//|[-=_+| ]*$)")
 _NUMBER = re.compile(r"[-+]?\d+([.,]\d+)?[NSEW]?")
-_TWO_NUMBERS = re.compile(r"(^| )-?\d+\.\d+ +-?\d+\.\d+( |$)")
+TWO_DECIMALS = re.compile(r"(^| )-?\d+\.\d+ +-?\d+\.\d+( |$)")
 _WORD = re.compile(r'"[^"]*"|\S+')
 _CLOCK = r"\d\d?:\d\d\S*(?: [AaPp][Mm]\b)?"
 _WORD_OR_MOMENT = re.compile(rf'"[^"]*"|\d+[-/.]\w+[-/.]\d+ +{_CLOCK}|\S+')
@@ -122,7 +122,7 @@ def _columns(header: str, rows: Sequence[str], usual: int) -> tuple[list[str], _
     counts = np.array([len(word.findall(row)) for row in rows])
     if np.mean(counts == width) < 0.98 and len(starts) > 1 and "  " in header.strip():
         starts = _named_starts(header, rows, starts)
-        if not any(_TWO_NUMBERS.search(cell) for row in rows[:50] for cell in _sliced(row, starts)):
+        if not any(TWO_DECIMALS.search(cell) for row in rows[:50] for cell in _sliced(row, starts)):
             return _sliced(header, starts), _Cutter(len(starts), word, starts, by_position=True)
         # The header does not line up exactly, and has bridged a gap between columns.
         starts = _starts(rows)

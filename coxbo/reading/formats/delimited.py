@@ -19,7 +19,7 @@ import pyarrow.csv
 
 from coxbo.errors import InputError
 from coxbo.reading import limits
-from coxbo.reading.formats.aligned import aligned_table
+from coxbo.reading.formats.aligned import TWO_DECIMALS, aligned_table
 from coxbo.reading.formats.encoding import is_guess
 from coxbo.reading.formats.files import HEAD_BYTES, File, Progress
 from coxbo.reading.formats.lines import (
@@ -43,7 +43,6 @@ from coxbo.reading.table import BLANKS, MISALIGNED, Batch, Table, trimmed
 # On a tie the comma loses, since it also serves as a decimal mark.
 _SEPARATORS = "\t;|,"
 _NUMBER = re.compile(r"-?[\d.]+")
-_TWO_DECIMALS = re.compile(r"(^| )-?\d+\.\d+ +-?\d+\.\d+( |$)")
 
 
 @dataclass(frozen=True)
@@ -150,7 +149,7 @@ def _layout(head: str, separator: str) -> _Layout:
         ),
         has_header=has_header,
         values=tuple(2 * sum(map(is_value, column)) > len(column) for column in cells),
-        crowded=2 * sum(bool(_TWO_DECIMALS.search(row[0])) for row in body) > len(body),
+        crowded=2 * sum(bool(TWO_DECIMALS.search(row[0])) for row in body) > len(body),
     )
 
 

@@ -19,7 +19,8 @@ from coxbo.terminal.options import (
 def inspect(source: Source, reading: ReadingOptions, as_json: AsJson = False) -> None:
     """Show how a file is read: its events, what was assumed and dropped, and its default study."""
     dataset = reading.load(source)
-    facts = describe(dataset.events) | {"study": None}
+    facts = describe(dataset.events)
+    facts["study"] = None
     if local := zone_to_offer(dataset.events):
         facts["assumptions"].append(f"The places suggest local time, with --zone {local}.")
     try:

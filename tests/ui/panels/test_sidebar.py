@@ -6,6 +6,7 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from acquisitions.registry import RULES
+from coxbo.samples.catalogue import load_dataset
 from coxbo.storage.loading import load_run
 from coxbo.ui.panels.files import exported
 
@@ -108,3 +109,18 @@ def test_downloads_hold_the_whole_run_whichever_step_is_on_show():
     assert len(load_run(io.BytesIO(exported(workspace.open_run, ".coxbo"))).study.steps) == 3
     assert len(pd.read_csv(io.BytesIO(exported(workspace.open_run, ".csv")))) == 3
     assert exported(workspace.open_run, ".geojson").count(b'"layer":"regions"') == 1
+
+
+def test_local_time_and_strays_are_each_one_click_away():
+    page = Page(sample="coal")
+    rows = [f"2022-07-{n:02}T12:{n:02}Z,-87.6{n % 7},41.8{n % 9}" for n in range(1, 31)]
+    file = io.StringIO("\n".join(["time,lon,lat", *rows, "2021-07-01T18:00Z,-87.6,41.8"]))
+    page.workspace.choose(page.workspace.selected().with_source(load_dataset(file)))
+    page.draw()
+    assert page.study.domain.extent["start"] == "2022-07-01T00:00:00"
+    next(each for each in page.app.sidebar.checkbox if each.label == "Keep strays").check()
+    page.draw()
+    next(each for each in page.app.sidebar.button if each.label == "Use local time").click()
+    page.draw()
+    assert page.study.domain.extent["start"] == "2021-07-01T00:00:00"
+    assert page.study.domain.period.clock.zone == "America/Chicago"
