@@ -91,7 +91,10 @@ def _in_degrees(
         shapes = shapely.segmentize(shapes, max(east - west, north - south, 1) / 100)
     if system is not None:
         shapes = shapely.transform(shapes, partial(_transformed, crs=system))
-    return np.array([_cut_at_180(part) for part in shapes], dtype=object)
+    shapes, ends = shapes.copy(), shapely.bounds(shapes)[:, [0, 2]]
+    far = (np.abs(ends).max(axis=1) > 180) | (ends[:, 1] > ends[:, 0] + 180)
+    shapes[far] = [_cut_at_180(part) for part in shapes[far]]
+    return shapes
 
 
 def _transformed(xy: NDArray[np.float64], crs: "CRS") -> NDArray[np.float64]:

@@ -50,7 +50,13 @@ def peer_forecasts(
         return forecast(best[1][-tested:] @ best[2], best[3])
 
     unsmoothed = [csr_array(eye_array(len(areas)))]
-    return {PAST_COUNTS: tuned(faded[-1:], unsmoothed), FADING: tuned(faded, smoothers)}
+    fading = tuned(faded, smoothers)
+    # The map's score ignores the total, which may want a shorter memory than the map does.
+    sums = (each.sum(axis=1, keepdims=True) + 1e-12 for each in faded)
+    came = found[tuning].sum(axis=1, keepdims=True)
+    total = max(sums, key=lambda each: gains(each[tuning], came, np.ones(1)).sum())
+    fading *= total[-tested:] / fading.sum(axis=1, keepdims=True)
+    return {PAST_COUNTS: tuned(faded[-1:], unsmoothed), FADING: fading}
 
 
 def counts_between(tracts: Indices, times: Floats, edges: Floats, regions: int) -> Floats:

@@ -16,6 +16,7 @@ from coxbo.events import Events
 from coxbo.quantities import counted, positive, rounded_up
 from coxbo.storage.stored_study import Study
 from coxbo.study.history import Past, located
+from coxbo.study.run import why_empty
 from coxbo.study.settings import Settings, Strategy
 from surrogate.arrays import Floats
 from surrogate.model.terms import Model, Term
@@ -30,11 +31,16 @@ _USUAL_TESTS = 20
 
 @dataclass(frozen=True)
 class Windows:
-    """Windows of one `length` on both sides of a `date`."""
+    """Windows of one `length` on both sides of a `date`.
+
+    Attributes:
+        warnings: Of events that a default date leaves behind it.
+    """
 
     clock: Clock
     date: float
     length: float
+    warnings: tuple[str, ...] = ()
 
     @classmethod
     def at(
@@ -47,16 +53,22 @@ class Windows:
                 "A forecast needs events with times. Name a time column with --time, and check "
                 "the filters."
             )
+        date, warnings = dataset.end if date is None else date, list[str]()
         if date is None:
             date = period_around(clock, events.t, start, keep_strays=dataset.keep_strays)[1]
-            date = date if dataset.end is None else dataset.end
+            if later := int((events.t > date).sum()):
+                warnings.append(
+                    f"The forecast starts where the bulk of the records ends, and leaves out "
+                    f"{counted(later)} from long after, up to {clock.label(events.t.max(), 1)}. "
+                    "Give a later date to use them."
+                )
         # A coarse time may lie anywhere in its grain, so one that the date cuts is left unknown.
         date = float(clock.grain_around(np.array([clock.read(date)]))[0][0])
         if length is None:
             length = _default_length(clock, *_history(clock, events.t, date, start))
         # This refuses a length that the times cannot bear.
         Period.cut(clock, date, date + positive(length, "The window"), length, None, spatial=False)
-        return cls(clock, date, float(length))
+        return cls(clock, date, float(length), tuple(warnings))
 
     def edges(self, first: int, last: int) -> Floats:
         """Of the windows from `first` up to `last`, where window 0 starts at the date."""
@@ -139,7 +151,9 @@ class Setting:
             raise InputError("A forecast runs along time. Leave out --axes space, or axes='space'.")
         ahead = Domain.of(known.partition, windows.period(0, 1))
         inside = ahead.before(known.within_fences(events.take(wanted)))
-        warnings = (*events.report.warnings, *known.warnings)
+        if not len(inside):
+            raise InputError(why_empty(earlier))
+        warnings = (*events.report.warnings, *windows.warnings, *known.warnings)
         outside = int((wanted & (events.t < windows.date)).sum()) - len(inside)
         if outside > known.remarks.strays:
             warnings += (f"Left out {counted(outside)} outside the area.",)
