@@ -5,23 +5,24 @@ that of the usual rate, are those that would have forecast the history's last th
 learned for each lead apart, so a later window's allow for the events that will come before it.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy.sparse import csr_array, eye_array
 from scipy.special import gammaln
 
-from surrogate.ahead.kernels import Kernel, Ladder
+from surrogate.ahead.kernels import Ladder
+from surrogate.ahead.memory import Memory
 from surrogate.ahead.mixture import mix
 from surrogate.ahead.usual import Usual
 from surrogate.arrays import Floats, Indices
 from surrogate.observations import History
 
 _MOST_EVENTS = 40_000
-# The first half-life in steps, and the factor from one to the next.
-_QUICKEST, _SLOWER = 0.12, 3.5
 # Imagined events that keep a short history from leaving any place with no rate at all.
-_FOR_FLAT, _FOR_USUAL = 0.5, 2.0
+_FOR_USUAL, _FOR_FLAT = 2.0, 0.5
 _VARIANCES = np.append(0, np.geomspace(1e-3, 3, 30))
 
 
@@ -30,51 +31,12 @@ class Weights:
     """The last axis is without the season, then with it.
 
     Attributes:
-        shapes: (kernels, half-lives, 2), on rates.
         background: (2, 2) on the usual rate, then on a flat one with the same total.
+        shapes: (1 + kernels, half-lives, 2) on rates: at the very place, then under each kernel.
     """
 
-    shapes: Floats
     background: Floats
-
-
-@dataclass(frozen=True, eq=False)
-class Memory:
-    """Decays of earlier events, which make counts into rates."""
-
-    half_lives: Floats
-
-    @classmethod
-    def of(cls, history: History, step: float) -> "Memory":
-        count = np.log((history.end - history.start) / 2 / step / _QUICKEST) / np.log(_SLOWER)
-        return cls(np.append(step * _QUICKEST * _SLOWER ** np.arange(int(count) + 1), np.inf))
-
-    def weights(self, times: Floats, now: Floats | float) -> Floats:
-        """(m, half-lives)."""
-        return np.asarray(np.exp2(np.maximum((times - now)[:, None] / self.half_lives, -100)))
-
-    def watched(self, history: History, usual: Usual, now: float, step: float) -> Floats:
-        """(half-lives, 2): the decayed time watched before `now`, without and with the season."""
-        ages = np.append(0, np.geomspace(step / 50, now - history.start, 200))
-        edges = np.unique(np.append(now - ages, np.clip(history.spans, None, now)))
-        spans = np.column_stack([edges[:-1], edges[1:]])
-        spans = spans[np.searchsorted(history.spans.ravel(), spans.mean(axis=1)) % 2 == 1]
-        seasons = np.column_stack([np.ones(len(spans)), usual.phases(spans) @ usual.overall])
-        return self.weights(spans.mean(axis=1), now).T @ (usual.exposure(spans)[:, None] * seasons)
-
-    def norms(
-        self, history: History, usual: Usual, now: float, step: float
-    ) -> tuple[Floats, Floats]:
-        """What to divide decayed counts by; and the time to fill in with the usual rate.
-
-        After a gap, a quick decay has forgotten what was watched, and knows nothing of the rest.
-        """
-        watched = self.watched(history, usual, now, step)
-        if history.spans[-1, 1] >= now and len(history.spans) == 1:
-            return watched, np.zeros_like(watched)
-        whole = self.watched(history.unbroken(now), usual, now, step)
-        missed = np.maximum(0.7 * whole - watched, 0)
-        return watched + missed, missed
+    shapes: Floats
 
 
 class Rehearsal:
@@ -84,101 +46,125 @@ class Rehearsal:
         self, history: History, usual: Usual, ladder: Ladder, memory: Memory | None, edges: Floats
     ) -> None:
         """`usual` must come from the events before the first edge."""
-        self._history, self._usual, self._ladder = history, usual, ladder
-        self._memory, self._edges = memory, edges
+        self._history, self.usual, self._ladder = history, usual, ladder
+        self._memory, self._edges, self.start = memory, edges, float(edges[0])
         self._firsts = np.searchsorted(history.times, edges)
         spans = np.column_stack([edges[:-1], edges[1:]])
-        whole = (spans[:, None, 0] >= history.spans[:, 0] - 1e-9) & (
-            spans[:, None, 1] <= history.spans[:, 1] + 1e-9
-        )
-        self._exposure = usual.exposure(spans) * whole.any(axis=1)
+        recorded = np.diff(np.clip(edges[:, None], *history.spans.T), axis=0).sum(axis=1)
+        self._exposure = usual.exposure(spans) * recorded / np.diff(edges)
         self._seasons = usual.phases(spans) @ usual.seasons.T
-        self._stride = int(self._firsts[-1] - self._firsts[0]) // _MOST_EVENTS + 1
+        self._hats = ladder.coarse.interpolation(ladder.pixels.boxes.mean(axis=2))
+        self._pixel = ladder.pixel_of(history.places)
+        if memory:
+            self._decays = memory.shares(history, ladder, float(edges[1] - edges[0]))
+            # Each event, as it stands at the first edge after it.
+            following = edges[np.searchsorted(edges[:-1], history.times, side="right")]
+            self._decays *= memory.weights(history.times, following)
 
     def learn(self, lead: int) -> tuple[Weights, Floats, Floats]:
         """For that many steps ahead: the weights; the (steps, coarse nodes) expected and found."""
-        history, ladder, usual = self._history, self._ladder, self._usual
-        steps = np.flatnonzero(self._exposure[lead - 1 :]) + lead - 1
-        rows = np.arange(self._firsts[0], self._firsts[-1], self._stride)
-        step = np.searchsorted(self._firsts, rows, side="right") - 1
-        rows, step = rows[np.isin(step, steps)], step[np.isin(step, steps)]
-        places, origins = history.places[rows], np.searchsorted(step, np.arange(len(self._edges)))
+        steps = np.arange(lead - 1, len(self._exposure))
+        rows = np.arange(self._firsts[lead - 1], self._firsts[-1])
+        stride = len(rows) // _MOST_EVENTS + 1
+        step, pixel = np.searchsorted(self._firsts, rows, side="right") - 1, self._pixel[rows]
+        counts = csr_array(
+            (np.ones(len(rows)), (step, pixel)), (len(self._edges), len(self._ladder.pixels))
+        )
+        found, step, pixel = (counts[steps] @ self._hats).toarray(), step[::stride], pixel[::stride]
 
-        flat = np.full(ladder.fine.size, usual.rate @ ladder.cover / ladder.cover.sum())
-        rates = [ladder.fine.interpolate(each, places)[:, None] for each in (usual.rate, flat)]
-        masses = [
-            np.tile(ladder.fine.gathered(each * ladder.cover, ladder.coarse), (len(steps), 1, 1))
-            for each in (usual.rate, flat)
-        ]
-        norms = np.ones((len(self._edges), 2, 2))
-        if self._memory:
-            for kernel in ladder.kernels:
-                at_events, at_nodes = self._excited(kernel, places, origins, lead)
-                filled = self._norms[1][..., 0]
-                rates.append(at_events + filled[step - lead + 1] * rates[0])
-                masses.append(
-                    at_nodes[steps - lead + 1] + filled[steps - lead + 1, :, None] * masses[0]
-                )
-            norms = np.concatenate([norms, *[self._norms[0]] * len(ladder.kernels)], axis=1)
-        hats = ladder.coarse.interpolation(places)
-        season = hats.data * self._seasons[np.repeat(step, np.diff(hats.indptr)), hats.indices]
-        season = season.reshape(len(rows), 2 ** len(ladder.coarse.shape)).sum(axis=1)
-        parts = np.hstack(rates)[..., None] / norms[step - lead + 1]
-        parts[..., 1] *= season[:, None]
+        origin = step - lead + 1
+        rates, masses, norms = self._parts(pixel, origin, len(steps))
+        parts = rates[..., None] / norms[origin]
+        hats = self._hats[pixel]
+        hats.data *= self._seasons[np.repeat(step, np.diff(hats.indptr)), hats.indices]
+        parts[..., 1] *= hats.sum(axis=1)[:, None]
         factors = np.stack([np.ones_like(self._seasons), self._seasons], axis=-1)[steps]
         factors *= self._exposure[steps, None, None]
-        mass = np.concatenate(masses, axis=1)
-        totals = (mass @ factors / norms[steps - lead + 1]).sum(axis=0) / self._stride
-
-        favour = np.zeros(totals.shape)
+        totals = masses @ factors / norms
+        favour = np.zeros(totals.shape[1:])
         favour[:2] = np.array([[_FOR_USUAL], [_FOR_FLAT]]) / 2
-        # The imagined events take imagined time, so that they add nothing to the rate.
-        totals[:2] += 1e-300
-        weights = mix(parts.reshape(len(rows), totals.size), totals.ravel(), favour.ravel())[0]
-        weights = weights.reshape(-1, 2) * (len(rows) + 0.5) / (len(rows) + favour.sum())
-        expected = (mass.swapaxes(1, 2) @ (weights / norms[steps - lead + 1]) * factors).sum(axis=2)
-        found = [ladder.coarse.bin(history.places[slice(*self._firsts[k : k + 2])]) for k in steps]
-        shapes = weights[2:].reshape(len(ladder.kernels), -1, 2)
-        return Weights(shapes, weights[:2]), expected, np.reshape(found, expected.shape)
+        parts, totals = parts.reshape(len(step), favour.size), totals.sum(axis=0).ravel()
+
+        weights = mix(parts, totals / stride, favour.ravel())[0]
+        # The imagined events shape the map, but add nothing to its total.
+        weights = weights.reshape(-1, 2) * (len(rows) + 0.5) / (totals @ weights + 1e-300)
+        expected = (masses.swapaxes(1, 2) @ (weights / norms) * factors).sum(axis=2)
+        shapes = weights[2:].reshape(1 + len(self._ladder.kernels), -1, 2)
+        return Weights(weights[:2], shapes), expected, found
+
+    def _parts(
+        self, pixel: Indices, origin: Indices, origins: int
+    ) -> tuple[Floats, Floats, Floats]:
+        """Of the two backgrounds and each shape, as they stood at each of the first edges.
+
+        Returns their (m, k) counts in the pixels, their (origins, k, coarse nodes) counts in all,
+        and the (origins, k, 2) times to divide those by.
+        """
+        ladder, usual = self._ladder, self.usual.rate
+        flat = np.full(len(usual), usual @ ladder.cover / ladder.cover.sum())
+        backgrounds = ladder.fine.integration(ladder.pixels) @ np.column_stack([usual, flat])
+        rates, norms = [backgrounds[pixel]], [np.ones((origins, 2, 2))]
+        masses = [np.tile(backgrounds.T @ self._hats, (origins, 1, 1))]
+        if self._memory:
+            watched, filled = (
+                self._norms[0, :origins],
+                self._norms[1, :origins, :, 0] * self._memory.lone,
+            )
+            for binning, spreading in self._spreads():
+                at_pixels, at_nodes = self._decayed(binning, spreading, pixel, origin, origins)
+                rates.append(at_pixels + filled[origin] * rates[0][:, :1])
+                masses.append(at_nodes + filled[..., None] * masses[0][:, :1])
+                norms.append(watched)
+        return np.hstack(rates), np.concatenate(masses, axis=1), np.concatenate(norms, axis=1)
 
     @cached_property
     def _norms(self) -> Floats:
         """(2, edges, half-lives, 2)."""
         assert self._memory is not None
         step = float(self._edges[1] - self._edges[0])
-        each = [self._memory.norms(self._history, self._usual, now, step) for now in self._edges]
+        each = [self._memory.norms(self._history, self.usual, now, step) for now in self._edges]
         return np.array(each).swapaxes(0, 1)
 
-    def _excited(
-        self, kernel: Kernel, places: Floats, origins: Indices, lead: int
+    def _spreads(self) -> Iterator[tuple[csr_array, csr_array]]:
+        """For each width, the way from events to pixels: (n, nodes), then (pixels, nodes)."""
+        pixels, count = self._ladder.pixels, len(self._pixel)
+        own = csr_array((np.ones(count), self._pixel, np.arange(count + 1)), (count, len(pixels)))
+        yield own, csr_array(eye_array(len(pixels)))
+        for kernel in self._ladder.kernels:
+            hats = kernel.grid.interpolation(self._history.places)
+            yield hats, kernel.grid.integration(pixels) @ kernel.blur
+
+    def _decayed(
+        self,
+        binning: csr_array,
+        spreading: csr_array,
+        pixel: Indices,
+        origin: Indices,
+        origins: int,
     ) -> tuple[Floats, Floats]:
-        """Decayed counts: (m, half-lives) at the places, and (edges, half-lives, coarse nodes)."""
+        """Decayed counts: (m, half-lives) in the pixels, and (origins, half-lives, coarse nodes)."""
         assert self._memory is not None
-        history, memory, edges, firsts = self._history, self._memory, self._edges, self._firsts
-        reading, masses = (
-            kernel.grid.interpolation(places) @ kernel.blur,
-            self._ladder.masses(kernel),
+        memory, edges, firsts = self._memory, self._edges, self._firsts
+        reading, gathering = spreading[pixel], csr_array(spreading.T @ self._hats)
+        read = np.flatnonzero(np.bincount(reading.indices, minlength=reading.shape[1]))
+        counts = binning[: firsts[0]].T @ self._decays[: firsts[0]]
+        spread, counts, reading = gathering.T @ counts, counts[read], reading[:, read]
+        later = binning[firsts[0] :]
+        to_nodes, to_coarse = later[:, read], later @ gathering
+        fading, targets = (
+            memory.weights(edges[:1], edges[1]),
+            np.searchsorted(origin, range(origins + 1)),
         )
-        read = np.flatnonzero(np.bincount(reading.indices, minlength=kernel.grid.size))
-        earlier, later = (
-            kernel.grid.interpolation(history.places[each])
-            for each in (slice(firsts[0]), slice(firsts[0], firsts[-1]))
-        )
-        counts = earlier.T @ memory.weights(history.times[: firsts[0]], edges[0])
-        spread, counts, reading = masses.T @ counts, counts[read], reading[:, read]
-        to_nodes, to_coarse = later[:, read], later @ masses
-        fading = memory.weights(edges[:1], edges[1])
-        at_places, at_nodes = np.zeros((len(places), fading.size)), []
-        for k in range(len(edges) - lead):
-            target = slice(origins[k + lead - 1], origins[k + lead])
-            at_places[target] = reading[target] @ counts
+        at_pixels, at_nodes = np.zeros((len(pixel), fading.size)), []
+        for k in range(origins):
+            at_pixels[targets[k] : targets[k + 1]] = reading[targets[k] : targets[k + 1]] @ counts
             at_nodes.append(spread.T)
             new = slice(*(firsts[k : k + 2] - firsts[0]))
-            fresh = memory.weights(history.times[firsts[k] : firsts[k + 1]], edges[k + 1])
+            fresh = self._decays[firsts[k] : firsts[k + 1]]
             counts *= fading
             counts += to_nodes[new].T @ fresh
             spread = spread * fading + to_coarse[new].T @ fresh
-        return at_places, np.array(at_nodes)
+        return at_pixels, np.array(at_nodes)
 
 
 def log_variance(expected: Floats, found: Floats, companions: float) -> float:

@@ -96,7 +96,8 @@ class Expectation:
         if memory is None or not shares.any():
             return None
         short = memory.half_lives < _SHORT_LIVED * learned.step
-        passed = 1 - 0.5 ** (learned.step / memory.half_lives[short])
+        # A revealed event's crowd may be hidden, so it counts as half lone.
+        passed = (1 - 0.5 ** (learned.step / memory.half_lives[short])) / 2
         strengths = np.array(
             [lead.weights.shapes[:, short].sum(2) @ passed for lead in self._leads]
         )
@@ -104,35 +105,47 @@ class Expectation:
             return None
         # One kernel stands for them all, and none of the finest, whose grids are large.
         middle = round(float(np.average(np.arange(strengths.shape[1]), weights=strengths[0])))
-        kernel = learned.ladder.kernels[min(max(middle, 3), strengths.shape[1] - 1)]
+        kernel = learned.ladder.kernels[min(max(middle, 3), strengths.shape[1] - 1) - 1]
         by_lead = np.append(0, strengths.sum(axis=1) @ self._blend / learned.step)
         leads = np.maximum(np.arange(len(self.edges) - 1) - self.steps(times)[:, None], 0)
         counts = kernel.grid.interpolation(places).T @ (shares[:, None] * by_lead[leads])
         return Surplus(kernel.grid, kernel.blur @ counts)
 
     @cached_property
-    def _maps(self) -> Floats:
-        """(leads, 2, fine nodes): the rate that is free of the season, and that which is not."""
+    def _parts(self) -> tuple[Floats, Floats]:
+        """(leads, 2, ...), without and with the season: rates at fine nodes, and at events."""
         learned, history, ladder = self.learned, self.history, self.learned.ladder
         usual, memory = learned.usual.rate, learned.memory
         background = np.array([lead.weights.background for lead in self._leads])
         flat = usual @ ladder.cover / ladder.cover.sum()
         maps = background[:, 0, :, None] * usual + background[:, 1, :, None] * flat
         if memory is None:
-            return np.asarray(maps)
+            return maps, np.zeros((*maps.shape[:2], len(history.times)))
         norms, filled = memory.norms(history, learned.usual, history.end, learned.step)
-        decayed = memory.weights(history.times, history.end)
-        for index, kernel in enumerate(ladder.kernels):
-            counts = kernel.grid.interpolation(history.places).T @ decayed
-            for lead, pair in zip(self._leads, maps, strict=True):
-                for rate, weights in zip(pair, (lead.weights.shapes[index] / norms).T, strict=True):
-                    rate += kernel.grid.resampled(kernel.density(counts @ weights), ladder.fine)
-                    if filled.any():
-                        rate += weights @ filled[:, 0] * usual
-        return np.asarray(maps)
+        shapes = np.array([lead.weights.shapes for lead in self._leads]) / norms
+        maps += np.einsum("lkhs,h->ls", shapes, filled[:, 0] * memory.lone)[..., None] * usual
+        decayed, rates = memory.shares(history, ladder, learned.step), maps.reshape(-1, len(usual))
+        decayed *= memory.weights(history.times, history.end)
+        weights = shapes.transpose(1, 2, 0, 3).reshape(-1, len(norms), len(rates))
+        # The grids nest, so events are binned once, on the finest.
+        binned = ladder.fine.interpolation(history.places).T @ decayed
+        for kernel, each in zip(ladder.kernels, weights[1:], strict=True):
+            for rate, counts in zip(rates, each.T @ binned.T, strict=True):
+                density = kernel.density(ladder.fine.gathered(counts, kernel.grid))
+                rate += kernel.grid.resampled(density, ladder.fine)
+        return maps, (weights[0].T @ decayed.T).reshape(len(maps), 2, -1)
+
+    @cached_property
+    def _maps(self) -> Floats:
+        """(leads · 2, fine nodes): both parts as one, where single places are drawn as spots."""
+        kernel, (maps, at_places) = self.learned.ladder.kernels[0], self._parts
+        spots = at_places.reshape(2 * len(maps), -1) @ kernel.grid.interpolation(
+            self.history.places
+        )
+        return np.asarray(maps.reshape(len(spots), -1) + kernel.density(spots))
 
     def _rate(self, places: Floats, step: Indices, width: float) -> Floats:
-        ladder, maps = self.learned.ladder, self._maps.reshape(2 * len(self._leads), -1)
+        ladder, maps = self.learned.ladder, self._maps
         grids = [kernel.grid for kernel in ladder.kernels]
         grid = next((g for g in grids if 1.5 * g.spacing.max(initial=0) >= width), ladder.coarse)
         if grid is not ladder.fine:
@@ -146,19 +159,25 @@ class Expectation:
     def _table(self, places: Regions) -> Floats:
         """(places, steps): events in a unit of time."""
         if places not in self._tables:
-            weights = integration_of(self.learned.ladder.fine, places)
-            self._tables[places] = sum(
-                blend * ((weights @ plain)[:, None] + self._with_season(weights, seasonal))
-                for (plain, seasonal), blend in zip(self._maps, self._blend, strict=True)
+            ladder, own = self.learned.ladder, self.history.places
+            areas = integration_of(ladder.fine, places)
+            held = ladder.inside(own, places) if own.shape[1] else csr_array(np.ones((1, len(own))))
+            hats, table = (
+                ladder.coarse.interpolation(own),
+                np.zeros((len(places), len(self.edges) - 1)),
             )
+            for (plain, seasonal), at_places, blend in zip(*self._parts, self._blend, strict=True):
+                table += blend * (areas @ plain + held @ at_places[0])[:, None]
+                table += blend * self._with_season(areas, seasonal)
+                table += blend * (_scaled(held, at_places[1]) @ hats @ self._seasons)
+            self._tables[places] = table
         return self._tables[places]
 
-    def _with_season(self, weights: csr_array, rate: Floats) -> Floats:
+    def _with_season(self, areas: csr_array, rate: Floats) -> Floats:
         ladder = self.learned.ladder
-        weighted = csr_array(
-            (weights.data * rate[weights.indices], weights.indices, weights.indptr), weights.shape
+        return np.asarray(
+            _scaled(areas, rate) @ hats_between(ladder.coarse, ladder.fine) @ self._seasons
         )
-        return np.asarray(weighted @ hats_between(ladder.coarse, ladder.fine) @ self._seasons)
 
     def _exposure(self, spans: Floats) -> Floats:
         """(s, steps): the time that each span spends in each step, under the quick cycles."""
@@ -167,6 +186,12 @@ class Expectation:
         parts = np.column_stack([edges[:, :-1][shared], edges[:, 1:][shared]])
         exposure[shared] = self.learned.usual.exposure(self.history.end + parts)
         return exposure
+
+
+def _scaled(weights: csr_array, factors: Floats) -> csr_array:
+    """Each column times its factor."""
+    scaled = weights.data * factors[weights.indices]
+    return csr_array((scaled, weights.indices, weights.indptr), weights.shape)
 
 
 def _at(grid: Grid, table: Floats, places: Floats, step: Indices) -> Floats:

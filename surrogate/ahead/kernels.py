@@ -6,14 +6,15 @@ from functools import cached_property, reduce
 import numpy as np
 from scipy.sparse import csr_array, eye_array, kron
 
-from surrogate.arrays import Floats
-from surrogate.grid import Grid, along_axes, hats_between
-from surrogate.regions import Regions
+from surrogate.arrays import Floats, Indices
+from surrogate.grid import Grid, along_axes
+from surrogate.regions import Regions, expand
 
-_COARSE_CELLS = 16
+# Along the longer side. Forecasts are judged in pixels, an eighth of a coarse cell across.
+_COARSE_CELLS, _PIXELS = 16, 8
 # Each kernel's grid as a multiple of the coarse one, and whether a bell of one cell widens it.
-# Its standard deviation is then 1.15 cells, and otherwise 0.58: from 1/890 of the side to 1/14.
-_LADDER = ((32, False), (16, False), (8, False), (4, False), (4, True), (2, True), (1, True))
+# Its standard deviation is then 1.15 cells, and otherwise 0.58: from 1/440 of the side to 1/14.
+_LADDER = ((16, False), (8, False), (4, False), (4, True), (2, True), (1, True))
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +41,10 @@ class Kernel:
 
 @dataclass(frozen=True, eq=False)
 class Ladder:
-    """Kernels from the narrowest to the widest, over an `area`."""
+    """Kernels over an `area`, from the narrowest to the widest.
+
+    Narrower than all of them is the event's very place, such as an address, which needs no grid.
+    """
 
     kernels: tuple[Kernel, ...]
     area: Regions
@@ -67,12 +71,51 @@ class Ladder:
         """The area at the fine nodes."""
         return np.asarray(self.fine.integration(self.area).toarray()[0])
 
-    def masses(self, kernel: Kernel) -> csr_array:
-        """(kernel's nodes, coarse nodes): where in the area an event at each node spreads to."""
-        cover = self.fine.gathered(self.cover, kernel.grid)
-        return csr_array(
-            kernel.blur.T @ hats_between(self.coarse, kernel.grid).multiply(cover[:, None])
+    @cached_property
+    def pixels(self) -> Regions:
+        """All of the bounds, each pixel filled as far as the area covers it."""
+        side = self.coarse.spacing / _PIXELS
+        corners = np.indices(self._shape).reshape(len(side), int(np.prod(self._shape))).T * side
+        boxes = np.stack([corners, corners + side], axis=-1) + self.coarse.bounds[:, :1]
+        whole = Regions.of_boxes(boxes)
+        shares = self.cover / self.fine.integration(whole.merged()).toarray()[0]
+        # An event on the border may lie in a pixel that the area's boxes miss.
+        fill = np.maximum(self.fine.integration(whole) @ shares / side.prod(), 1e-6)
+        return Regions(boxes, fill, whole.owner)
+
+    def pixel_of(self, places: Floats, across: int = 1) -> Indices:
+        """Or the first of a block that many pixels across."""
+        return self._flat(self._steps(places) // across * across)
+
+    def inside(self, places: Floats, regions: Regions) -> csr_array:
+        """(regions, m): 1 where a place lies in a region, or its box's fill."""
+        pixel = self.pixel_of(places)
+        order = np.argsort(pixel, kind="stable")
+        low, high = (self._steps(regions.boxes[:, :, end]) for end in (0, 1))
+        # Along the last axis, a box's pixels hold one run of the places in that order.
+        box, row = expand(high[:, 0] - low[:, 0] + 1)
+        first, last = (np.column_stack([low[box, 0] + row, each[box, 1]]) for each in (low, high))
+        starts = np.searchsorted(pixel[order], self._flat(first))
+        run, offset = expand(np.searchsorted(pixel[order], self._flat(last), "right") - starts)
+        box, place = box[run], order[starts[run] + offset]
+        held = (places[place] >= regions.boxes[box, :, 0]) & (
+            places[place] < regions.boxes[box, :, 1]
         )
+        box, place = box[held.all(axis=1)], place[held.all(axis=1)]
+        return csr_array(
+            (regions.fill[box], (regions.owner[box], place)), (len(regions), len(places))
+        )
+
+    @property
+    def _shape(self) -> tuple[int, ...]:
+        return tuple((count - 1) * _PIXELS for count in self.coarse.shape)
+
+    def _steps(self, places: Floats) -> Indices:
+        steps = (places - self.coarse.bounds[:, 0]) / self.coarse.spacing * _PIXELS
+        return np.clip(steps, 0, np.array(self._shape) - 1).astype(np.intp)
+
+    def _flat(self, steps: Indices) -> Indices:
+        return np.asarray(steps @ np.array([*self._shape[1:], 1][: len(self._shape)], np.intp))
 
 
 def _bell(nodes: int) -> Floats:

@@ -8,8 +8,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from surrogate.ahead.excitation import Memory, Rehearsal, Weights, log_variance
+from surrogate.ahead.excitation import Rehearsal, Weights, log_variance
 from surrogate.ahead.kernels import Ladder
+from surrogate.ahead.memory import Memory
 from surrogate.ahead.usual import Usual, in_real_time
 from surrogate.clusters.bursts import Bursts
 from surrogate.model.defaults import default_model

@@ -6,6 +6,7 @@ wider one, which take up a lasting hot spot, a drifting map and a busy day.
 """
 
 from dataclasses import dataclass
+from functools import cache
 from itertools import product
 
 import numpy as np
@@ -13,20 +14,25 @@ from scipy.sparse import csr_array
 
 from surrogate.ahead.learned import Learned
 from surrogate.ahead.mixture import mix
-from surrogate.arrays import Floats
+from surrogate.arrays import Floats, Indices
 from surrogate.laplace import cycles
 from surrogate.observations import History, Units
 from surrogate.regions import expand
 
 _MOST_EVENTS, _MOST_PAIRS = 4000, 6_000_000
-_BINS = 26
+_FEWEST_EVENTS = 20
+# The rungs of each ladder, and the widest kernel as a share of the side.
+_BINS, _WIDEST = 26, 0.3
 # How much slower and wider the competitors are, in steps of √2.
 _APART = 5
 # The nats that a kernel must gain. The best of a few hundred seldom gains half that by chance.
 _LEAST_GAIN = 10.0
 _LEAST_SHARE = 0.003
 # In days, and as a share of the history.
-_LONGEST_DAYS, _LONGEST_SHARE = 16, 1 / 100
+_LONGEST_DAYS, _LONGEST_SHARE = 16, 1 / 70
+
+# A kernel: its decay's rung, and its width's.
+Rung = tuple[int, int]
 
 
 @dataclass(frozen=True)
@@ -42,59 +48,65 @@ class NearRepeats:
     reach: float | None
 
 
+@dataclass(frozen=True, eq=False)
+class _Fit:
+    """A mixture's log likelihood, its rates at the events, and its last part's share of them."""
+
+    score: float
+    rates: Floats
+    share: float
+
+
 def find_near_repeats(history: History, learned: Learned, units: Units) -> NearRepeats | None:
-    if learned.memory is None:
-        return None
     length, axes = history.end - history.start, history.places.shape[1]
+    first = int(np.searchsorted(history.times, learned.rehearsal.start))
+    if learned.memory is None or len(history.times) - first < _FEWEST_EVENTS:
+        return None
     longest = min(_LONGEST_SHARE * length, _LONGEST_DAYS if units.dated else np.inf)
     # Each ladder rises by √2, and ends with the slowest and the widest competitors.
     decays = longest * 2 ** ((np.arange(_BINS) - (_BINS - 1 - _APART)) / 2)
-    widths = 0.3 * 2 ** ((np.arange(_BINS) - (_BINS - 1)) / 2) if axes else np.ones(1)
-    targets, stride, rates, totals = _kernels(history, decays, widths)
-    usual, usual_total = _usual(history, learned, targets)
-    base, base_totals = usual, usual_total / stride
+    widths = _WIDEST * 2 ** ((np.arange(_BINS) - (_BINS - 1)) / 2) if axes else np.ones(1)
+    targets, stride, rates, totals = _kernels(history, first, decays, widths)
+    usual, usual_totals = _usual(history, learned, targets)
+    # The slowest kernels take up what lasts.
+    lasting = tuple((_BINS - 1, s) for s in range(len(widths) - 1, -1, -4))
 
-    def fitted(*kernels: tuple[int, int]) -> tuple[Floats, float]:
-        parts = np.column_stack([base, *(rates[:, t, s] for t, s in kernels)])
-        sums = np.append(base_totals, [totals[t] / stride for t, _ in kernels])
-        weights, score = mix(parts, sums, (np.arange(len(sums)) < len(base_totals)) * 0.5)
-        return weights * sums / len(targets), score
+    @cache
+    def fitted(*kernels: Rung) -> _Fit:
+        parts = np.column_stack([usual, *(rates[:, t, s] for t, s in (*lasting, *kernels))])
+        sums = np.append(usual_totals, [totals[t] for t, _ in (*lasting, *kernels)]) / stride
+        weights, score = mix(parts, sums, 0.5 * (np.arange(len(sums)) < len(usual_totals)))
+        return _Fit(score, parts @ weights, weights[-1] * sums[-1] / len(targets))
 
-    # The slowest kernels take up what lasts, before the quick ones are screened.
-    lasting = [(_BINS - 1, s) for s in range(len(widths) - 1, -1, -4)]
-    shares = fitted(*lasting)[0]
-    parts = np.column_stack([base, *(rates[:, t, s] for t, s in lasting)])
-    background = parts @ (shares / np.append(base_totals, [totals[-1] / stride] * len(lasting)))
     quickest = int(np.searchsorted(decays, history.grain / 2))
-    kernels = list(product(range(quickest, _BINS - _APART), range(max(len(widths) - _APART, 1))))
-    if not kernels:
+    rungs = list(product(range(quickest, _BINS - _APART), range(max(len(widths) - _APART, 1))))
+    if not rungs:
         return None
-    ratios = np.column_stack([rates[:, t, s] * stride / totals[t] for t, s in kernels])
-    ratios = (ratios / background[:, None]).astype(np.float32)
+    # Each kernel is first tried against the rest held still, and the best is then moved uphill.
+    ratios = np.column_stack([rates[:, t, s] * stride / totals[t] for t, s in rungs])
+    ratios = (ratios * len(targets) / fitted().rates[:, None]).astype(np.float32)
     tried = np.geomspace(0.003, 0.7, 8, dtype=np.float32)
     screened = np.max([np.log1p(each * (ratios - 1)).sum(axis=0) for each in tried], axis=0)
+    best, before = rungs[int(screened.argmax())], None
+    while best != before:
+        near = [each for each in rungs if np.abs(np.subtract(each, best)).sum() <= 1]
+        best, before = max(near, key=lambda each: fitted(each).score), best
 
-    def competing(t: int, s: int) -> tuple[float, float, float]:
-        """The score with that kernel, its gain, and its share."""
-        rivals = [(t + _APART, s), *[(t, s + _APART)] * bool(axes), *lasting]
-        shares, score = fitted(*rivals, (t, s))
-        return score, score - fitted(*rivals)[1], float(shares[-1])
-
-    t, s = kernels[int(screened.argmax())]
-    _, gain, share = competing(t, s)
-    if gain < _LEAST_GAIN or share < _LEAST_SHARE:
+    (t, s), share = best, fitted(best).share
+    rivals = [(t + _APART, s), *[(t, s + _APART)] * bool(axes)]
+    gain = fitted(*rivals, best).score - fitted(*rivals).score
+    # At the ladder's end, the best decay is really a slower one.
+    if gain < _LEAST_GAIN or share < _LEAST_SHARE or t == _BINS - _APART - 1:
         return None
-    share = float(fitted(*lasting, (t, s))[0][-1])
     reach = 2 * float(widths[s]) * units.scale[0] if axes else None
-    return NearRepeats(share, 2 * float(decays[t]), reach)
+    return NearRepeats(float(share), 2 * float(decays[t]), reach)
 
 
 def _kernels(
-    history: History, decays: Floats, widths: Floats
-) -> tuple[np.ndarray, int, Floats, Floats]:
+    history: History, first: int, decays: Floats, widths: Floats
+) -> tuple[Indices, int, Floats, Floats]:
     """The events to explain, and one in how many; each kernel's rate there; and its integral."""
     times, places = history.times, history.places
-    first = int(np.searchsorted(times, history.end - (history.end - history.start) * 2 / 3))
     earliest = np.searchsorted(times, times - 3 * decays[-1])
     pairs = int((np.arange(len(times)) - earliest)[first:].sum())
     stride = max((len(times) - first) // _MOST_EVENTS, pairs // _MOST_PAIRS) + 1
@@ -127,9 +139,9 @@ def _kernels(
     return targets, stride, rates, np.maximum(totals, 1e-9)
 
 
-def _usual(history: History, learned: Learned, targets: np.ndarray) -> tuple[Floats, Floats]:
+def _usual(history: History, learned: Learned, targets: Indices) -> tuple[Floats, Floats]:
     """(m, 2) the usual rate and a flat one at the events, and the (2,) events that they expect."""
-    usual, ladder = learned.usual, learned.ladder
+    usual, ladder = learned.rehearsal.usual, learned.ladder
     places, times = history.places[targets], history.times[targets]
     instants = np.column_stack([times, times])
     season = (ladder.coarse.interpolation(places) @ usual.seasons) * usual.phases(
