@@ -18,11 +18,13 @@ from surrogate.arrays import Floats, Mask
 _DOUBT_TICKS = (1, 2, 5, 10, 30, 100)
 # The colours fade as the prior's share rises between these. Hatching starts midway.
 _FADING = (0.35, 0.65)
+_CHANGE_ENDS = (1.1, 1.25, 1.5, 2.0, 4.0)
 
 
 def layers_of(shot: Shot) -> dict[str, str]:
     """The titles of the layers that this step has."""
     titles = {"rate": "Rate", "doubt": "Uncertainty", "score": "Score", "chance": "Chance above"}
+    titles["change"] = "Change"
     if shot.run.truth:
         titles["truth"] = "Truth"
     if shot.second:
@@ -42,11 +44,16 @@ def caption(shot: Shot) -> str:
     """What the colours mean, with their units."""
     unit, rule = _unit(shot), RULES[shot.frame.acquisition]
     scored = np.isfinite(shot.frame.scores).any()
+    weighed = rule.merit and shot.run.study.prices(shot.step)
+    measure = f"log of the {rule.merit}, over the cost" if weighed else rule.measure
     return {
         "rate": f"Estimated {unit}",
         "doubt": "The rate's upper 90% limit, as a multiple of its lower",
-        "score": f"Score: {rule.measure}" if scored else "No region is scored at this step",
+        "score": f"Score: {measure}" if scored else "No region is scored at this step",
         "chance": f"Chance of more than {number(level_of(shot))} {unit}",
+        "change": "The estimate after this step, over that before it"
+        if shot.before
+        else "There is no earlier estimate to compare with",
         "truth": f"True (simulated) {unit}",
         "second": f"{shot.second[0] if shot.second else ''}: {unit}",
     }[layer_of(shot)]
@@ -144,6 +151,23 @@ def _chance(shot: Shot) -> Trace:
     return trace | {"hovertemplate": "<b>%{z:.0%} chance</b><br>" + trace["hovertemplate"]}
 
 
+def _change(shot: Shot) -> Trace:
+    before, after = (
+        _image(shot, each.surface.median) for each in (shot.before or shot.frame, shot.frame)
+    )
+    ratio = after / np.maximum(before, 1e-37)
+    # Late in a search a step moves little, so the scale is the narrowest that holds the change.
+    most = np.exp(np.nanquantile(np.abs(np.log(ratio + 1e-37)), 0.998))
+    end = next((each for each in _CHANGE_ENDS if each >= most), _CHANGE_ENDS[-1])
+    ticks = {1 / end: f"÷{end:g}", 1.0: "same", end: f"×{end:g}"}
+    # Rounding to the usual steps would leave the narrow scales few shades.
+    trace = _surface(
+        shot, ratio, "chance", (1 / end, end), ticks, lambda x: np.log(x) / np.log(end)
+    )
+    text = "<b>×%{customdata:.2f}</b> by this step<extra></extra>"
+    return trace | {"customdata": packed(np.round(ratio * 256) / 256), "hovertemplate": text}
+
+
 def _score(shot: Shot) -> Trace:
     scores = shot.frame.scores.astype(float)
     shades, values = (
@@ -159,6 +183,7 @@ LAYERS: dict[str, Callable[[Shot], Trace]] = {
     "doubt": _doubt,
     "score": _score,
     "chance": _chance,
+    "change": _change,
     "truth": lambda shot: _rate(shot, shot.run.truth.rate if shot.run.truth else None),
     "second": lambda shot: _rate(shot, shot.second[1].median if shot.second else None),
 }

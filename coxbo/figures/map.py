@@ -102,6 +102,10 @@ def _proposals(shot: Shot, partition: Partition) -> list[Trace]:
             outline = paths(partition, partition.shapes[indices])
             traces.append(line(*outline, colour("paper", 0.9), 5.5))
             traces.append(line(*outline, colour("proposal"), 3, dash, name=name))
+    if shot.picked:
+        outline = paths(partition, partition.shapes[[shot.picked[0]]])
+        traces.append(line(*outline, colour("paper", 0.9), 5.5))
+        traces.append(line(*outline, colour("hidden"), 3, name="Clicked"))
     if len(shot.proposals) > 1:
         ranks: dict[int, list[str]] = {}
         for rank, key in enumerate(shot.proposals, 1):

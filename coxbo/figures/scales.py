@@ -22,7 +22,10 @@ def usual_rate(shot: Shot) -> float:
     if shot.run.hidden:
         return float(len(shot.run.hidden) / volumes.sum())
     observed = shot.run.study.observed()
-    if not observed.informed:
+    if past := observed.history:
+        area = volumes.sum() / np.ptp(shot.canvas.t_edges)
+        return float(f"{len(past.history.times) / np.diff(past.history.spans).sum() / area:.1g}")
+    if not observed.entries:
         return float(10 ** np.round(np.log10(np.nanmedian(shot.frame.surface.median))))
     return float(
         10 ** np.round(np.log10((observed.found.sum() + 1) / volumes[~observed.hidden].sum()))

@@ -3,12 +3,16 @@
 from typing import Any
 from weakref import WeakKeyDictionary
 
+from coxbo.domain.region import Key
 from coxbo.domain.towns import TOWNS_CREDIT
 from coxbo.figures import layers, timeline
+from coxbo.figures.explanations import change_of, why_of
 from coxbo.figures.map import map_figure
 from coxbo.figures.view import FOLLOW, WHOLE, Shot
 from coxbo.quantities import number, percent
 from coxbo.study.outlook import total_text
+from coxbo.study.limits import history_text, spending_text
+from coxbo.study.predictive import Forecast
 from coxbo.study.run import CRIME_NOTE
 from coxbo.study.steps import Step
 
@@ -36,17 +40,30 @@ def scene_of(shot: Shot) -> Scene:
 
 def words_of(shot: Shot) -> Scene:
     """The part of a scene that tells of its own step."""
-    domain, steps, finding = shot.domain, shot.run.study.steps, shot.frame.finding
+    steps, finding = shot.run.study.steps, shot.frame.finding
     return {
         "step": shot.step,
         "finding": {"text": finding.text, "weak": finding.weak},
         "sentence": steps[shot.step - 1].sentence if shot.step else _opening(shot),
-        "next": [_capital(domain.labels.region(domain.at(*key))) for key in shot.proposals],
+        "change": change_of(shot),
+        "next": [_proposal(shot, key) for key in shot.proposals],
+        "why": why_of(shot),
         "tally": _tally(shot),
         "total": total_text(shot.frame.total, shot.run.about.noun),
         "model": shot.frame.summary,
         "warnings": [*shot.frame.warnings, *shot.run.about.warnings],
     }
+
+
+def _proposal(shot: Shot, key: Key) -> str:
+    text = _capital(shot.domain.labels.region(shot.domain.at(*key)))
+    if shot.rationale and shot.observed.informed and key in shot.rationale.forecasts:
+        return f"{text}: expect {_expected(shot.rationale.forecasts[key])}"
+    return text
+
+
+def _expected(forecast: Forecast) -> str:
+    return f"{number(round(forecast.expected, 1), 2)} ({forecast.low:,}–{forecast.high:,})"
 
 
 def _capital(text: str) -> str:
@@ -64,9 +81,11 @@ def _map_caption(shot: Shot) -> str:
 def _opening(shot: Shot) -> str:
     if not shot.observed.informed:
         return "Nothing is revealed yet, so the estimate is only the model's starting assumption."
-    return (
-        f"The estimate rests on {int(shot.observed.found.sum()):,} recorded {shot.run.about.noun}."
-    )
+    noun, recorded = shot.run.about.noun, int(shot.observed.found.sum())
+    if shot.observed.history is None:
+        return f"The estimate rests on {recorded:,} recorded {noun}."
+    since = f" It also has {recorded:,} recorded since." * bool(shot.observed.entries)
+    return history_text(shot.run.study, noun) + since
 
 
 def _tally(shot: Shot) -> list[tuple[str, str]]:
@@ -75,9 +94,11 @@ def _tally(shot: Shot) -> list[tuple[str, str]]:
     count, noun = f"{int(shot.observed.found.sum()):,}", shot.run.about.noun
     whole = {"time": "period", "space": "area"}.get(shot.domain.axes, "study")
     looked = (_share(volume), f"of the {whole} revealed")
+    spending = spending_text(shot.run.study, shot.step)
+    spent = [(spending[0], f"spent, {spending[1]}")] if spending else []
     if found is None:
-        return [(count, f"{noun} found"), looked]
-    return [(_share(found), f"of events found ({count})"), looked]
+        return [(count, f"{noun} found"), looked, *spent]
+    return [(_share(found), f"of events found ({count})"), looked, *spent]
 
 
 def _share(share: float) -> str:
@@ -87,10 +108,8 @@ def _share(share: float) -> str:
 
 
 def _row(step: Step) -> list[str]:
-    forecast = step.forecast
     kind = {"initial": "initial", "manual": "by hand"}.get(step.kind, step.strategy.acquisition)
-    expected = f"{number(round(forecast.expected, 1), 2)} ({forecast.low:,}–{forecast.high:,})"
-    return [kind, expected, f"{step.found:,}"]
+    return [kind, _expected(step.forecast), f"{step.found:,}"]
 
 
 def _controls(shot: Shot) -> list[dict[str, Any]]:

@@ -37,6 +37,7 @@ def timeline_figure(shot: Shot) -> Figure:
         *_windows(shot, period, top),
         *_rate(shot, period, shot.frame.surface, "rate", "Rate, 90% band"),
         *(_rate(shot, period, shot.second[1], "second", shot.second[0]) if shot.second else ()),
+        *_before(shot, period),
         *_known(shot, period),
         _ticks(period, shot.found[:, -1], (0, 0.07 * top), "ink"),
         *_scores(shot, period),
@@ -121,6 +122,9 @@ def _windows(shot: Shot, period: Period, top: float) -> list[Trace]:
     if shot.proposals:
         spans = period.edges[sorted({key[1:] for key in shot.proposals}), None]
         traces.append(shaded(spans, top, colour("proposal", 0.1), colour("proposal"), name="Next"))
+    if shot.picked:
+        span = period.edges[list(shot.picked[1:])]
+        traces.append(shaded(span, top, colour("hidden", 0.1), colour("hidden"), name="Clicked"))
     return traces
 
 
@@ -133,6 +137,14 @@ def _rate(shot: Shot, period: Period, surface: Surface, shade: str, name: str) -
         band(x, low, high, colour(shade, 0.17)),
         line(x, packed(median), colour(shade), 2.2, name=literal(name), **hover),
     ]
+
+
+def _before(shot: Shot, period: Period) -> list[Trace]:
+    """With a map, this goes with its layer of change."""
+    if shot.before is None or (shot.domain.partition and shot.view.layer != "change"):
+        return []
+    x, y = axis_times(period, shot.canvas.line_times), packed(shot.before.surface.timeline[1])
+    return [line(x, y, colour("rate", 0.7), 1.2, "dot", name="Before this step")]
 
 
 def _known(shot: Shot, period: Period) -> list[Trace]:

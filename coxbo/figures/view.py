@@ -1,5 +1,6 @@
 """Which part of a step to draw, and what had been revealed by then."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,8 +10,10 @@ from coxbo.domain.domain import Domain
 from coxbo.domain.region import Key
 from coxbo.events import Events
 from coxbo.study.canvas import Canvas, Surface
+from coxbo.study.choosing.reasons import Reason
 from coxbo.study.frames import Frame
 from coxbo.study.observed import Observed
+from coxbo.study.predictive import Forecast
 from coxbo.study.run import Run
 from surrogate.arrays import Floats
 
@@ -27,6 +30,7 @@ class View:
             panel of the proposal.
         level: The rate whose chance of being exceeded is mapped, in the map's unit.
         hidden, truth: Whether to show the events not yet revealed, and the true rate if known.
+        asking: Whether a click asks why, and reveals nothing.
     """
 
     layer: str = "rate"
@@ -35,6 +39,15 @@ class View:
     hidden: bool = False
     truth: bool = True
     streets: bool = False
+    asking: bool = False
+
+
+@dataclass(frozen=True)
+class Rationale:
+    """What a frame does not hold: the reasons for another region, and a batch's forecasts."""
+
+    reasons: tuple[Reason, ...]
+    forecasts: Mapping[Key, Forecast]
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +56,7 @@ class Shot:
 
     Attributes:
         second: Another surrogate's title and posterior, to lay over the run's own.
-        picked: A region that the user pointed at, to show in place of the proposal.
+        picked: A region that the user pointed at.
     """
 
     run: Run
@@ -51,6 +64,7 @@ class Shot:
     view: View = View()
     second: tuple[str, Surface] | None = None
     picked: Key | None = None
+    rationale: Rationale | None = None
 
     @property
     def domain(self) -> Domain:
@@ -65,6 +79,13 @@ class Shot:
         return self.run.study.frames[self.step]
 
     @cached_property
+    def before(self) -> Frame | None:
+        """The frame of the step before, if it is at hand and rests on anything."""
+        study = self.run.study
+        informed = self.step > 1 or study.observed(0).informed
+        return study.frames.get(self.step - 1) if informed else None
+
+    @cached_property
     def observed(self) -> Observed:
         return self.run.study.observed(self.step)
 
@@ -75,8 +96,6 @@ class Shot:
     @cached_property
     def proposals(self) -> list[Key]:
         study = self.run.study
-        if self.picked:
-            return [self.picked]
         if study.pending and self.step == len(study.steps):
             return [region.key for region in study.pending]
         return [self.frame.proposal] if self.frame.proposal else []
@@ -89,7 +108,7 @@ class Shot:
             return None
         if isinstance(window, int):
             return min(window, len(self.canvas.t) - 1)
-        key = self.proposals[0] if self.proposals else self.latest
+        key = self.picked or (self.proposals[0] if self.proposals else self.latest)
         return None if key is None else panel_at(self.domain, period.edges[list(key[1:])].mean())
 
     @cached_property

@@ -8,7 +8,8 @@ from typing import Self, cast
 
 from coxbo.errors import InputError
 from coxbo.storage.entries import Entries
-from coxbo.storage.files import check_writable
+from coxbo.storage.field_lists import list_bytes, read_results
+from coxbo.storage.files import check_writable, write_file
 from coxbo.storage.loading import load_run, opened
 from coxbo.storage.saving import holds_hidden_events, save_entries
 from coxbo.study import study
@@ -40,6 +41,23 @@ class Study(study.Study):
         self._seen = {**self._seen, name: entries}
         if notice:
             warnings.warn(notice, stacklevel=3)
+
+    @locked
+    def save_pending(self, path: str | Path) -> None:
+        """Write the batch as a .csv, .gpkg or .geojson list, with a column `found` to fill in."""
+        content = list_bytes(self, Path(path).suffix.lower())
+        if notice := write_file(Path(path), content, reproducible=True):
+            warnings.warn(notice, stacklevel=3)
+
+    @locked
+    def tell_from(self, path: str | Path) -> int:
+        """Enter the counts in such a list, or none if a row is faulty. Returns how many changed.
+
+        A row with no count is passed over. One that was entered before is a correction.
+        """
+        results = read_results(self, Path(path))
+        results.apply(self)
+        return len(results.new) + len(results.corrections)
 
     @classmethod
     def load(cls, path: str | Path) -> Self:

@@ -15,7 +15,7 @@ from coxbo.study.gaps import recorded_spans
 from surrogate.arrays import Floats
 from surrogate.observations import History
 
-_FEWEST_EVENTS = 10
+FEWEST_EVENTS = 10
 _EVENTS_TO_SEARCH = 200
 YEAR = 365.0
 
@@ -54,10 +54,10 @@ class Past:
             first = period_around(clock, events.t[:count])[0]
         rows = slice(int(np.searchsorted(events.t, first)), count)
         events, places = events.take(rows), places[rows]
-        if len(events) < _FEWEST_EVENTS:
+        if len(events) < FEWEST_EVENTS:
             raise InputError(
                 f"The history is too short to fit: it has {counted(len(events))} in the area "
-                f"before {period.label(period.start)}, and needs {_FEWEST_EVENTS}. Choose a later "
+                f"before {period.label(period.start)}, and needs {FEWEST_EVENTS}. Choose a later "
                 "date, or give more of the earlier records."
             )
         earliest, latest, grain = time_ranges(events)

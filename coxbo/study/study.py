@@ -157,12 +157,13 @@ class Study:
     @locked
     def forecast(self, region: Region) -> Forecast:
         """The count to expect in a region that is still hidden."""
-        return self._outlook(region).forecast
+        return self._outlook(region, len(self.steps)).forecast
 
     @locked
     def tell(self, region: Region, found: Events | int) -> Step:
         """Log the events found in a hidden region, or only their number."""
-        outlook, index = self._outlook(region), len(self.steps)
+        index = len(self.steps)
+        outlook = self._outlook(region, index)
         events, count = checked_found(self.domain, region, found)
         choice, seconds = self.choice(index)
         kind: Kind = "manual"
@@ -347,6 +348,16 @@ class Study:
         self._log, self.pending = replace(self._log, history=history), ()
         return len(history.events)
 
+    @locked
+    def forecast_again(self, index: int) -> None:
+        """Replace a step's forecast with what the steps before it, as corrected, would give."""
+        old = self.steps[index]
+        outcome = replace(self._outlook(old.region, index), found=old.found)
+        why = reason(old.kind, old.strategy, named=old.region.key in self.settings.named)
+        text = sentence(self.domain, old.region, why, outcome.forecast, old.found)
+        step = replace(old, forecast=outcome.forecast, outcome=outcome, sentence=text)
+        self._log = replace(self._log, steps=(*self.steps[:index], step, *self.steps[index + 1 :]))
+
     def strategy_at(self, step: int) -> Strategy:
         return self.steps[step].strategy if step < len(self.steps) else self.strategy
 
@@ -378,9 +389,9 @@ class Study:
         choice = self._choice if self._choice and self._choice[1] <= step else None
         self._fits, self._choice = self._fits.up_to(step), choice
 
-    def _outlook(self, region: Region) -> Outcome:
-        observed = self.observed()
+    def _outlook(self, region: Region, step: int) -> Outcome:
+        observed = self.observed(step)
         check_hidden(observed, region)
-        rng = generator(self.settings.seed, len(self.steps), Purpose.FORECAST)
+        rng = generator(self.settings.seed, step, Purpose.FORECAST)
         scaled = self.domain.scaling.region(*region.key)
-        return outlook_for(self.posterior(), observed, scaled, rng)
+        return outlook_for(self.posterior(step), observed, scaled, rng)

@@ -90,7 +90,7 @@ def checked_records(
     if len(events) and not kept.any():
         raise InputError(
             "None of the records lie inside both the study and the area and period that they "
-            "cover. A study's period must include its past records, so start it earlier."
+            "cover. Records from before the study's period go to add_history."
         )
     return Records(events=inside.take(kept), area=outline, start=first, end=last)
 

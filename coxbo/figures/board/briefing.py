@@ -11,23 +11,14 @@ from coxbo.figures.board.screen import shade_of
 
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
 # In inches: what A4 and US Letter both have room for.
-_WIDTH = 7.3
+WIDTH = 7.3
 
 
 def briefing(board: Board) -> str:
     heading = escape(board.dataset.heading)
     stated = board.facts | {"units": board.briefed_units}
     facts = " ".join(f"<b>{name.title()}:</b> {escape(text)}." for name, text in stated.items())
-    return f"""<!doctype html>
-<html lang="en">
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="{_POLICY}">
-<link rel="icon" href="data:,">
-<title>{heading} · {escape(board.subject)}</title>
-<style>{static_text("board/briefing.css")}</style>
-<body>
-<h1>{heading}</h1>
+    body = f"""<h1>{heading}</h1>
 <p class="subtitle">{escape(board.subject)} · {escape(board.subtitle)}</p>
 <ul class="findings">{"".join(f"<li>{escape(each)}</li>" for each in board.findings)}</ul>
 <p class="warnings">{escape(" ".join(board.cautions))}</p>
@@ -38,7 +29,21 @@ def briefing(board: Board) -> str:
 <footer>
 <p class="warnings">{escape(" ".join(board.warnings))}</p>
 <p>{facts} {escape(" ".join(board.notes))} Made with coxbo.</p>
-</footer>
+</footer>"""
+    return printable(f"{board.dataset.heading} · {board.subject}", body)
+
+
+def printable(title: str, body: str) -> str:
+    return f"""<!doctype html>
+<html lang="en">
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="{_POLICY}">
+<link rel="icon" href="data:,">
+<title>{escape(title)}</title>
+<style>{static_text("board/briefing.css")}</style>
+<body>
+{body}
 </html>
 """
 
@@ -56,12 +61,12 @@ def _scorecard(board: Board) -> str:
 
 def _maps(board: Board) -> str:
     layers = board.briefed[0]
-    size, figures = (_WIDTH / max(len(layers), 1), 2.8), list[str]()
+    size, figures = (WIDTH / max(len(layers), 1), 2.8), list[str]()
     for layer in layers:
         # Numbers refer to the table, which goes with the first map.
         numbered = [] if figures else board.ranked(layer)[: pictures.NUMBERED]
         picture = pictures.layer_picture(board, layer, size, numbered)
-        figures.append(_figure(layer.caption, picture, size))
+        figures.append(figure_html(layer.caption, picture, size))
     return "".join(figures)
 
 
@@ -90,18 +95,18 @@ def _charts(board: Board) -> str:
     profiles = [board.profiles[0], *board.profiles[1:][-1:]] if board.profiles else []
     profiles = list(board.profiles) if board.scorecard else profiles
     share = 1 - 0.29 * len(profiles) * mapped
-    size = _WIDTH * share, 1.45 if mapped else 2.2 if board.scorecard else 3.5
+    size = WIDTH * share, 1.45 if mapped else 2.2 if board.scorecard else 3.5
     picture = pictures.timeline_picture(timeline, size, dated=board.domain.period.clock.dated)
-    figures = [_figure(timeline.caption, picture, size, timeline.series)]
-    size = (_WIDTH * 0.29, 1.45) if mapped else (_WIDTH / 2, 2.2)
+    figures = [figure_html(timeline.caption, picture, size, timeline.series)]
+    size = (WIDTH * 0.29, 1.45) if mapped else (WIDTH / 2, 2.2)
     for each in profiles:
         figures.append(
-            _figure(each.caption, pictures.profile_picture(each, size), size, each.series)
+            figure_html(each.caption, pictures.profile_picture(each, size), size, each.series)
         )
     return "".join(figures)
 
 
-def _figure(
+def figure_html(
     caption: str, picture: bytes, size: tuple[float, float], series: Sequence[Series] = ()
 ) -> str:
     key = "".join(
@@ -110,6 +115,6 @@ def _figure(
     )
     source = f"data:image/png;base64,{base64.b64encode(picture).decode()}"
     return (
-        f'<figure style="width:{99.8 * size[0] / _WIDTH:.2f}%"><figcaption>{escape(caption)}{key}'
+        f'<figure style="width:{99.8 * size[0] / WIDTH:.2f}%"><figcaption>{escape(caption)}{key}'
         f'</figcaption><img alt="{escape(caption)}" src="{source}"></figure>'
     )

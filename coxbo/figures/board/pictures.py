@@ -74,9 +74,20 @@ def map_picture(board: Board, layer: Layer) -> bytes:
 
 
 def layer_picture(
-    board: Board, layer: Layer, size: tuple[float, float], numbered: Sequence[int]
+    board: Board,
+    layer: Layer,
+    size: tuple[float, float],
+    numbered: Sequence[int],
+    *,
+    outlined: bool = False,
 ) -> bytes:
-    return _png(size, lambda figure: _draw_layer(figure, board, layer, numbered))
+    def draw(figure: Figure) -> None:
+        _draw_layer(figure, board, layer, numbered)
+        if outlined and (partition := board.domain.partition):
+            outline = _path(*paths(partition, partition.shapes[list(numbered)]))
+            figure.axes[0].add_artist(PathPatch(outline, fill=False, color=_rgba("ink"), lw=1.3))
+
+    return _png(size, draw)
 
 
 def timeline_picture(timeline: Timeline, size: tuple[float, float], *, dated: bool) -> bytes:

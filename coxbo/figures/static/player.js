@@ -18,7 +18,7 @@ class Player {
     this.map = new MapPanel((point) => this.click({ type: "map", ...point }));
     this.map.zoom.append(this.mapTools.element);
     this.timeline = new Panel("timeline", ({ x }) => this.click({ type: "timeline", x }));
-    this.story = new Story((step) => this.transport.goTo(step));
+    this.story = new Story((step) => this.transport.goTo(step), set);
     [this.notes, this.message, this.doing] = [h(".cx-notes"), h(".cx-message"), h("span")];
     this.bar = h("progress", { max: 1 });
     const stop = h("button", { onclick: () => this.stop() }, "Abandon");

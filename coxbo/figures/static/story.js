@@ -5,9 +5,9 @@ const TERMS_NOTE =
   "and one of 0.7 doubles or halves it.";
 
 class Story {
-  constructor(goTo) {
-    this.goTo = goTo;
-    const names = ["title", "teacher", "tally", "total", "check", "finding", "sentence", "next", "warnings"];
+  constructor(goTo, set) {
+    Object.assign(this, { goTo, set });
+    const names = ["title", "teacher", "tally", "total", "check", "finding", "sentence", "next", "why", "warnings"];
     for (const name of names) this[name] = h(`.cx-${name}`);
     this.sentence.ariaLive = "polite";
     this.rows = h("tbody");
@@ -31,12 +31,15 @@ class Story {
       heading("Finding", weak && "weak evidence"),
       paragraph(text),
     ]);
-    refill(this.sentence, [scene.step, scene.sentence], ([step, text]) => [
-      heading(step ? `Step ${step}` : "Start"),
-      paragraph(text),
+    const layer = scene.controls.find(({ name }) => name === "layer")?.value;
+    refill(this.sentence, [scene.step, scene.sentence, scene.change, layer], ([step, text, change]) => [
+      heading(step ? `Step ${step}` : "Start", change && layer && this.changeButton(layer)),
+      paragraph(change ? `${text} ${change}` : text),
     ]);
-    refill(this.next, [scene.next, scene.hint], ([names, hint]) => [
-      names.length && heading("Next"),
+    refill(this.why, [scene.why, scene.asking], ([why, asking]) => (why ? this.reasons(why, asking, heading) : []));
+    this.element.classList.toggle("cx-in-field", Boolean(scene.field));
+    refill(this.next, [scene.next, scene.hint, scene.overdue], ([names, hint, overdue]) => [
+      names.length && heading(overdue ? "Awaiting results" : "Next"),
       names.length === 1 && paragraph(`${names[0]}.`),
       names.length > 1 && h("ol", {}, ...names.map((name) => h("li", {}, name))),
       hint && h("p.cx-hint", {}, hint),
@@ -44,6 +47,34 @@ class Story {
     refill(this.check, scene.check ?? null, (check) => (check ? this.checked(check, heading) : []));
     refill(this.warnings, scene.warnings, (texts) => texts.map(paragraph));
     this.showLog(scene);
+  }
+
+  changeButton(layer) {
+    const shown = layer === "change";
+    const onclick = () => this.set("layer", shown ? "rate" : "change");
+    return h("button.cx-link", { onclick }, shown ? "Back to the rate" : "Map what it changed");
+  }
+
+  // `asking` is null where a click cannot ask, or always does.
+  reasons({ text, unit, rows }, asking, heading) {
+    const bar = (share, kind) => h(`i.cx-${kind}`, { style: `width:${100 * share}%` });
+    const row = ({ name, figures, bars: [estimate, doubt] }) =>
+      h(
+        "li",
+        { title: name },
+        h("span", {}, name),
+        h("b", {}, figures),
+        h("", {}, bar(estimate, "estimate"), bar(doubt, "doubt")),
+      );
+    const key = [h("i.cx-estimate"), "estimate + ", h("i.cx-doubt"), `doubt: ${unit}`];
+    const box = h("input", { type: "checkbox", checked: asking, onchange: () => this.set("asking", box.checked) });
+    const ask = h("label.cx-switch", { title: "A click then explains a region, and reveals nothing" }, box, "Click to ask");
+    return [
+      heading("Why here?", typeof asking === "boolean" && ask),
+      h("p", {}, text),
+      rows.length && h("ul", {}, ...rows.map(row)),
+      unit && h("p.cx-hint", {}, ...key),
+    ];
   }
 
   checked({ title, text, warnings, traces }, heading) {

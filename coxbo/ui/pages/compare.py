@@ -7,25 +7,35 @@ import streamlit as st
 
 from acquisitions.registry import RULES
 from coxbo.analysis.compare import Comparison, compare
+from coxbo.analysis.trial import HINDSIGHT, LAST_YEAR
 from coxbo.figures.comparison import found_figure, measure_figure, strategy_title
-from coxbo.quantities import counted, percent
+from coxbo.quantities import counted
 from coxbo.storage.exports import csv_bytes
+from coxbo.study.limits import planned_steps
 from coxbo.study.run import Run
 from coxbo.ui.chart import chart
 from coxbo.ui.pages.explore import explore_workspace
 from coxbo.ui.panels.files import data_menu
+from coxbo.ui.panels.setup import SetupPanel
 from coxbo.ui.state.jobs import Job
 from coxbo.ui.state.open_run import copy_of
 from coxbo.ui.state.tabs import this_tab
 from coxbo.ui.text import plain
+from coxbo.ui.widgets import folded
 
+_MOST_STEPS = 500
 _MEASURES = {
     "held_out": ("How good is the map?", "Scored on the events still hidden. Higher is better."),
     "covered": ("Are the forecasts honest?", "A 90% interval should hold about 90% of counts."),
     "regret": ("What was missed?", "Against the best regions, by the truth. Lower is better."),
 }
 _COLUMNS = {
-    "found_share": ("Hit rate", "{:.1%}", "The share of all events that was found"),
+    "found_at_equal_volume": (
+        "At equal volume",
+        "{:.1%}",
+        "The share of all events found, once each had revealed the same share of the domain",
+    ),
+    "found_share": ("Hit rate", "{:.1%}", "The share of all events found by the last step"),
     "found_low": ("Poor seed", "{:.1%}", "One seed in ten found less"),
     "found_high": ("Good seed", "{:.1%}", "One seed in ten found more"),
     "volume_share": ("Revealed", "{:.1%}", "The share of the area and period that was revealed"),
@@ -45,6 +55,7 @@ class _Request:
     rules: list[str]
     seeds: int
     steps: int
+    planned: int
     title: str
     job: Job[Comparison]
 
@@ -59,6 +70,10 @@ def compare_page() -> None:
     bar.empty()
     with st.sidebar:
         data_menu(workspace)
+        if workspace.open_run:
+            setup = SetupPanel(workspace)
+            setup.history()
+            folded("Time, costs and budget", setup.limits)
         if workspace.open_run and (
             request := _form(workspace.open_run.run, kept.get("comparison"))
         ):
@@ -89,8 +104,9 @@ def _form(run: Run, last: _Request | None) -> _Request | None:
     # Once most regions are revealed, every strategy has found the same.
     lattice = run.study.domain.scaling.lattice
     usual_steps = min(20, max(len(lattice.cells) // lattice.window // 4, 1))
-    same = last is not None and last.title == run.about.title
-    steps = right.number_input("Steps", 1, 500, last.steps if last and same else usual_steps)
+    planned = min(max(planned_steps(run.study, usual_steps), 1), _MOST_STEPS)
+    same = last is not None and (last.title, last.planned) == (run.about.title, planned)
+    steps = right.number_input("Steps", 1, _MOST_STEPS, last.steps if last and same else planned)
     pressed = st.button("Compare", type="primary", width="stretch", disabled=not rules)
     st.caption("The windows and the model are those of the Explore page.")
     if not pressed:
@@ -99,16 +115,18 @@ def _form(run: Run, last: _Request | None) -> _Request | None:
         last.job.abandon()
     run = copy_of(run)
     job = Job("", lambda progress: compare(run, rules, seeds=seeds, steps=steps, progress=progress))
-    return _Request(rules, seeds, steps, run.about.title, job)
+    return _Request(rules, seeds, steps, planned, run.about.title, job)
 
 
 def _introduction() -> None:
     st.subheader("Does the search beat chance?", anchor=False)
     st.markdown(
         "Choose some goals and press **Compare**. Each searches the data afresh from several "
-        "seeds, beside three yardsticks:\n"
+        "seeds, beside these yardsticks:\n"
         "- **Random** picks regions blindly.\n"
         "- **A per-tile bandit** learns each tile's rate, but nothing from its neighbours.\n"
+        "- **Last year's busiest** goes back to the regions that had the most events in the year "
+        "before. It needs *Earlier events are known*.\n"
         "- **Hindsight** knows every event and takes the fullest regions. No search finds more."
     )
 
@@ -125,7 +143,7 @@ def _progress(request: _Request) -> None:
 def _results(request: _Request, comparison: Comparison) -> None:
     rows = comparison.table()
     st.subheader(plain(request.title), anchor=False)
-    st.markdown(_verdict(request, {name: row["found_share"] or 0 for name, row in rows.items()}))
+    st.markdown(_verdict(request, comparison))
     table = pd.DataFrame.from_dict(rows, orient="index", dtype=float).dropna(axis=1, how="all")
     shown = {
         name: ["" if pd.isna(value) else form.format(value) for value in table[name]]
@@ -153,11 +171,17 @@ def _results(request: _Request, comparison: Comparison) -> None:
     st.download_button("Table as CSV", content, "comparison.csv", "text/csv", on_click="ignore")
 
 
-def _verdict(request: _Request, found: dict[str, float]) -> str:
+def _verdict(request: _Request, comparison: Comparison) -> str:
+    found = {name: comparison.found_at_equal_volume(name).mean() for name in comparison.curves}
     best = max(request.rules, key=found.__getitem__)
-    return (
-        f"After {counted(request.steps, 'chosen region')}, on average over "
-        f"{counted(request.seeds, 'seed')}, **{strategy_title(best)}** had found "
-        f"**{percent(found[best])}** of the events. Random choices had found "
-        f"{percent(found['random'])}, and hindsight {percent(found['hindsight'])}."
+    text = (
+        f"In the same {comparison.equal_volumes.mean():.1%} of the domain, on average over "
+        f"{counted(request.seeds, 'seed')}, **{strategy_title(best)}** found "
+        f"**{found[best]:.1%}** of the events. Random choices found {found['random']:.1%}, "
     )
+    if LAST_YEAR in found:
+        text += f"last year's busiest regions {found[LAST_YEAR]:.1%}, "
+    text += f"and no choice could have found over {found[HINDSIGHT]:.1%}."
+    if found.get(LAST_YEAR, 0) >= found[best] > 0:
+        text += " Here habit does as well as the search."
+    return text

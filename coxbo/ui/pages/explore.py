@@ -10,7 +10,7 @@ from coxbo.samples.catalogue import DEFAULT_SAMPLE
 from coxbo.study.run import Run
 from coxbo.ui import launch
 from coxbo.ui.panels.files import data_menu, downloads, runs_menu, show_page, show_run
-from coxbo.ui.panels.goal import goal_menu, rule_settings
+from coxbo.ui.panels.goal import batch_input, goal_menu, rule_settings
 from coxbo.ui.panels.player import PATIENCE, player
 from coxbo.ui.panels.setup import SetupPanel
 from coxbo.ui.state.addresses import ADDRESS_KEYS, address_of, addressed_run_spec
@@ -87,9 +87,16 @@ def _settings(workspace: Workspace) -> None:
     setup = SetupPanel(workspace)
     goal_menu(workspace)
     setup.region_size()
+    setup.history()
     runs_menu(workspace)
     downloads(workspace)
-    folded("Tune the search", partial(rule_settings, workspace), setup.beginning)
+    folded(
+        "Tune the search",
+        partial(rule_settings, workspace),
+        partial(batch_input, workspace),
+        setup.beginning,
+    )
+    folded("Time, costs and budget", setup.limits)
     folded("Axes and period", setup.extent)
     folded("Model", setup.model)
     folded("Check with another model", partial(check_menu, workspace))

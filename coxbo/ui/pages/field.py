@@ -6,13 +6,16 @@ from functools import partial
 import streamlit as st
 
 from coxbo.ui import launch
+from coxbo.ui.field.entries import correction_form, entry_form, records_button
+from coxbo.ui.field.lists import list_buttons
+from coxbo.ui.field.setup import setup_form
 from coxbo.ui.pages.explore import check_menu
-from coxbo.ui.panels.field_entries import correction_form, entry_form, records_button
-from coxbo.ui.panels.field_setup import setup_form
 from coxbo.ui.panels.files import downloads, open_dialog, runs_menu
-from coxbo.ui.panels.goal import goal_menu, rule_settings
-from coxbo.ui.panels.player import player
+from coxbo.ui.panels.goal import batch_input, goal_menu, rule_settings
+from coxbo.ui.panels.limits import budget_input, per_window_input
+from coxbo.ui.panels.player import PATIENCE, player
 from coxbo.ui.panels.saved_studies import saved_list, saved_status
+from coxbo.ui.state import calendar
 from coxbo.ui.state.tabs import this_tab
 from coxbo.ui.state.workspace import Workspace
 from coxbo.ui.widgets import bound, folded
@@ -34,8 +37,13 @@ def field_page() -> None:
             if st.button("Or open a saved run", type="tertiary"):
                 open_dialog()
         return
-    # The form names the proposal, so it must wait for the fit.
-    workspace.settle(None if workspace.job is None else 0)
+    # The form names the proposal, so it must wait for the fit, but not for other work.
+    if not (waiting := workspace.job is not None):
+        calendar.keep_up(workspace)
+    workspace.settle(0 if waiting else PATIENCE)
+    if workspace.job and not waiting:
+        with st.spinner("Fitting…"):
+            workspace.settle()
     with st.sidebar:
         _sidebar(workspace)
     player(workspace, key="field")
@@ -43,8 +51,10 @@ def field_page() -> None:
 
 def _sidebar(workspace: Workspace) -> None:
     entry_form(workspace)
+    list_buttons(workspace)
     saved_status(workspace)
     goal_menu(workspace)
+    _list_length(workspace)
     _propose_from(workspace)
     runs_menu(workspace)
     downloads(workspace)
@@ -56,23 +66,54 @@ def _sidebar(workspace: Workspace) -> None:
     records_button(workspace)
     folded("Correct an entry", partial(correction_form, workspace))
     folded("Tune the search", partial(rule_settings, workspace))
+    folded("Time and budget", partial(_limits, workspace))
     folded("Check with another model", partial(check_menu, workspace))
 
 
-def _propose_from(workspace: Workspace) -> None:
+def _list_length(workspace: Workspace) -> None:
     assert workspace.open_run is not None
-    study, label = workspace.open_run.run.study, "Propose only from"
+    if workspace.open_run.run.study.strategy.per_window:
+        _pace(workspace)
+    batch_input(workspace)
+
+
+def _limits(workspace: Workspace) -> None:
+    assert workspace.open_run is not None
+    study = workspace.open_run.run.study
+    if study.domain.period and not study.strategy.per_window:
+        _pace(workspace)
+    budget_input(workspace)
+
+
+def _pace(workspace: Workspace) -> None:
+    assert workspace.open_run is not None
+    study = workspace.open_run.run.study
+
+    def change(count: int | None) -> None:
+        workspace.go(len(study.steps))
+        workspace.steer(per_window=count)
+
+    per_window_input(workspace, study.strategy.per_window, change)
+
+
+def _propose_from(workspace: Workspace) -> None:
+    open_run = workspace.open_run
+    assert open_run is not None
+    study, label = open_run.run.study, "Propose only from"
     if (period := study.domain.period) is None:
         return
 
     def change(time: date | float | None) -> None:
         workspace.go(len(study.steps))
         workspace.steer(propose_from=time)
+        open_run.from_today = isinstance(time, date) and time >= calendar.today()
 
     time = study.strategy.propose_from
     shown = None if time is None else period.clock.moment(time)
     if period.clock.dated:
         day = shown.date() if isinstance(shown, datetime) else None
+        if open_run.from_today:
+            day = max(day or date.min, calendar.today())
         limits = {"min_value": date.min, "max_value": date.max, "format": "YYYY-MM-DD"}
         bound(workspace, st.date_input, label, day, change, value=None, **limits)
     else:

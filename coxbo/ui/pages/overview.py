@@ -12,6 +12,7 @@ from coxbo.analysis.overview.overview import HOT_FACTOR, Fits, Overview, check_q
 from coxbo.domain.domain import Domain
 from coxbo.figures.board.overview import overview_board
 from coxbo.figures.board.parts import Board
+from coxbo.ui.field.from_data import field_button
 from coxbo.ui.pages.explore import explore_workspace
 from coxbo.ui.panels.board import board_panel
 from coxbo.ui.panels.player import PATIENCE
@@ -47,6 +48,7 @@ def overview_page() -> None:
     with st.sidebar:
         if domain := selection_menu(workspace, inquiry):
             _question_menu(workspace, question, domain)
+            field_button(workspace)
     board_panel(inquiry, key="overview", message=workspace.take_message())
 
 

@@ -40,6 +40,12 @@ def rule_settings(workspace: Workspace) -> None:
     for key, parameter in RULES[name].parameters().items():
         value = study.strategy.parameters[key]
         parameter_widget(workspace, parameter, value, partial(steer, key), unit)
+
+
+def batch_input(workspace: Workspace) -> None:
+    assert workspace.open_run is not None
+    if workspace.open_run.run.study.strategy.per_window:
+        return
     bound(
         workspace,
         st.number_input,
@@ -47,6 +53,6 @@ def rule_settings(workspace: Workspace) -> None:
         workspace.batch,
         workspace.propose,
         min_value=1,
-        max_value=50,
-        help="A batch is spread out, and is used up before the next is chosen.",
+        max_value=max(50, workspace.batch),
+        help="Each allows for what the others will teach. All are used before more are chosen.",
     )

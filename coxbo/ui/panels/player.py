@@ -8,8 +8,10 @@ import streamlit as st
 from coxbo.figures.assets import PLAYER_SCRIPTS, script
 from coxbo.figures.diagnostics import check_summary
 from coxbo.figures.scene import Scene, scene_of
+from coxbo.study.limits import why_ended
 from coxbo.ui.chart import mount
 from coxbo.ui.state.actions import act, shot_of
+from coxbo.ui.state.calendar import is_overdue
 from coxbo.ui.state.jobs import message_of
 from coxbo.ui.state.workspace import Message, Workspace
 
@@ -69,13 +71,18 @@ def _scene(workspace: Workspace) -> Scene:
     replay, thing = shot.run.hidden is not None, shot.domain.labels.noun
     hint = f"Or click any {thing} to {'reveal' if replay else 'choose'} it."
     if not shot.proposals:
-        hint = "No region is left to propose."
+        hint = f"No region is left to propose. {why_ended(shot.run.study, shot.step)}."
+    elif replay and shot.view.asking:
+        hint = f"Click any {thing} to see its score."
     elif not workspace.open_run.at_end:
         hint = f"Or click another {thing} to branch from here." * replay
     return scene_of(shot) | {
         "live": replay,
         "clickable": True,
         "hint": hint,
+        "field": not replay,
+        "asking": shot.view.asking if replay else None,
+        "overdue": not replay and workspace.open_run.at_end and is_overdue(workspace.open_run),
         "revision": workspace.revision,
         "check": check and check_summary(shot, check.diagnostics),
     }

@@ -9,8 +9,16 @@ import streamlit as st
 from coxbo.domain.defaults import AXES
 from coxbo.domain.domain import Domain
 from coxbo.domain.period import Period
-from coxbo.study.settings import Settings
-from coxbo.ui.state.run_spec import RunSpec
+from coxbo.study.choosing.costs import checked_costs
+from coxbo.study.run import Run
+from coxbo.study.settings import Settings, Strategy
+from coxbo.ui.panels.limits import (
+    COST_HELP,
+    budget_input,
+    cost_options,
+    cost_title,
+    per_window_input,
+)
 from coxbo.ui.state.workspace import Workspace
 from coxbo.ui.text import plain, time_as_typed
 from coxbo.ui.widgets import bound, parameter_widget
@@ -39,6 +47,51 @@ class SetupPanel:
         if period:
             with next(columns):
                 self._size("window", f"Window, {_units(period)}", period.window_length)
+
+    def history(self) -> None:
+        run_spec, source = self._run_spec, self._run_spec.source
+        stored = isinstance(source, Run) and source.study.history
+        if self._domain.period is None or (self._fixed and not stored):
+            return
+
+        def change(known: bool) -> None:
+            self._workspace.start(replace(run_spec, history=known), "with history" * known)
+
+        hint = (
+            "The search starts from the events before its period. Unless you set a start under "
+            "Axes and period, it takes the last year, or the second half of a short record."
+        )
+        bound(
+            self._workspace,
+            st.toggle,
+            "Earlier events are known",
+            run_spec.history,
+            change,
+            help=hint,
+        )
+
+    def limits(self) -> None:
+        def pace(count: int | None) -> None:
+            strategy = Strategy.checked(
+                **self._run_spec.strategy.model_dump() | {"per_window": count}
+            )
+            origin = f"{count} a window" if count else "any order"
+            self._workspace.start(replace(self._run_spec, strategy=strategy), origin)
+
+        def price(title: str) -> None:
+            costs = offered[title]
+            origin = f"cost: {title.lower()}"
+            self._set_settings(origin, costs=checked_costs(self._domain, costs))
+
+        if self._domain.period:
+            per_window_input(self._workspace, self._run_spec.strategy.per_window, pace)
+        partition, now = self._domain.partition, self._run_spec.settings.costs
+        offered = cost_options(partition.columns if partition else ())
+        chosen = cost_title(now)
+        offered.setdefault(chosen, now)
+        looks = {"options": list(offered), "filter_mode": None, "help": COST_HELP}
+        bound(self._workspace, st.selectbox, "A region costs", chosen, price, **looks)
+        budget_input(self._workspace)
 
     def extent(self) -> None:
         if self._dataset is None:
@@ -125,8 +178,15 @@ class SetupPanel:
     def _set_axes(self, axes: str) -> None:
         kept = {name: self._run_spec.domain.get(name) for name in ("start", "end")}
         strategy = self._run_spec.strategy.without_rates()
-        run_spec: RunSpec = replace(self._run_spec, domain=kept | {"axes": axes}, strategy=strategy)
-        self._workspace.start(replace(run_spec, named=""), _AXES_TITLES[axes].lower())
+        strategy = strategy.model_copy(update={"per_window": None, "budget": None})
+        run_spec = self._run_spec.with_regions(
+            self._run_spec.regions, inherited=self._run_spec.inherited
+        )
+        history = run_spec.history and "time" in axes
+        run_spec = replace(
+            run_spec, domain=kept | {"axes": axes}, strategy=strategy, history=history
+        )
+        self._workspace.start(run_spec, _AXES_TITLES[axes].lower())
 
     def _set_option(self, name: str, value: str | float) -> None:
         origin = value if isinstance(value, str) else f"{name} {value}"

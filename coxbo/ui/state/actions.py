@@ -9,6 +9,7 @@ import numpy as np
 from coxbo.domain.region import Key
 from coxbo.errors import InputError
 from coxbo.figures.view import Shot, panel_at
+from coxbo.study.choosing.offer import Offer
 from coxbo.ui.state.workspace import Workspace
 
 
@@ -17,7 +18,8 @@ def shot_of(workspace: Workspace) -> Shot:
     check = workspace.open_run.checks.get(workspace.open_run.step)
     second = (check.title, check.surface) if check else None
     picked = workspace.picked.key if workspace.picked else None
-    return Shot(workspace.open_run.run, workspace.open_run.step, workspace.view, second, picked)
+    run, step = workspace.open_run.run, workspace.open_run.step
+    return Shot(run, step, workspace.view, second, picked, workspace.rationale)
 
 
 def act(workspace: Workspace, action: Mapping[str, Any]) -> None:
@@ -38,6 +40,8 @@ def act(workspace: Workspace, action: Mapping[str, Any]) -> None:
             workspace.start(workspace.run_spec, "reset" * workspace.open_run.worth_keeping)
         case "set":
             workspace.view = replace(workspace.view, **{action["name"]: action["value"]})
+            if action["name"] == "asking":
+                workspace.picked = None
         case "map" if workspace.drawable:
             _click_map(workspace, action["x"], action["y"])
         case "timeline" if workspace.drawable:
@@ -61,8 +65,9 @@ def _click_map(workspace: Workspace, x: float, y: float) -> None:
             f"That {shot.domain.labels.noun} is already revealed{when}. Click another."
         )
     scores = np.nan_to_num(shot.frame.scores[tile, offered.first[rows]], nan=-np.inf)
-    row = rows[scores.argmax()]
-    _choose(workspace, (tile, int(offered.first[row]), int(offered.last[row])))
+    on_offer = shot.run.study.offer(shot.step).candidates
+    allowed = np.isin(offered.first[rows], on_offer.first[on_offer.tract == tile])
+    _choose(workspace, offered.key(rows[np.lexsort((-scores, ~allowed))[0]]))
 
 
 def _click_timeline(workspace: Workspace, time: float) -> None:
@@ -83,7 +88,7 @@ def _click_timeline(workspace: Workspace, time: float) -> None:
     if not len(rows):
         raise InputError("That window is already revealed. Click another.")
     row = rows[np.abs((starts + ends)[rows] / 2 - time).argmin()]
-    _choose(workspace, (0, int(offered.first[row]), int(offered.last[row])))
+    _choose(workspace, offered.key(row))
 
 
 def _choose(workspace: Workspace, key: Key) -> None:
@@ -92,11 +97,24 @@ def _choose(workspace: Workspace, key: Key) -> None:
     if run.hidden is None:
         if not workspace.open_run.at_end:
             raise InputError("Go to the last step before you choose a region.")
-        workspace.picked = region
+        workspace.picked = None if region == workspace.picked else region
         workspace.revision += 1
+    elif workspace.view.asking:
+        workspace.picked = None if region == workspace.picked else region
     elif (
         not workspace.open_run.at_end and run.study.steps[workspace.open_run.step].region.key == key
     ):
         workspace.forward()
     else:
+        _check_allowed(run.study.offer(workspace.open_run.step), key)
         workspace.reveal(region)
+
+
+def _check_allowed(offer: Offer, key: Key) -> None:
+    """A search of known events keeps to its limits, even by hand."""
+    if offer.row(key) is not None:
+        return
+    if offer.window not in (None, key[1]):
+        raise InputError("Time only moves forward. Click a region of the proposed window.")
+    if offer.left < np.inf:
+        raise InputError("That region costs more than is left. Click another, or raise the budget.")

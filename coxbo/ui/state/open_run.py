@@ -26,6 +26,8 @@ class OpenRun:
     origin: How it came about, to tell it from the others.
     fresh: How many steps it began with, if starting its spec again would make the same.
     unsaved: Why the latest change could not be saved.
+    issued: Whether the pending regions may have gone out as a list, and so must stay.
+    from_today: Whether a field study's proposals keep ahead of the calendar.
     """
 
     run: Run
@@ -38,6 +40,8 @@ class OpenRun:
     autosave: Autosave | None = None
     unsaved: str | None = None
     saved_state: tuple[object, ...] = ()
+    issued: bool = False
+    from_today: bool = True
 
     def state(self) -> tuple[object, ...]:
         """Differs after any change that its file should have."""
@@ -48,7 +52,8 @@ class OpenRun:
     def save(self) -> None:
         """To the user's data folder, if it has entries and has changed. A failure is only noted."""
         study = self.run.study
-        if not (study.steps or study.records or study.history) or self.state() == self.saved_state:
+        entries = study.steps or study.records or study.history or self.issued
+        if not entries or self.state() == self.saved_state:
             return
         try:
             self.autosave, self.unsaved = autosave(self.run, self.autosave), None

@@ -15,6 +15,7 @@ from coxbo.domain.period import Period
 from coxbo.reading.named_polygons import NamedPolygons
 from coxbo.reading.rows.attributes import filter_events
 from coxbo.samples.catalogue import SAMPLES, load_dataset
+from coxbo.study.choosing.costs import SIZE
 from coxbo.study.run import Run, domain_for
 from coxbo.study.settings import Settings, Strategy
 from coxbo.study.study import Study
@@ -61,6 +62,7 @@ class RunSpec:
         regions: In place of tiles.
         inherited: Whether those were chosen for other data, and so hold only if they fit these.
         named: The initial regions as the user typed them, one to a line.
+        history: Whether the events before the period are known from the outset.
     """
 
     source: str | Dataset | Run
@@ -70,11 +72,18 @@ class RunSpec:
     regions: RegionSet | None = None
     inherited: bool = False
     named: str = ""
+    history: bool = False
     filters: tuple[Filter, ...] = ()
 
     @classmethod
     def of(cls, run: Run) -> "RunSpec":
-        return cls(source=run, settings=run.study.settings, strategy=run.study.strategy)
+        study = run.study
+        return cls(
+            source=run,
+            settings=study.settings,
+            strategy=study.strategy,
+            history=bool(study.history),
+        )
 
     @property
     def title(self) -> str:
@@ -118,8 +127,9 @@ class RunSpec:
         return fresh.with_regions(self.regions, inherited=True)
 
     def with_regions(self, regions: RegionSet | None, *, inherited: bool = False) -> "RunSpec":
-        """Other regions, or tiles, less the initial regions that were named among these."""
-        settings = self.settings.model_copy(update={"named": ()})
+        """Other regions, or tiles, less the initial regions and the costs that went with these."""
+        costs = self.settings.costs if self.settings.costs == SIZE else None
+        settings = self.settings.model_copy(update={"named": (), "costs": costs})
         return replace(self, regions=regions, inherited=inherited, settings=settings, named="")
 
     def dataset(self, progress: Progress | None = None) -> Dataset | None:
@@ -165,13 +175,15 @@ class RunSpec:
         if isinstance(self.source, Run):
             old = self.source.study
             study = Study(old.domain, **self._keywords(old.domain))
+            if old.history and self.history:
+                study.start_from(old.history)
             for records in old.records:
                 study.append_records(records)
             return replace(self.source, study=study)
         dataset = self.dataset(progress)
         assert dataset is not None
         domain = self._domain(dataset)
-        return Run.start(dataset, domain, **self._keywords(domain))
+        return Run.start(dataset, domain, history=self.history, **self._keywords(domain))
 
     @property
     def _extent(self) -> dict[str, Any]:
@@ -184,7 +196,7 @@ class RunSpec:
         return {}
 
     def _domain(self, dataset: Dataset) -> Domain:
-        options = dict(self.domain) | self._cut(dataset)
+        options = dict(self.domain) | self._cut(dataset) | {"history": self.history}
         domain = domain_for(dataset, **options)
         partition, period = domain.partition, domain.period
         if partition and partition.names and period and not options.get("window"):

@@ -1,19 +1,21 @@
 """All that one page of one tab is working on. It knows nothing of Streamlit."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
+from functools import partial
 from time import monotonic
 from typing import Any, TypeVar
 
 from coxbo.analysis.refits import second_opinion
 from coxbo.domain.region import Region
-from coxbo.figures.view import View
+from coxbo.figures.view import Rationale, View
 from coxbo.samples.catalogue import DEFAULT_SAMPLE
 from coxbo.storage.autosave import Autosave
 from coxbo.study.run import Run
 from coxbo.ui.state.jobs import Job
 from coxbo.ui.state.lookahead import Lookahead
 from coxbo.ui.state.open_run import Check, OpenRun, copy_of
+from coxbo.ui.state.rationale import question_of, rationale_of
 from coxbo.ui.state.run_spec import RunSpec
 from surrogate.posterior import Progress
 from surrogate.registry import SURROGATES
@@ -36,7 +38,7 @@ class Workspace:
     With `autosaves`, each change to a run goes to the user's data folder once it has settled.
 
     Attributes:
-        picked: In a field study, the region that the user clicked on, in place of the proposal.
+        picked: The region that the user clicked on, to ask about it or to enter its count.
         revision: Goes up whenever the parts of the page around the player are out of date.
     """
 
@@ -53,6 +55,7 @@ class Workspace:
         self._chosen: tuple[RunSpec, str] | None = None
         self._stalled = False
         self._lookahead: Lookahead | None = None
+        self._explained: tuple[Hashable, Rationale | None] = None, None
 
     @property
     def run_spec(self) -> RunSpec | None:
@@ -68,6 +71,12 @@ class Workspace:
         return bool(
             self.open_run and not self.job and self.open_run.step in self.open_run.run.study.frames
         )
+
+    @property
+    def rationale(self) -> Rationale | None:
+        question, answer = self._explained
+        asked = self.open_run and question_of(self.open_run, self.picked)
+        return answer if asked == question else None
 
     def copy(self) -> "Workspace":
         other = Workspace(autosaves=self._autosaves)
@@ -110,7 +119,8 @@ class Workspace:
         open_run = OpenRun(
             run, RunSpec.of(run), len(run.study.steps), origin=origin, autosave=autosave
         )
-        open_run.saved_state = open_run.state()
+        open_run.saved_state, open_run.issued = open_run.state(), len(run.study.pending) > 1
+        self.batch = max(len(run.study.pending), self.batch if run.hidden else 1)
         self._add(open_run)
 
     def save(self) -> None:
@@ -223,21 +233,36 @@ class Workspace:
     def _start_fit(self) -> bool:
         if self.open_run is None or self._stalled:
             return False
-        study, step, batch = self.open_run.run.study, self.open_run.step, self.batch
-        wants_batch = batch > 1 and self.open_run.at_end and not study.pending
+        open_run, study, step = self.open_run, self.open_run.run.study, self.open_run.step
+        batch = study.strategy.per_window or self.batch
+        # In the field even one region is kept as a list, since its count comes days later.
+        listed = batch > 1 or open_run.run.hidden is None
+        wants_batch = listed and open_run.at_end and not study.pending
         if step in study.frames and not (wants_batch and study.frames[step].proposal):
-            return False
+            return self._start_explaining()
 
         def work(progress: Progress) -> None:
             study.frame(step, progress)
             if wants_batch:
                 study.posterior(progress=progress)
                 study.ask(batch)
+                open_run.issued = False
 
         # Until it succeeds, so that a fit that was refused or abandoned is not tried for ever.
         self._stalled = True
         self.job = Job("Fitting", work)
         self._then = lambda _: setattr(self, "_stalled", False)
+        return True
+
+    def _start_explaining(self) -> bool:
+        assert self.open_run is not None
+        question = question_of(self.open_run, self.picked)
+        if question is None or question == self._explained[0]:
+            return False
+        # With no answer until it succeeds, so that a refusal is not met again.
+        self._explained = question, None
+        self.job = Job("Fitting", partial(rationale_of, self.open_run, self.picked))
+        self._then = lambda answer: setattr(self, "_explained", (question, answer))
         return True
 
     def _begin(

@@ -1,5 +1,7 @@
 """A simulated town of six named wards, each with the hours that a visit takes."""
 
+from dataclasses import replace
+
 import geopandas
 import numpy as np
 import shapely
@@ -19,9 +21,17 @@ def wards():
     return geopandas.GeoDataFrame(columns, geometry=shapes, crs=4326)
 
 
-def ward_run(events=None, *, first_day=0, **settings):
+def with_past(events=None, days=360):
+    """Those events of the 120 days, after as many days of the same town."""
+    parts = [town_events(seed=seed) for seed in range(1, days // 120 + 1)]
+    parts = [replace(part, t=part.t - 120 * k) for k, part in enumerate(parts, 1)]
+    parts.append(town_events() if events is None else events)
+    return replace(parts[0], **{n: np.concatenate([getattr(p, n) for p in parts]) for n in "xyt"})
+
+
+def ward_run(events=None, **settings):
     dataset = Dataset(title="Simulated wards", events=town_events() if events is None else events)
-    period = {"start": NEW_YEAR_2022 + first_day, "end": NEW_YEAR_2022 + 120, "window": 20}
+    period = {"start": NEW_YEAR_2022, "end": NEW_YEAR_2022 + 120, "window": 20}
     return Run.start(dataset, domain_for(dataset, regions=wards(), **period), **settings)
 
 

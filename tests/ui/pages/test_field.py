@@ -9,8 +9,12 @@ from coxbo import InputError, Study
 from coxbo.dataset import Dataset
 from coxbo.storage.autosave import autosave_folder, saved_studies
 from coxbo.study.run import domain_for
-from coxbo.ui.panels.field_entries import add_records, enter_file
+from coxbo.ui.field.entries import change_log, enter_file
+from coxbo.ui.field.from_data import field_run
+from coxbo.ui.field.records import add_records
+from coxbo.ui.state import calendar
 from tests.simulated import NEW_YEAR_2022, town, town_events
+from tests.study.choosing.wards import ward_run, wards, with_past
 
 
 def named(widgets, label):
@@ -78,3 +82,72 @@ def test_an_entry_that_cannot_be_saved_is_kept_and_saved_later(monkeypatch):
     assert "1 entry" in app.markdown[0].value
     named(app.button, "Put away").click().run()
     assert saved_studies() == [] and len(list(autosave_folder().glob("put-away/*"))) == 1
+
+
+def month_of_2030(monkeypatch, day):
+    monkeypatch.setattr(calendar, "today", lambda: date(2030, 1, day))
+    app = field_app()
+    app.radio[0].set_value("None")
+    named(app.date_input, "First day").set_value(date(2030, 1, 1))
+    named(app.date_input, "Last day").set_value(date(2030, 1, 30))
+    named(app.number_input, "Window, days").set_value(3)
+    named(app.button, "Start the study").click().run()
+    return app, app.session_state["tab"].workspace("field").open_run.run.study
+
+
+def record(app, count):
+    named(app.number_input, "Events found").set_value(count)
+    assert not named(app.button, "Record").click().run().exception
+
+
+def test_no_day_that_has_passed_is_proposed_but_a_list_waits_for_its_counts(monkeypatch):
+    app, study = month_of_2030(monkeypatch, 20)
+    named(app.number_input, "Regions to propose at once").set_value(9).run()
+    assert sorted(region.start.day for region in study.pending) == [22, 25, 28]
+    monkeypatch.setattr(calendar, "today", lambda: date(2030, 1, 26))
+    assert "The count for" in app.run().sidebar.markdown[0].value and len(study.pending) == 3
+    named(app.button, "Drop the rest of this list").click().run()
+    assert [region.start.day for region in study.pending] == [28]
+    named(app.date_input, "Propose only from").set_value(date(2030, 1, 1)).run()
+    assert len(study.pending) == 9
+
+
+def test_a_correction_renews_the_later_forecasts_and_the_proposal(monkeypatch):
+    app, study = month_of_2030(monkeypatch, 1)
+    record(app, 400)
+    record(app, 5)
+    assert study.steps[1].forecast.expected > 100
+    workspace = app.session_state["tab"].workspace("field")
+    change_log(workspace, lambda: study.correct(0, 4))
+    workspace.settle()
+    right = Study(study.domain)
+    for step in study.steps:
+        right.tell(step.region, step.found)
+    assert [step.sentence for step in study.steps] == [step.sentence for step in right.steps]
+    assert workspace.rationale.forecasts == {right.ask().key: right.forecast(right.ask())}
+
+
+def test_records_from_before_the_period_are_its_history_and_files_add_up():
+    study, events = ward_run().study, with_past()
+    early, late = (
+        events.take(each)
+        for each in (events.t < NEW_YEAR_2022 - 120, abs(events.t - NEW_YEAR_2022 + 40) < 80)
+    )
+    assert "The 800 from before" in add_records(study, Dataset(title="", events=early))
+    assert "The 400 from before" in add_records(study, Dataset(title="", events=late))
+    assert len(study.history.events) == 1200 and study.observed().count == len(late) - 400
+    assert study.tell(study.ask(), 1).kind == "chosen"
+    with pytest.raises(InputError, match="overlap"):
+        add_records(study, Dataset(title="", events=late.take(slice(None, None, 2))))
+    assert len(study.history.events) == 1200
+
+
+@pytest.mark.parametrize(("today", "first"), [(date(2022, 5, 9), 9), (date(2021, 1, 1), 1)])
+def test_a_study_of_the_same_data_starts_today_or_when_they_end(monkeypatch, today, first):
+    monkeypatch.setattr(calendar, "today", lambda: today)
+    dataset = Dataset(title="Wards", events=with_past())
+    run = field_run(dataset, domain_for(dataset, regions=wards()))
+    batch = run.study.ask(9)
+    assert run.hidden is None and len(run.study.history.events) == 1600
+    assert [each.start for each in batch] == [datetime(2022, 5, first)] * 3
+    assert batch[0].name == "Birch"

@@ -1,8 +1,8 @@
 """The form that starts a field study."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from datetime import date, timedelta
-from typing import Any
+from typing import Any, NamedTuple
 
 import shapely
 import streamlit as st
@@ -15,6 +15,7 @@ from coxbo.events import Events
 from coxbo.reading import read_area
 from coxbo.study.run import About, Run
 from coxbo.study.study import Study
+from coxbo.ui.panels.limits import COST_HELP, PER_WINDOW_HELP, cost_options
 from coxbo.ui.panels.regions import (
     FROM_A_FILE,
     chosen_regions,
@@ -22,13 +23,19 @@ from coxbo.ui.panels.regions import (
     offered_regions,
     regions_form,
 )
+from coxbo.ui.state import calendar
 from coxbo.ui.state.jobs import message_of
 from coxbo.ui.state.workspace import Workspace
 from coxbo.ui.text import plain
 
-# Gives the arguments of Domain that say where, once the study is started.
-Area = Callable[[], dict[str, Any]]
 _REGIONS = "Named regions"
+
+
+class Area(NamedTuple):
+    """`where` gives the arguments of Domain once the study is started. `columns` may hold costs."""
+
+    where: Callable[[], dict[str, Any]]
+    columns: Iterable[str] = ()
 
 
 def setup_form(workspace: Workspace) -> None:
@@ -38,7 +45,7 @@ def setup_form(workspace: Workspace) -> None:
         "A boundary file": _uploaded_area,
         "A box": _box_area,
         _REGIONS: _regions_area,
-        "None": lambda: dict,
+        "None": lambda: Area(dict),
     }
     usual = list(kinds).index(_REGIONS) if chosen_regions() else 0
     kind = st.radio("Area", kinds, usual, horizontal=True)
@@ -46,25 +53,39 @@ def setup_form(workspace: Workspace) -> None:
     days = st.columns(2)
     first, last = (
         cell.date_input(
-            label, date.today() + timedelta(ahead), date.min, date(9998, 1, 1), format="YYYY-MM-DD"
+            label,
+            calendar.today() + timedelta(ahead),
+            date.min,
+            date(9998, 1, 1),
+            format="YYYY-MM-DD",
         )
         for cell, label, ahead in zip(days, ("First day", "Last day"), (0, 89), strict=True)
     )
-    st.caption("If you have past records to add, begin the period early enough to hold them.")
+    st.caption("Past records can be added next, from before the first day or after it.")
     sizes = st.columns(3)
     size: dict[str, Any] = {"value": None, "placeholder": "Automatic", "format": "%g"}
     tile = None if kind == _REGIONS else sizes[2].number_input("Tile, km", **size)
     window = sizes[0].number_input("Window, days", **size)
-    hint = "Before the rule takes over. With past records, 0 will do."
-    initial = sizes[1].number_input("Regions at random first", 0, value=3, help=hint)
+    hint = "Before the rule takes over. By default three, or none once there are past records."
+    looks: dict[str, Any] = {"value": None, "placeholder": "Automatic", "help": hint}
+    initial = sizes[1].number_input("Regions at random first", 0, **looks)
+    limits = st.columns(3)
+    looks = {"value": None, "placeholder": "Any, in any order", "help": PER_WINDOW_HELP}
+    per_window = limits[0].number_input("Regions in each window", 1, **looks)
+    costs = cost_options(area.columns)
+    cost = costs[limits[1].selectbox("A region costs", costs, help=COST_HELP, filter_mode=None)]
+    hint = "In the units of the cost. With no cost chosen, in km²."
+    looks = {"value": None, "placeholder": "No limit", "format": "%g", "help": hint}
+    budget = limits[2].number_input("Budget", 0.0, **looks)
     if not st.button("Start the study", type="primary"):
         return
     try:
         end = last + timedelta(1)
-        domain = Domain(**area(), start=first, end=end, tile=tile, window=window)
+        domain = Domain(**area.where(), start=first, end=end, tile=tile, window=window)
         domain.check_searchable()
         about = About(title=title or "Field study", warnings=domain.warnings)
-        workspace.open(Run(Study(domain, initial=initial), about=about), "")
+        study = Study(domain, initial=initial, per_window=per_window, cost=cost, budget=budget)
+        workspace.open(Run(study, about=about), "")
     except Exception as error:
         st.error(plain(message_of(error)))
         return
@@ -85,7 +106,7 @@ def _named_area() -> Area:
         mainland = parts[shapely.area(parts).argmax()]
         return {"area": shapely.MultiPolygon(list(parts[shapely.distance(parts, mainland) < 8]))}
 
-    return area
+    return Area(area)
 
 
 def _uploaded_area() -> Area:
@@ -96,7 +117,7 @@ def _uploaded_area() -> Area:
             raise InputError("No boundary is uploaded. Add one, or pick another kind of area.")
         return {"area": read_area(file, Events(geographic=True))}
 
-    return area
+    return Area(area)
 
 
 def _regions_area() -> Area:
@@ -113,7 +134,9 @@ def _regions_area() -> Area:
             keep_regions(regions)
         return {"regions": regions.source}
 
-    return area
+    return Area(
+        area, () if regions is None or isinstance(regions.source, str) else regions.source.columns
+    )
 
 
 def _box_area() -> Area:
@@ -128,4 +151,4 @@ def _box_area() -> Area:
             raise InputError("The box is incomplete. Give all four sides, with north above south.")
         return {"area": shapely.box(west, south, east + 360 * (east < west), north)}
 
-    return area
+    return Area(area)

@@ -6,15 +6,16 @@ from functools import partial
 import streamlit as st
 
 from coxbo.dataset import Dataset
-from coxbo.domain.clock import Clock
-from coxbo.domain.defaults import period_around
 from coxbo.domain.domain import Domain
 from coxbo.domain.region import Region
 from coxbo.errors import InputError
 from coxbo.events import Events
 from coxbo.quantities import counted
+from coxbo.study.limits import why_ended
 from coxbo.study.study import Study
+from coxbo.ui.field.records import add_records, left_out
 from coxbo.ui.panels.upload import upload_panel
+from coxbo.ui.state.calendar import is_overdue
 from coxbo.ui.state.jobs import message_of
 from coxbo.ui.state.workspace import Message, Workspace
 from coxbo.ui.text import plain
@@ -25,18 +26,19 @@ Enter = Callable[[Events | int], object]
 
 def entry_form(workspace: Workspace) -> None:
     study = _study(workspace)
-    frame = study.frames.get(len(study.steps))
-    proposed = [study.domain.at(*frame.proposal)] if frame and frame.proposal else []
-    regions = [workspace.picked] if workspace.picked else list(study.pending) or proposed
+    regions = [workspace.picked] if workspace.picked else list(study.pending)
     if not regions:
-        st.caption("No region is proposed. Click one to choose it, or propose from an earlier day.")
+        why = why_ended(study, len(study.steps))
+        st.caption(f"No region is proposed. {why}. Click one to choose it, or change the limits.")
         return
     with st.container(border=True):
         region = regions[0]
         if len(regions) > 1:
             names = {study.domain.labels.region(each): each for each in regions}
-            region = names[st.selectbox("Look at one of the batch", names, filter_mode=None)]
-        st.markdown(f"**Look at** {plain(study.domain.labels.region(region))}")
+            region = names[st.selectbox("One of the list", names, filter_mode=None)]
+        assert workspace.open_run is not None
+        verb = "The count for" if is_overdue(workspace.open_run) else "Look at"
+        st.markdown(f"**{verb}** {plain(study.domain.labels.region(region))}")
         if study.domain.partition:
             st.caption(f"Centre: {study.domain.labels.centres[region.key[0]]}")
         _found_form(workspace, region, "Events found", "Record", partial(study.tell, region))
@@ -63,20 +65,10 @@ def records_button(workspace: Workspace) -> None:
         hint = (
             "All the events of an area and a period that were watched. Say where with a boundary, "
             "and when with From and To. Otherwise they are taken to cover the whole study area, "
-            "from their first day to their last."
+            "from their first day to their last. Those from before the study's period become its "
+            "history."
         )
         _upload_dialog(workspace, hint, partial(add_records, _study(workspace)))
-
-
-def add_records(study: Study, dataset: Dataset) -> str:
-    events, start, end = dataset.events, dataset.start, dataset.end
-    if events.t is not None:
-        clock, keep_strays = Clock.of(events), dataset.keep_strays
-        start, end, _ = period_around(clock, events.t, start, end, keep_strays=keep_strays)
-    used = study.add_records(events, area=dataset.area, start=start, end=end)
-    return f"Added {counted(used, 'past event')}." + _left_out(
-        len(events) - used, "what was watched"
-    )
 
 
 def enter_file(domain: Domain, region: Region, enter: Enter, dataset: Dataset) -> str:
@@ -87,13 +79,9 @@ def enter_file(domain: Domain, region: Region, enter: Enter, dataset: Dataset) -
             "nothing was found there, enter a count of 0."
         )
     enter(inside)
-    return f"Recorded {counted(len(inside))}." + _left_out(
+    return f"Recorded {counted(len(inside))}." + left_out(
         len(dataset.events) - len(inside), "the region"
     )
-
-
-def _left_out(count: int, place: str) -> str:
-    return f" Left out {count:,} outside {place}." * bool(count)
 
 
 def _study(workspace: Workspace) -> Study:
@@ -107,7 +95,7 @@ def _found_form(workspace: Workspace, region: Region, label: str, verb: str, ent
     def submit() -> None:
         if (count := st.session_state[key]) is None:
             raise InputError("No count is entered. Type one, or 0 if nothing was found.")
-        _change(workspace, lambda: enter(count))
+        change_log(workspace, lambda: enter(count))
 
     with st.form(f"{key}_form", clear_on_submit=True, border=False):
         st.number_input(label, min_value=0, value=None, key=key)
@@ -129,22 +117,35 @@ def _upload_dialog(workspace: Workspace, hint: str, add: Callable[[Dataset], str
         if (dataset := upload_panel()) is None:
             return
         with st.spinner("Fitting…"):
-            workspace.message = Message(str(_change(workspace, lambda: add(dataset))))
+            workspace.message = Message(str(change_log(workspace, lambda: add(dataset))))
     except Exception as error:
         st.error(plain(message_of(error)))
         return
     st.rerun()
 
 
-def _change(workspace: Workspace, change: Callable[[], object]) -> object:
+def change_log(workspace: Workspace, change: Callable[[], object]) -> object:
     """Change the log, then redraw every step that the change outdates, so that a save has them."""
-    assert workspace.open_run is not None
+    open_run = workspace.open_run
+    assert open_run is not None
     workspace.interrupt()
-    study, result = _study(workspace), change()
+    study, before, listed = open_run.run.study, open_run.run.study.steps, open_run.run.study.pending
+    kept = open_run.issued or is_overdue(open_run)
+    result = change()
+    corrected = [step for step, old in enumerate(before) if study.steps[step] is not old]
+    if kept:
+        hidden = study.observed().hidden
+        study.pending = tuple(
+            each for each in listed if hidden[each.key[0], slice(*each.key[1:])].all()
+        )
+    elif corrected or len(listed) == 1:
+        study.pending = ()
     workspace.save()
     for step in range(len(study.steps) + 1):
         if step not in study.frames:
-            workspace.open_run.checks.pop(step, None)
+            open_run.checks.pop(step, None)
             study.frame(step)
+        if corrected and corrected[0] < step < len(before):
+            study.forecast_again(step)
     workspace.go(len(study.steps))
     return result

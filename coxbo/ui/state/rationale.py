@@ -1,0 +1,27 @@
+"""Explaining the region that was clicked, or the batch that is pending."""
+
+from collections.abc import Hashable
+
+from coxbo.domain.region import Region
+from coxbo.figures.view import Rationale
+from coxbo.study.choosing.reasons import reasons_for
+from coxbo.ui.state.open_run import OpenRun, copy_of
+from surrogate.posterior import Progress
+
+
+def question_of(open_run: OpenRun, picked: Region | None) -> Hashable | None:
+    """Equal for as long as the answer holds. None where the step's frame says it all."""
+    study = open_run.run.study
+    pending = study.pending if open_run.at_end else ()
+    if picked is None and not pending:
+        return None
+    return study.steps, study.records, study.history, study.strategy, open_run.step, pending, picked
+
+
+def rationale_of(open_run: OpenRun, picked: Region | None, progress: Progress) -> Rationale:
+    # An earlier step is fitted on a copy, so that the run keeps its latest fit.
+    study = (open_run.run if open_run.at_end else copy_of(open_run.run)).study
+    pending = study.pending if open_run.at_end else ()
+    study.posterior(open_run.step, progress)
+    reasons = reasons_for(study.choice(open_run.step)[0], (picked or pending[0]).key)
+    return Rationale(reasons, {region.key: study.forecast(region) for region in pending})
