@@ -41,3 +41,7 @@ def percent(share: float) -> str:
 
 def counted(count: int, noun: str = "event") -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def capital(text: str) -> str:
+    return text[:1].upper() + text[1:]

@@ -8,7 +8,7 @@ import shapely
 from acquisitions.registry import RULES
 from coxbo.domain.region import Key
 from coxbo.figures.view import Shot, panel_at
-from coxbo.quantities import number
+from coxbo.quantities import capital, number
 from coxbo.study.canvas import Surface
 from coxbo.study.choosing.reasons import Reason
 
@@ -89,8 +89,7 @@ def _name(shot: Shot, key: Key, *, whole: bool) -> str:
     parts = [domain.labels.names[key[0]]] if domain.partition else []
     if domain.period and (whole or not parts):
         parts.append(domain.period.clock.span(*domain.period.edges[list(key[1:])]))
-    text = ", ".join(parts)
-    return text[:1].upper() + text[1:]
+    return capital(", ".join(parts))
 
 
 def _rate_in(shot: Shot, surface: Surface, key: Key) -> float:

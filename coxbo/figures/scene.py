@@ -9,9 +9,9 @@ from coxbo.figures import layers, timeline
 from coxbo.figures.explanations import change_of, why_of
 from coxbo.figures.map import map_figure
 from coxbo.figures.view import FOLLOW, WHOLE, Shot
-from coxbo.quantities import number, percent
-from coxbo.study.outlook import total_text
+from coxbo.quantities import capital, number, percent
 from coxbo.study.limits import history_text, spending_text
+from coxbo.study.outlook import total_text
 from coxbo.study.predictive import Forecast
 from coxbo.study.run import CRIME_NOTE
 from coxbo.study.steps import Step
@@ -40,13 +40,14 @@ def scene_of(shot: Shot) -> Scene:
 
 def words_of(shot: Shot) -> Scene:
     """The part of a scene that tells of its own step."""
-    steps, finding = shot.run.study.steps, shot.frame.finding
+    steps, finding, when = shot.run.study.steps, shot.frame.finding, _shared_window(shot)
     return {
         "step": shot.step,
         "finding": {"text": finding.text, "weak": finding.weak},
         "sentence": steps[shot.step - 1].sentence if shot.step else _opening(shot),
         "change": change_of(shot),
-        "next": [_proposal(shot, key) for key in shot.proposals],
+        "next": [_proposal(shot, key, dated=not when) for key in shot.proposals],
+        "when": when,
         "why": why_of(shot),
         "tally": _tally(shot),
         "total": total_text(shot.frame.total, shot.run.about.noun),
@@ -55,8 +56,17 @@ def words_of(shot: Shot) -> Scene:
     }
 
 
-def _proposal(shot: Shot, key: Key) -> str:
-    text = _capital(shot.domain.labels.region(shot.domain.at(*key)))
+def _shared_window(shot: Shot) -> str | None:
+    """That of all the regions of a batch, if they have the same."""
+    period, spans = shot.domain.period, {key[1:] for key in shot.proposals}
+    if period is None or len(shot.proposals) < 2 or len(spans) > 1:
+        return None
+    return period.clock.span(*period.edges[list(spans.pop())])
+
+
+def _proposal(shot: Shot, key: Key, *, dated: bool) -> str:
+    labels = shot.domain.labels
+    text = capital(labels.region(shot.domain.at(*key)) if dated else labels.tract(key[0]))
     if shot.rationale and shot.observed.informed and key in shot.rationale.forecasts:
         return f"{text}: expect {_expected(shot.rationale.forecasts[key])}"
     return text
@@ -64,10 +74,6 @@ def _proposal(shot: Shot, key: Key) -> str:
 
 def _expected(forecast: Forecast) -> str:
     return f"{number(round(forecast.expected, 1), 2)} ({forecast.low:,}–{forecast.high:,})"
-
-
-def _capital(text: str) -> str:
-    return text[:1].upper() + text[1:]
 
 
 def _map_caption(shot: Shot) -> str:

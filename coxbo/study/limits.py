@@ -28,7 +28,10 @@ def planned_steps(study: Study, usual: int = _USUAL_STEPS) -> int:
 def history_text(study: Study, noun: str) -> str:
     past, period = study.history, study.domain.period
     assert past is not None and period is not None
-    when = period.clock.span(past.start, period.start)
+    end = past.history.spans[-1, 1]
+    when = period.clock.span(
+        past.start, np.ceil(end) if period.clock.dated and end - past.start > 10 else end
+    )
     return f"The estimate starts from {len(past.events):,} earlier {noun}, {when}."
 
 

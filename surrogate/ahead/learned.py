@@ -116,6 +116,8 @@ def _layers(observations: Observations) -> dict[str | None, bytes]:
 
 
 def _settled(history: History) -> History:
+    # A long gap at the end would leave nothing to rehearse on.
+    history = history.before(float(history.spans[-1, 1]))
     length = history.end - history.start
     jump = 2 ** np.floor(np.log2(length / 12))
     settled = history.before(history.start + length // jump * jump)

@@ -8,8 +8,8 @@ from coxbo.analysis.forecast.scores import AREAS
 from coxbo.analysis.forecast.tables import with_iso_times
 from coxbo.analysis.forecast.words import SLIGHT
 from coxbo.domain.scaling import spans_between
-from coxbo.figures.board.parts import Board, Profile, Series, Timeline, capital
-from coxbo.quantities import counted, number
+from coxbo.figures.board.parts import Board, Profile, Series, Timeline
+from coxbo.quantities import capital, counted, number
 from surrogate.arrays import Floats
 
 # Each score's heading and format.

@@ -97,11 +97,12 @@ def _map(run: Run, board: Board, places: list[int]) -> str:
     )
     if not study.observed().informed:
         caption = "The regions on the list. Nothing is known yet, so the colours are only a guess."
+    shadings = [Shading(rates, faded=~np.isin(np.arange(len(rates)), places))]
     layer = Layer(
         title="",
         caption=caption,
-        scale=Scale.for_rates(rates),
-        shadings=[Shading(rates, faded=~np.isin(np.arange(len(rates)), places))],
+        scale=Scale.for_shadings(shadings, domain.partition),
+        shadings=shadings,
         columns=(),
         ranks_by="",
     )

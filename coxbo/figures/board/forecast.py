@@ -20,10 +20,9 @@ from coxbo.figures.board.parts import (
     Series,
     Shading,
     Timeline,
-    capital,
     rough,
 )
-from coxbo.quantities import counted, number, percent
+from coxbo.quantities import capital, counted, number, percent
 from surrogate.arrays import Floats
 
 _PIXELS, _MOST_FRAMES, _WINDOWS_BEFORE = 300, 60, 26

@@ -11,8 +11,8 @@ from coxbo.analysis.overview.report import overview_table, table_units
 from coxbo.domain.clock import MONTHS
 from coxbo.figures.board.overview_columns import columns_of, keys_for
 from coxbo.figures.board.overview_layers import layers_of, panels_of
-from coxbo.figures.board.parts import Board, Profile, Series, Timeline, capital
-from coxbo.quantities import counted
+from coxbo.figures.board.parts import Board, Profile, Series, Timeline
+from coxbo.quantities import capital, counted
 
 _CYCLES = {
     "hour": ("Hours", "hour of the day", [f"{hour:02}" for hour in range(24)]),

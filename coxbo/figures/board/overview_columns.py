@@ -7,7 +7,8 @@ import numpy as np
 from coxbo.analysis.overview import words
 from coxbo.analysis.overview.change import LABELS
 from coxbo.analysis.overview.overview import Overview
-from coxbo.figures.board.parts import Column, capital
+from coxbo.figures.board.parts import Column
+from coxbo.quantities import capital
 from surrogate.arrays import Floats, Indices
 
 KINDS = ("not hot", "fading", "hot", "emerging", "persistent")

@@ -10,7 +10,8 @@ from coxbo.analysis.overview.overview import Overview
 from coxbo.analysis.rate_images import rate_images
 from coxbo.analysis.time_steps import time_steps
 from coxbo.figures.board.overview_columns import KINDS, by_tract, keys_for, kinds_of
-from coxbo.figures.board.parts import Film, Layer, Scale, Shading, capital
+from coxbo.figures.board.parts import Film, Layer, Scale, Shading
+from coxbo.quantities import capital
 from surrogate.arrays import Floats
 
 _PIXELS, _FILM_PIXELS, _MOST_FRAMES = 400, 170, 40

@@ -246,10 +246,6 @@ class Board:
         return list(map(int, np.argsort(-values, kind="stable")[: np.isfinite(values).sum()]))
 
 
-def capital(text: str) -> str:
-    return text[:1].upper() + text[1:]
-
-
 def rough(value: float) -> str:
     """Three digits from 10 up, and two below, with the zeros that keep a column even."""
     if value >= 99.95:

@@ -22,7 +22,7 @@ from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
 
 from coxbo.domain.partition import Partition
-from coxbo.figures.backdrop import backdrop
+from coxbo.figures.backdrop import backdrop, paths
 from coxbo.figures.board.parts import Board, Layer, Profile, Scale, Series, Shading, Timeline
 from coxbo.figures.board.screen import grid_top, shade_of
 from coxbo.figures.scales import round_above
@@ -84,7 +84,8 @@ def layer_picture(
     def draw(figure: Figure) -> None:
         _draw_layer(figure, board, layer, numbered)
         if outlined and (partition := board.domain.partition):
-            outline = _path(*paths(partition, partition.shapes[list(numbered)]))
+            rings = paths(partition, partition.shapes[list(numbered)])
+            outline = _path(np.column_stack([*map(unpacked, rings)]))
             figure.axes[0].add_artist(PathPatch(outline, fill=False, color=_rgba("ink"), lw=1.3))
 
     return _png(size, draw)

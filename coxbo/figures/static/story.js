@@ -38,8 +38,9 @@ class Story {
     ]);
     refill(this.why, [scene.why, scene.asking], ([why, asking]) => (why ? this.reasons(why, asking, heading) : []));
     this.element.classList.toggle("cx-in-field", Boolean(scene.field));
-    refill(this.next, [scene.next, scene.hint, scene.overdue], ([names, hint, overdue]) => [
+    refill(this.next, [scene.next, scene.when, scene.hint, scene.overdue], ([names, when, hint, overdue]) => [
       names.length && heading(overdue ? "Awaiting results" : "Next"),
+      when && paragraph(`${when}:`),
       names.length === 1 && paragraph(`${names[0]}.`),
       names.length > 1 && h("ol", {}, ...names.map((name) => h("li", {}, name))),
       hint && h("p.cx-hint", {}, hint),

@@ -22,9 +22,10 @@ _FINDERS = {
 
 
 def find(context: FindingContext) -> Finding:
-    if not context.observed.entries:
+    observed, kind = context.observed, RULES[context.strategy.acquisition].finding
+    # A change is found in revealed counts alone.
+    if not (observed.entries if kind == "change" else observed.informed):
         return Finding(text="Nothing is revealed yet, so there is no finding.", weak=True)
-    kind = RULES[context.strategy.acquisition].finding
-    if not context.observed.found.any() and kind != "quietest":
+    if not (observed.found.any() or observed.history or kind == "quietest"):
         return Finding(text="No events have been found yet, so there is no finding.", weak=True)
     return _FINDERS[kind](context)

@@ -18,20 +18,21 @@ _BEATEN = 0.25
 def find_busiest(context: FindingContext) -> Finding:
     observed, hidden = context.observed, context.observed.candidates()
     seen = observed.revealed.over_cells(np.add, context.cell_draws)
-    best = int(np.lexsort((seen.mean(axis=0), observed.found))[-1])
-    most = int(observed.found[best])
+    most = int(observed.found.max(initial=-1))
     counts = hidden.over_cells(np.add, context.completed(hidden.lattice.cells, DRAWS))
     if len(hidden) and np.median(counts, axis=0).max() > most:
         likely = int(np.median(counts, axis=0).argmax())
         low, middle, high = np.quantile(counts[:, likely], [0.05, 0.5, 0.95])
         region = _region(context, hidden, likely)
+        against = f", against {most:,} in the best so far" * (most >= 0)
         text = (
             f"The busiest region is probably {context.domain.labels.region(region)}, which is "
-            f"still hidden: expect {middle:,.0f} events ({low:,.0f} to {high:,.0f}), against "
-            f"{most:,} in the best so far. The evidence is weak until it is revealed."
+            f"still hidden: expect {middle:,.0f} events ({low:,.0f} to {high:,.0f}){against}. "
+            "The evidence is weak until it is revealed."
         )
         return _finding(context, region, text, weak=True)
 
+    best = int(np.lexsort((seen.mean(axis=0), observed.found))[-1])
     region = _region(context, observed.revealed, best)
     name = f"{context.domain.labels.region(region)}, with {counted(most)}"
     text = f"The busiest region{' so far' * bool(len(hidden))} is {name}."

@@ -92,7 +92,7 @@ class FindingContext:
     @property
     def doubt(self) -> float:
         """The chance of being mere noise that an extreme may have: 5%, shared among the regions."""
-        return 0.05 / min(len(self.observed.found), 50)
+        return 0.05 / (50 if self.observed.history else min(len(self.observed.found), 50))
 
     def rate_number(self, rate: float) -> str:
         """In the domain's readable unit."""

@@ -16,7 +16,7 @@ from coxbo.ui.state.jobs import message_of
 from coxbo.ui.state.tabs import this_tab
 from coxbo.ui.state.workspace import Message, Workspace
 
-_WINDOWS, _PER_WINDOW = 13, 5
+_WINDOWS, _PER_WINDOW = 12, 5
 _HELP = "Propose where to look from today on, in these regions, starting from these records."
 
 

@@ -15,6 +15,7 @@ from coxbo.domain.domain import Domain
 from coxbo.figures.board.backtest import backtest_board
 from coxbo.figures.board.forecast import forecast_board
 from coxbo.figures.board.parts import Board
+from coxbo.ui.field.from_data import field_button
 from coxbo.ui.pages.explore import explore_workspace
 from coxbo.ui.panels.board import board_panel
 from coxbo.ui.panels.player import PATIENCE
@@ -105,6 +106,7 @@ def forecast_page() -> None:
         selection_menu(workspace, ahead, domain)
         if dataset and dataset.events.t is not None:
             _question_menu(workspace, work, dataset, testing=testing)
+            field_button(workspace, question.window)
     looks: dict[str, Any] = {"message": workspace.take_message(), "switch": _switch}
     if testing:
         board_panel(tested, key="backtest", **looks)
