@@ -142,7 +142,7 @@ class Rehearsal:
         origin: Indices,
         origins: int,
     ) -> tuple[Floats, Floats]:
-        """Decayed counts: (m, half-lives) in the pixels, and (origins, half-lives, coarse nodes)."""
+        """Decayed counts: (m, half-lives) in the pixels; (origins, half-lives, coarse nodes)."""
         assert self._memory is not None
         memory, edges, firsts = self._memory, self._edges, self._firsts
         reading, gathering = spreading[pixel], csr_array(spreading.T @ self._hats)
