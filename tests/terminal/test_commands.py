@@ -178,6 +178,7 @@ def test_importing_coxbo_loads_neither_streamlit_nor_plotly():
 
 def test_overview(coxbo):
     printed = as_json(coxbo("overview town.csv --by kind --since 2022-03-01 --json --out a.csv"))
+    assert Path("a.csv").read_bytes().startswith(b"\xef\xbb\xbf")
     assert printed["events"] == sum(row["events"] for row in printed["regions"]) == 400
     assert printed["since"] == "2022-03-01T00:00:00"
     assert [each["events"] for each in printed["categories"]] == [200, 200]

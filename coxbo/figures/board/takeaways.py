@@ -21,7 +21,7 @@ def check_takeaway(domain: Domain, suffix: str) -> None:
         exports.check_mappable(domain)
 
 
-def takeaway(board: Board, suffix: str, layer: Layer | None = None, *, bom: bool = True) -> bytes:
+def takeaway(board: Board, suffix: str, layer: Layer | None = None) -> bytes:
     """Each states the source, the filters, the period and the units. A PNG shows `layer`."""
     check_takeaway(board.domain, suffix)
     # Matplotlib takes most of a second to import.
@@ -42,6 +42,6 @@ def takeaway(board: Board, suffix: str, layer: Layer | None = None, *, bom: bool
             for value in table[name].tolist()
         ]
     if suffix == ".csv":
-        return exports.csv_bytes(table, bom=bom)
+        return exports.csv_bytes(table)
     regions = exports.tracts_layer(board.domain, table)
     return exports.layers_bytes({"regions": regions}, suffix)

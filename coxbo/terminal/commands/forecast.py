@@ -106,7 +106,7 @@ def _report(
     if out or not json_of:
         board = board_of()
     if out:
-        write(out, takeaway(board, out.suffix.lower(), bom=False))
+        write(out, takeaway(board, out.suffix.lower()))
     if json_of:
         output.say_json(json_of())
     else:

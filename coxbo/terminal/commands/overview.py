@@ -48,7 +48,7 @@ def overview(
     if out or not as_json:
         board = overview_board(answer)
     if out:
-        write(out, takeaway(board, out.suffix.lower(), bom=False))
+        write(out, takeaway(board, out.suffix.lower()))
     if as_json:
         output.say_json(answer.to_dict())
     else:
