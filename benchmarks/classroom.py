@@ -35,6 +35,10 @@ def step(visitor: Visitor, steps: int, pause: float) -> list[float]:
     return times
 
 
+def cpu_seconds() -> float:
+    return sum(sum(each.cpu_times()[:2]) for each in psutil.Process().children(recursive=True))
+
+
 def main() -> None:
     parser = argparse.ArgumentParser()
     parser.add_argument("--visitors", type=int, default=30)
@@ -45,9 +49,11 @@ def main() -> None:
         first, *others = (stack.enter_context(Visitor(url)) for _ in range(count + 1))
         rows = {"One visitor arrives": [arrive(first, 0)], "She steps alone": step(first, steps, 0)}
         rows[f"{count} arrive at once"] = list(pool.map(arrive, others, range(count)))
+        before = cpu_seconds()
         for words, pause in (("without a pause", 0), ("about every 10 s", 10)):
             stepping = partial(step, steps=steps // 2, pause=pause)
             rows[f"{count} step {words}"] = list(pool.map(stepping, others))
+        each_step = (cpu_seconds() - before) / (count * 2 * (steps // 2))
         assert others[0].shown["scene"]["log"][:steps] == first.shown["scene"]["log"][:steps]
         memory = [each.memory_full_info() for each in psutil.Process().children(recursive=True)]
     alone = np.median(rows["She steps alone"])
@@ -59,6 +65,7 @@ def main() -> None:
     print(
         f"\n{whole / 1e9:.1f} GB in all; {max(e.uss for e in memory) / 1e6:.0f} MB in the largest."
     )
+    print(f"A step takes {each_step:.2f} s of a core.")
     if hasattr(os, "getloadavg"):
         print(f"Load average {os.getloadavg()[0]:.1f} on {os.cpu_count()} cores.")
 
