@@ -3,6 +3,7 @@
 from functools import cached_property
 
 import numpy as np
+import shapely
 
 from coxbo.analysis.overview.shrinkage import Counts
 from coxbo.domain.domain import Domain
@@ -16,6 +17,8 @@ from surrogate.posterior import Progress
 from surrogate.regions import Regions
 
 _MOST_VALUES = 4_000_000
+# A tract under this share of the median size, with so few events, is drawn towards the average.
+_SMALL, _FEW_EVENTS = 0.25, 5
 
 
 class Fitted:
@@ -106,13 +109,30 @@ class Fitted:
             each.reshape(self.size, -1) for each in self.posterior.count_moments(regions)
         )
         found, moments = self.found(spans).sum(axis=1), (means.sum(axis=1), variances.mean(axis=1))
-        counts = Counts(found, *moments, self.trust(self.places), self._true_over_modelled_people)
+        counts = Counts(found, *moments, self.trust(self.places), self._prior_factors)
         return counts.draws(self.draws, self.generator())
 
     @cached_property
     def totals(self) -> Floats:
         """(draws, tracts) of the counts to expect over the whole period."""
         return self.expected(self.whole)
+
+    @cached_property
+    def _prior_factors(self) -> Floats | float:
+        """What each tract's fitted count is multiplied by, before its own events correct it."""
+        if (partition := self.domain.partition) is None:
+            return 1.0
+        sizes = (
+            shapely.area(partition.shapes) if partition.population is None else partition.population
+        )
+        means = self.means(self.places, self.whole)[:, 0] * self._true_over_modelled_people
+        # A sliver in a busy spot would outrank every region whose rate is an average over ground.
+        relative = means / self.count * sizes.sum() / np.where(sizes > 0, sizes, np.inf)
+        small = 1 - np.minimum(sizes / (_SMALL * np.median(sizes[sizes > 0])), 1)
+        unseen = 1 / (1 + (self.trust(self.places) * means / _FEW_EVENTS) ** 2)
+        return np.asarray(
+            self._true_over_modelled_people / np.maximum(relative, 1) ** (small * unseen)
+        )
 
     @cached_property
     def _true_over_modelled_people(self) -> Floats | float:

@@ -5,7 +5,7 @@ import numpy as np
 from coxbo.analysis.overview.cycles import WEEKDAYS
 from coxbo.analysis.overview.overview import Overview
 from coxbo.domain.clock import MONTHS
-from coxbo.quantities import number
+from coxbo.quantities import number, percent
 from surrogate.arrays import Floats
 
 _MOST_NAMED = 3
@@ -18,15 +18,22 @@ def findings(overview: Overview) -> list[str]:
     return [text for part in parts if (text := part(overview))] + covariate_effects(overview)
 
 
+def category_title(overview: Overview, name: str) -> str:
+    """A bare number says little, so it gets its column's name: "scale 2"."""
+    return name if any(map(str.isalpha, name)) else f"{overview.by} {name}"
+
+
 def category_findings(overview: Overview) -> list[str]:
     sentences = []
     for name, each in overview.categories.items():
-        facts = [f"{each.events:,} ({each.events / overview.events:.0%})"]
-        if len(each.regions) > 1:
-            facts.append(f"highest in {overview.domain.labels.tract(each.regions.index[0])}")
+        facts = [
+            f"{each.events:,} {overview.dataset.noun} ({percent(each.events / overview.events)})"
+        ]
+        if (tract := _highest(each)) is not None:
+            facts.append(f"highest in {overview.domain.labels.tract(tract)}")
         if each.change:
             facts.append(change_in_words(each.change.overall))
-        sentences.append(f"{name}: {', '.join(facts)}.")
+        sentences.append(f"{category_title(overview, name)}: {', '.join(facts)}.")
     return sentences
 
 
@@ -83,24 +90,34 @@ def covariate_effects(overview: Overview) -> list[str]:
     return sentences
 
 
+def _highest(overview: Overview) -> int | None:
+    """The top tract of those with enough events, if it is clearly above the whole area."""
+    if len(overview.regions) < 2:
+        return None
+    rate = overview.rate
+    sure = overview.regions[~overview.unsure(rate)]
+    clear = sure[f"{rate}_low"] / sure[rate] * sure["relative"] > 1
+    return int(sure.index[0]) if len(sure) and clear.iloc[0] else None
+
+
 def _where(overview: Overview) -> str | None:
     regions, rate, units = overview.regions, overview.rate, overview.units
-    if len(regions) < 2:
-        return None
-    unsure = overview.unsure(rate)
-    tract = int(unsure.index[unsure.argmin()])
+    if (tract := _highest(overview)) is None:
+        return "No region's rate is clearly above the whole area's." * (len(regions) > 1)
     top = regions.loc[tract].to_dict()
-    value, low, high = (
-        number(top[rate + end], 2 + (top[rate] >= 10)) for end in ("", "_low", "_high")
-    )
+    digits = 2 + (top[rate] >= 10)
+    value, low, high = (number(top[rate + end], digits) for end in ("", "_low", "_high"))
     unit = units.per_head if rate == "per_1000" else units.density
-    if top[f"{rate}_low"] / top[rate] * top["relative"] <= 1:
-        return "No region's rate is clearly above the whole area's."
     apart = "The" if tract == regions.index[0] else "Where there are enough events to say, the"
     return (
         f"{apart} rate is highest in {overview.domain.labels.tract(tract)}: {value} {unit} "
         f"({low} to {high}), {number(top['relative'], 2)} times the whole area's."
     )
+
+
+def _listed_name(overview: Overview, tract: int) -> str:
+    labels = overview.domain.labels
+    return labels.tract(tract) if overview.has_own_regions else labels.names[tract]
 
 
 def _change(overview: Overview) -> str | None:
@@ -125,7 +142,7 @@ def _movers(overview: Overview) -> str | None:
             and sure[tract] > 1
             and not low[tract] < change.overall[0] < high[tract]
         ):
-            parts.append(f"{word}: {overview.domain.labels.tract(tract)} ({signed(ratio[tract])})")
+            parts.append(f"{word}: {_listed_name(overview, tract)} ({signed(ratio[tract])})")
     return " ".join(f"Clearest {part}." for part in parts)
 
 
@@ -135,7 +152,7 @@ def _hot_spots(overview: Overview) -> str | None:
         return None
 
     def named(tracts: list[int]) -> str:
-        names = [overview.domain.labels.tract(tract) for tract in tracts[:_MOST_NAMED]]
+        names = [_listed_name(overview, tract) for tract in tracts[:_MOST_NAMED]]
         more = len(tracts) - len(names)
         return "; ".join(names) + f" and {more:,} more" * bool(more)
 

@@ -20,10 +20,12 @@ def columns_of(overview: Overview) -> dict[str, Column]:
     """By key. A category's has the category's name after the key."""
     columns = _own_columns(overview)
     if overview.categories:
-        columns = {key: replace(each, title=f"{each.title}, all") for key, each in columns.items()}
+        columns = {
+            key: replace(each, title=f"All, {each.title.lower()}") for key, each in columns.items()
+        }
     for name, category in overview.categories.items():
         for key, column in _own_columns(category).items():
-            columns[f"{key} {name}"] = replace(column, title=name)
+            columns[f"{key} {name}"] = replace(column, title=words.category_title(overview, name))
     return columns
 
 
@@ -61,7 +63,7 @@ def _own_columns(overview: Overview) -> dict[str, Column]:
     columns = {
         "events": Column.of_counts("Events", by_tract(overview, "events")),
         "density": rates(capital(units.per_area), "density", units.density),
-        "relative": _times("Against all", relative, "× is the rate over the whole area's"),
+        "relative": _times("Relative", relative, "× is the rate over the whole area's"),
         "label": Column(
             "Hot spot",
             _ORDER[kinds] + np.nan_to_num(relative / (1 + relative)),

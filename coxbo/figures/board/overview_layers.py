@@ -31,7 +31,10 @@ def layers_of(overview: Overview) -> list[Layer]:
 
 def panels_of(overview: Overview) -> Mapping[str, Overview]:
     """What is set side by side, by title: each category, or else just the whole."""
-    return overview.categories or {"": overview}
+    titled = {
+        words.category_title(overview, name): each for name, each in overview.categories.items()
+    }
+    return titled or {"": overview}
 
 
 def _rates(overview: Overview, title: str, key: str, unit: str) -> Layer:

@@ -100,6 +100,16 @@ def test_a_hamlet_does_not_top_the_list_by_luck_and_a_park_has_no_rate():
     assert table.loc[20, "per_1000"] == pytest.approx(by_hand)
 
 
+def test_a_sliver_in_a_busy_spot_does_not_top_the_list():
+    regions = districts(3)
+    regions.loc[9] = "sliver", shapely.box(10.03, 50.03, 10.0301, 50.0301)
+    events = replace(events_in(districts(3), 0.2), t=None)
+    spot = np.random.default_rng(0).normal([[10.03], [50.03]], 0.003, (2, 300))
+    x, y = np.hstack([[events.x, events.y], spot])
+    table = overview_of(replace(events, x=x, y=y), regions.set_crs(4326)).regions
+    assert table["name"].iloc[0] == "D4"
+
+
 def test_an_airport_with_few_residents_keeps_its_events():
     regions = districts(people=np.where(np.arange(25) == 7, 3, 5000))
     events = replace(events_in(regions, 0.5), t=None)

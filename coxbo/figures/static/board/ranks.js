@@ -54,7 +54,7 @@ class Ranks {
 
   row(rank, tract) {
     const cells = this.columns.map(({ texts, limits }) =>
-      h("td", {}, texts[tract], limits && h("small", {}, limits[tract])),
+      h("td", { title: limits?.[tract] ?? "" }, texts[tract], limits && h("small", {}, limits[tract])),
     );
     const onclick = () => this.onChoose(tract);
     const onkeydown = ({ key }) => key === "Enter" && onclick();
