@@ -23,6 +23,13 @@ def save(tab: Tab, name: str) -> None:
 
 def main() -> None:
     with served() as url, chromium() as browser:
+        tab = Window(browser).open(url)
+        tab.page.get_by_role("link", name="Overview").click()
+        tab.answered("tiles")
+        tab.choose("Regions", "Chicago's community areas")
+        tab.answered("77 regions")
+        save(tab, "overview")
+
         tab = Window(browser).open(f"{url}?sample=chicago-shootings&rule=cumulative")
         tab.run(37)
         save(tab, "app")

@@ -20,6 +20,7 @@ from coxbo.domain.domain import Domain
 from coxbo.errors import InputError
 from coxbo.events import Events
 from coxbo.quantities import counted
+from coxbo.reading.local_time import zone_to_offer
 from coxbo.reading.table import listed, named
 from surrogate.arrays import Floats
 from surrogate.posterior import Progress
@@ -155,8 +156,12 @@ class Overview:
             warnings.append(f"Left out {counted(left_out)} outside {' or '.join(beyond)}.")
         if self.comparison and self.comparison.seasonal:
             warnings.append(
-                "A change may be the season: it takes two years of records, and enough events, "
-                "to take the yearly cycle out."
+                f"A change may be {self.cycle_in_change}. Taking the yearly cycle out needs two "
+                "years of records, and enough events."
+            )
+        if self.cycles.hour and (local := zone_to_offer(events)):
+            warnings.append(
+                f"Hours are in {events.zone}. “Use local time” (--zone {local}) converts them."
             )
         return (*warnings, *self.fitted.posterior.diagnostics.warnings)
 
@@ -165,6 +170,11 @@ class Overview:
     @property
     def outside(self) -> int:
         return len(self.dataset.events) - self.events
+
+    @property
+    def cycle_in_change(self) -> str:
+        """What else a change may be, where no cycle was taken out."""
+        return "the season" if self.units.duration >= 28 else "the hour, the weekday or the season"
 
     @property
     def has_own_regions(self) -> bool:

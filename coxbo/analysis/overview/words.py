@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from coxbo.analysis.overview.change import LABELS
 from coxbo.analysis.overview.cycles import WEEKDAYS
 from coxbo.analysis.overview.overview import Overview
 from coxbo.domain.clock import MONTHS
@@ -124,7 +125,9 @@ def _change(overview: Overview) -> str | None:
     if overview.change is None or overview.comparison is None:
         return None
     text = change_in_words(overview.change.overall)
-    caveat = " That may be the season." * (overview.comparison.seasonal and text[:2] != "no")
+    caveat = f" That may be {overview.cycle_in_change}." * (
+        overview.comparison.seasonal and text[:2] != "no"
+    )
     return f"{text[0].upper()}{text[1:]}: {compared(overview)}.{caveat}"
 
 
@@ -164,9 +167,11 @@ def _hot_spots(overview: Overview) -> str | None:
     for label in ("emerging", "fading"):
         if tracts := regions.index[regions["label"] == label].tolist():
             parts.append(f"{len(tracts):,} {label} ({named(tracts)})")
+    steady = "; none is emerging or fading" * (len(parts) == bool(persistent))
+    if others := int(overview.change.hot[:, 1].sum() - regions["label"].isin(LABELS[:2]).sum()):
+        parts.append(f"{others:,} {'more ' * bool(parts)}hot now")
     if not parts:
-        return "No hot spot is clearly persistent, emerging or fading."
-    steady = "; none is emerging or fading" * (len(parts) == 1 and bool(persistent))
+        return "No region is clearly hot, and none is emerging or fading."
     return f"Hot spots: {', '.join(parts)}{steady}."
 
 
