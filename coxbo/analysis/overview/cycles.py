@@ -16,6 +16,8 @@ _MINUTES = 1440
 # 1 January 1970 was a Thursday.
 _FIRST_WEEKDAY = 3
 _MOST_WEEKS = 60
+# In standard deviations.
+_OUTLYING = 3
 _MOST_PLACEHOLDERS = 0.1
 
 
@@ -127,16 +129,33 @@ def _months(fitted: Fitted) -> Multipliers:
     design, weights = np.hstack([np.eye(12)[month], slow]), np.sqrt(means)
     logs = np.log(means / lengths + 1e-300)
     trend = slow @ np.linalg.lstsq(design * weights[:, None], logs * weights)[0][12:]
-    found, means, exposure = (
-        _sums(month, each, 12)
-        for each in (fitted.found(spans).sum(axis=0), means, lengths * np.exp(trend))
-    )
-    return _corrected(fitted, found, means, exposure)
+    found, exposure = fitted.found(spans).sum(axis=0), lengths * np.exp(trend)
+    ordinary = _without_outbreaks(found, exposure, month)
+    if ordinary.sum() < 0.99 * found.sum():
+        # The fit has taken some of that for a season.
+        means = exposure
+    found = ordinary
+    sums = [_sums(month, each, 12) for each in (found, means, exposure)]
+    # Years differ by more than chance, which makes their average less sure.
+    usual = ((sums[0] + 0.5) / sums[2])[month] * exposure
+    scatter = ((found - usual) ** 2 / usual).sum() / max(len(found) - 12 - degree, 1)
+    return _corrected(fitted, sums[0], sums[1], sums[2], scatter)
 
 
-def _corrected(fitted: Fitted, found: Floats, means: Floats, exposure: Floats) -> Multipliers:
+def _without_outbreaks(found: Floats, exposure: Floats, month: Indices) -> Floats:
+    """One great earthquake does not make March a season, so that month gets its usual count."""
+    typical = np.array([np.median((found / exposure)[month == each]) for each in range(12)])
+    usual = typical[month] * exposure + 1
+    spread = 1.48 * np.median(np.abs(np.log((found + 1) / usual)))
+    return np.where(found > usual * np.exp(_OUTLYING * np.hypot(spread, usual**-0.5)), usual, found)
+
+
+def _corrected(
+    fitted: Fitted, found: Floats, means: Floats, exposure: Floats, scatter: float = 1.0
+) -> Multipliers:
     """The model's cycles are smooth, so the counts may add what it lacks, such as Friday nights."""
-    trust, means = fitted.trust(fitted.area), means * found.sum() / means.sum()
+    trust = np.minimum(fitted.trust(fitted.area), 1 / max(scatter, 1))
+    means = means * found.sum() / means.sum()
     rates = Counts(found, means, 0, trust).mean / exposure
     values, reach = rates / rates.mean(), np.exp(1.645 / np.sqrt(trust * means + 0.5))
     return Multipliers(values=values, low=values / reach, high=values * reach)

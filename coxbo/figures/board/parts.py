@@ -20,6 +20,8 @@ from coxbo.quantities import number
 from coxbo.study.run import CRIME_NOTE
 from surrogate.arrays import Floats, Mask
 
+_LONGEST_TAG = 8
+
 
 @dataclass(frozen=True)
 class Scale:
@@ -239,6 +241,12 @@ class Board:
         towns = bool(partition and partition.plane.geographic and not partition.names)
         notes = (CRIME_NOTE * dataset.is_crime, dataset.note, dataset.credit, TOWNS_CREDIT * towns)
         return ["Limits are 90%.", *filter(None, notes)]
+
+    @property
+    def tags(self) -> Sequence[str] | None:
+        """Names short enough to mark a map with. A rank would be taken for a ward's number."""
+        names = self.domain.partition.names if self.domain.partition else None
+        return names if names and max(map(len, names)) <= _LONGEST_TAG else None
 
     def ranked(self, layer: Layer) -> list[int]:
         """The tracts, from the layer's highest down. Those with no value are left out."""

@@ -174,7 +174,8 @@ def _draw_layer(
     halo = [withStroke(linewidth=2.2, foreground="white")]
     for rank, tract in enumerate(numbered if count == 1 else (), 1):
         x, y = partition.centres[tract]
-        grid[0].text(x, y, str(rank), ha="center", va="center", weight="bold", path_effects=halo)
+        tag = board.tags[tract] if board.tags else str(rank)
+        grid[0].text(x, y, tag, ha="center", va="center", weight="bold", path_effects=halo)
     scale, colours = layer.scale, _colours(layer.scale.ramp)
     if scale.kinds:
         shares = scale.shares(np.arange(len(scale.kinds), dtype=float))

@@ -47,6 +47,7 @@ def board_data(board: Board) -> dict[str, Any]:
             "centres": [packed(each, precision(partition)) for each in partition.centres.T],
             "plane": partition.plane.centre,
             "colours": {name: colour(name) for name in ("paper", "ink", "proposal")},
+            "tags": board.tags,
             "noun": domain.labels.noun,
         },
         "layers": [_layer(layer) for layer in board.layers],

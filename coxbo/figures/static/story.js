@@ -69,7 +69,12 @@ class Story {
       );
     const key = [h("i.cx-estimate"), "estimate + ", h("i.cx-doubt"), `doubt: ${unit}`];
     const box = h("input", { type: "checkbox", checked: asking, onchange: () => this.set("asking", box.checked) });
-    const ask = h("label.cx-switch", { title: "A click then explains a region, and reveals nothing" }, box, "Click to ask");
+    const ask = h(
+      "label.cx-switch",
+      { title: "A click then explains a region, and reveals nothing" },
+      box,
+      "Click to ask",
+    );
     return [
       heading("Why here?", typeof asking === "boolean" && ask),
       h("p", {}, text),

@@ -61,3 +61,9 @@ def test_months_are_those_of_the_season_and_not_of_the_trend():
     months = coxbo.overview(simulated(rate, 14, 1096, 3)).cycles.month.values
     truth = 1 + 0.5 * np.cos(2 * np.pi * (np.arange(12) - 6) / 12)
     assert months == pytest.approx(truth, abs=0.08)
+
+
+def test_one_great_outbreak_is_no_season():
+    outbreak = simulated(lambda day: np.where((day > 1160) & (day < 1185), 30, 1), 30, 2922, 1)
+    months = coxbo.overview(outbreak).cycles.month
+    assert months.values.max() < 1.2 and months.peak is None

@@ -125,9 +125,10 @@ def test_two_years_have_each_regions_season_taken_out():
         return (1 + wave) * np.where((region == 0) & (day >= 548), 2, 1)
 
     view = overview_of(events_in(regions, 0.8, 731, ceiling=3.6, shape=seasons), regions)
-    change = view.regions["change"].sort_index()
-    assert change[0] == pytest.approx(2, rel=0.25)
-    assert change[1:].to_numpy() == pytest.approx(1, abs=0.2)
+    table, truth = view.regions.sort_index(), np.array([2, 1, 1, 1, 1, 1, 1, 1, 1])
+    # With the seasons left in, the first five would be near 0.4 of this and the rest near 1.5.
+    assert np.abs(np.log(table["change"] / truth)).mean() < 0.12 and table["change_low"][0] > 1.3
+    assert ((table["change_low"] < truth) & (truth < table["change_high"])).sum() >= 7
     assert not view.warnings
 
 

@@ -21,7 +21,13 @@ class Board {
     this.busy = h(".cx-busy", { hidden: true, role: "status" }, this.doing, this.bar, stop);
     root.classList.add("cx", "cx-board", "cx-empty");
     [this.check, this.cautions] = [h("p.cx-check", { role: "status" }), h("p.cx-caution")];
-    root.append(this.heading, h(".cx-findings", {}, this.cautions, this.findings), this.maps.element, this.ranks.element, this.when);
+    root.append(
+      this.heading,
+      h(".cx-findings", {}, this.cautions, this.findings),
+      this.maps.element,
+      this.ranks.element,
+      this.when,
+    );
     root.append(this.notes, h(".cx-overlay", {}, this.message, this.busy));
     root.addEventListener("transitionend", ({ target }) => {
       if (target !== root) return;

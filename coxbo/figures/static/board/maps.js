@@ -165,7 +165,7 @@ class Maps {
     if (this.panels.length > 1 || this.frame !== null || ranks.order.length < 2) return marks;
     const top = ranks.order.slice(0, NUMBERED);
     const [x, y] = data.map.centres.map(numbers).map((each) => top.map((tract) => each[tract]));
-    const text = top.map((_, rank) => `${rank + 1}`);
+    const text = top.map((tract, rank) => data.map.tags?.[tract] ?? `${rank + 1}`);
     return [
       ...marks,
       { ...OVERLAID, mode: "text", x, y, text, textfont: { color: ink, size: 12 }, line: { color: paper } },
