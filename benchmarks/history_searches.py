@@ -25,6 +25,11 @@ YEARS = {
 }
 
 
+def records_and_regions(name: str, folder: Path, states: Path) -> tuple[Events, object]:
+    file = states if name == "tornadoes" else folder / f"{name}.geojson"
+    return read_events(folder / f"{name}.csv.gz"), named_polygons(file, geographic=True)
+
+
 def year_of(events: Events, regions: object, year: int) -> Domain:
     start = np.datetime64(f"{year}-01-01")
     ends = {"start": start, "end": start + WINDOWS * DAYS}
@@ -38,12 +43,20 @@ def habit(events: Events, domain: Domain, hidden: HiddenEvents) -> int:
     return int(hidden.cell_counts[busiest].sum())
 
 
+def same_season(events: Events, domain: Domain, hidden: HiddenEvents) -> int:
+    """In each window, the regions with the most events at that time of all the earlier years."""
+    before = domain.before(events)
+    window = ((before.t - domain.period.start) % 365.25 // DAYS).astype(int)
+    counts = np.zeros((len(domain.partition), WINDOWS + 1))
+    np.add.at(counts, (domain.partition.locate_places(before.x, before.y), window), 1)
+    busiest = np.argsort(-counts[:, :WINDOWS], axis=0, kind="stable")[:LOOKS]
+    return int(np.take_along_axis(hidden.cell_counts, busiest, axis=0).sum())
+
+
 def search(folder: Path, states: Path) -> None:
     print("Events found in 36 looks, over habit's: the mean of the years, and their range.")
     for name, years in YEARS.items():
-        events = read_events(folder / f"{name}.csv.gz")
-        file = states if name == "tornadoes" else folder / f"{name}.geojson"
-        regions, ratios = named_polygons(file, geographic=True), []
+        (events, regions), ratios = records_and_regions(name, folder, states), []
         for year in years:
             domain = year_of(events, regions, year)
             hidden, past, found = HiddenEvents(domain, events), None, []
@@ -52,10 +65,13 @@ def search(folder: Path, states: Path) -> None:
                 study.start_from(past) if past else study.add_history(events)
                 run, past = Run(study, hidden), study.history
                 found.append(sum(run.advance().found for _ in range(WINDOWS * LOOKS)))
+            found.append(same_season(events, domain, hidden))
             found.append(np.sort(hidden.cell_counts, axis=0)[-LOOKS:].sum())
             ratios.append(np.array(found) / habit(events, domain, hidden))
         for title, each in zip(
-            ("6 a window", "any order", "hindsight"), np.transpose(ratios), strict=True
+            ("6 a window", "any order", "same season", "hindsight"),
+            np.transpose(ratios),
+            strict=True,
         ):
             print(
                 f"{name:24} {title:11} {each.mean():.3f} ({each.min():.2f} to {each.max():.2f})",
