@@ -15,6 +15,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import shapely
 
 import coxbo
 from surrogate.arrays import Floats
@@ -76,6 +77,17 @@ def run_coxbo(train: Floats, test: Floats, size: Floats, **options: object) -> t
     return score(rates / posterior.mean(np.reshape(middles, (2, -1)).T).mean()), seconds
 
 
+def run_study(train: Floats, test: Floats, size: Floats) -> tuple[float, float]:
+    """The same for the median of a study that is given the events as records."""
+    started = time.process_time()
+    study = coxbo.Study(coxbo.Domain(area=shapely.box(0, 0, *size), geographic=False))
+    study.add_records(coxbo.Events(x=train[:, 0], y=train[:, 1]))
+    rates = study.rate(lon=test[:, 0], lat=test[:, 1])
+    seconds = time.process_time() - started
+    x, y = np.meshgrid(*((np.arange(600) + 0.5) / 600 * side for side in size))
+    return score(rates / study.rate(lon=x, lat=y).mean()), seconds
+
+
 def run_peer(method: str, train: Floats, test: Floats, size: Floats) -> tuple[float, float]:
     with tempfile.TemporaryDirectory() as folder:
         files = [Path(folder, name) for name in ("train.csv", "test.csv", "out.csv")]
@@ -109,11 +121,11 @@ def main() -> None:
     peers = [method for method in given.peers if installed(method)]
     for method in set(given.peers) - set(peers):
         print(f"{method} is left out: R's {PEERS[method]} is not installed.")
-    print("| data | events |", " | ".join([*peers, "coxbo"]), "|")
-    print("|---" * (len(peers) + 3) + "|")
+    print("| data | events |", " | ".join([*peers, "coxbo.fit", "Study"]), "|")
+    print("|---" * (len(peers) + 4) + "|")
     for name, points in point_patterns(given.data) if given.data else spatstat_patterns():
         results = [
-            [*(run_peer(method, *parts) for method in peers), run_coxbo(*parts)]
+            [*(run_peer(method, *parts) for method in peers), run_coxbo(*parts), run_study(*parts)]
             for parts in (split(points, seed) for seed in given.splits)
         ]
         cells = (f"{nats:.3f} ({seconds:.2f} s)" for nats, seconds in np.mean(results, axis=0))
