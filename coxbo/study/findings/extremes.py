@@ -37,13 +37,14 @@ def find_busiest(context: FindingContext) -> Finding:
     name = f"{context.domain.labels.region(region)}, with {counted(most)}"
     text = f"The busiest region{' so far' * bool(len(hidden))} is {name}."
     beaten = float(np.mean(counts.max(axis=1, initial=0) > most))
+    chance = f"chance that a hidden region holds more is {percent(beaten)}"
     weak = not _differs(context, observed.revealed, best, above=True)
     if weak:
         text += " The evidence is weak: its rate cannot yet be told from the average."
     elif weak := beaten > _BEATEN:
-        text += f" The evidence is weak: a hidden region is {percent(beaten)} likely to hold more."
+        text += f" The evidence is weak: the {chance}."
     elif len(hidden):
-        text += f" The chance that a hidden region holds more is {percent(beaten)}."
+        text += f" The {chance}."
     return _finding(context, region, text, weak=weak)
 
 

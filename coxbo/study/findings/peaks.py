@@ -28,7 +28,7 @@ _NEAR = 1.0
 # Hundreds of hidden cells each get a chance to be the highest, which the full data's smooth answer
 # does not give them. With their deviations cut to this share, the limits hold on real searches.
 _DEVIATION = 0.8
-# A summit beyond this share of the area's longer side is another peak.
+# A summit beyond this share of the area's longer side, or of a line, is another peak.
 _APART = 0.15
 # A peak is weak if another is this likely to be higher, or its dates are this share of the period.
 _DOUBTFUL, _UNDATED = 0.4, 0.6
@@ -55,18 +55,22 @@ def find_peaks(context: FindingContext) -> Finding:
         radius = rounded_up(_radius(context, points, tract))
         limits.append(f"within {number(radius, 2)}{' km' * partition.plane.geographic} of there")
         apart = np.linalg.norm(partition.centres[tract] - points[0][:2], axis=1)
-        elsewhere = float(np.mean(apart > max(_APART * partition.longer, 1.5 * partition.size)))
-        if elsewhere > 0.1:
-            aside = f" That allows for a higher peak elsewhere, {percent(elsewhere)} likely."
+        elsewhere = _beyond(apart, partition.longer, partition.size)
     if period:
         first, last = _time_interval(context, points, part)
         earliest, latest = period.clock.moment(first), period.clock.moment(last)
         dates = f"between {period.label(first)} and {period.label(last)}"
         undated = last - first > _UNDATED * (period.end - period.start)
         if undated:
-            aside += f" It could come at any time {dates}."
+            aside = f" It could come at any time {dates}."
         else:
             limits.append(dates)
+        if not partition:
+            apart = np.abs(period.edges[[part, part + 1]].mean(axis=0) - points[0][-1])
+            elsewhere = _beyond(apart, period.end - period.start, period.window_length)
+    chance = f"chance of a higher peak elsewhere is {percent(elsewhere)}"
+    if elsewhere > 0.1:
+        aside += f" The {chance}, which those limits allow for."
 
     # With a place to give, the first sentence names no date that a later one would take back.
     text = f"The rate peaks {_name(context, points[0], dated=not (undated and partition))}, at "
@@ -75,7 +79,7 @@ def find_peaks(context: FindingContext) -> Finding:
     if not clear[0]:
         doubt = "that rate cannot yet be told from the average"
     elif elsewhere > _DOUBTFUL:
-        doubt = f"a higher peak elsewhere is {percent(elsewhere)} likely"
+        doubt = f"the {chance}"
     elif not limits:
         doubt = f"the summit could be at any time {dates}"
     if doubt:
@@ -101,6 +105,11 @@ def find_peaks(context: FindingContext) -> Finding:
     )
 
 
+def _beyond(distances: Floats, extent: float, cell: float) -> float:
+    """The share of the distances that lead to another peak."""
+    return float(np.mean(distances > max(_APART * extent, 1.5 * cell)))
+
+
 def _without_detail(context: FindingContext) -> FindingContext:
     """Neither one address nor the hour of the day counts as the peak."""
     partition, period = context.domain.partition, context.domain.period
@@ -117,7 +126,8 @@ def _peaks(context: FindingContext) -> list[Floats]:
     canvas, scaling = context.canvas, context.domain.scaling
     rates = context.posterior.quantile(scaling.to_unit(canvas.points), 0.5) / scaling.volume
     median = np.nan_to_num(canvas.spread(rates).astype(float))
-    tops = ranked_peaks(median, floor=max(context.average_rate, _LEAST_HEIGHT * median.max()))
+    typical = min(context.average_rate, float(np.median(rates)))
+    tops = ranked_peaks(median, floor=max(typical, _LEAST_HEIGHT * median.max()))
     lows = context.surface.low / np.maximum(context.surface.median, 1e-37) * median
     points = [_summit(context, cap_centre(median, top, float(lows[top]))) for top in tops]
     heights = context.posterior.quantile(scaling.to_unit(np.array(points)), 0.5)

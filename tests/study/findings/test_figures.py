@@ -69,7 +69,7 @@ def test_equal_peaks_share_the_chance_of_being_highest(peaks):
 
     finding = found("ucb", Known(LINE, rate, 0.2, apart=True))
     assert stated(finding, "elsewhere is #%")[0] == pytest.approx(100 - 100 / peaks, abs=8)
-    assert finding.weak == (peaks == 6)
+    assert finding.weak
 
 
 def test_a_lower_peak_has_its_chance_of_being_highest_stated():
@@ -77,9 +77,19 @@ def test_a_lower_peak_has_its_chance_of_being_highest_stated():
         LINE, lambda t: 30 * bump(2 * t, 10) + 25 * bump(2 * t, 58) + 1e-3, 0.2, apart=True
     )
     chance = stats.norm.cdf(np.log(25 / 30) / (0.2 * 2**0.5))
-    assert stated(found("ucb", posterior), "elsewhere is #%")[0] == pytest.approx(
-        100 * chance, abs=7
-    )
+    finding = found("ucb", posterior)
+    assert stated(finding, "elsewhere is #%")[0] == pytest.approx(100 * chance, abs=7)
+    assert finding.earliest < 5 and finding.latest > 29 and not finding.weak
+
+
+@pytest.mark.parametrize(("rival", "radius"), [(10, 1), (17, 13)])
+def test_the_radius_takes_in_a_rival_that_may_be_higher(rival, radius):
+    def rate(x, y):
+        return 1 + 20 * bump(np.hypot(x - 5, y - 5), 0) + rival * bump(np.hypot(x - 17, y - 5), 0)
+
+    finding = found("ucb", Known(SQUARE, rate, 0.2, apart=True), domain=SQUARE)
+    assert finding.radius == stated(finding, "within # of")[0] == pytest.approx(radius, abs=1)
+    assert not finding.weak
 
 
 def test_a_hidden_region_is_busiest_if_its_median_count_beats_the_best_found():
@@ -92,12 +102,13 @@ def test_a_hidden_region_is_busiest_if_its_median_count_beats_the_best_found():
 
 
 def test_the_busiest_region_states_the_chance_that_a_hidden_one_holds_more():
-    finding = found("cumulative", Known(LINE, lambda t: np.where(t < 4, 20, 5)), {0: 17, 1: 12})
+    finding = found("cumulative", Known(LINE, lambda t: np.where(t < 4, 20, 5)), {0: 18, 1: 12})
     assert (finding.time, finding.weak) == (1, False)
-    beaten = 100 * (1 - stats.poisson.cdf(17, 10) ** 23)
+    beaten = 100 * (1 - stats.poisson.cdf(18, 10) ** 23)
     assert stated(finding, "with # events. The chance that a hidden region holds more is #%") == (
-        pytest.approx([17, beaten], abs=7)
+        pytest.approx([18, beaten], abs=7)
     )
+    assert found("cumulative", Known(LINE, lambda t: np.where(t < 4, 20, 5)), {0: 15}).weak
 
 
 def test_the_quietest_region_states_its_count_and_is_no_sliver():
@@ -153,6 +164,14 @@ def test_a_change_states_the_rates_on_each_side():
     )
     assert 18 < finding.earliest < finding.time < finding.latest < 22
     assert "fell" in finding.text and not finding.weak
+
+
+@pytest.mark.parametrize(("later", "weak"), [(5, False), (200, True)])
+def test_a_change_is_weak_if_the_hidden_windows_would_show_another(later, weak):
+    counts = {k: 40 if k < 6 else 10 for k in range(12)}
+    finding = found("change-point", Known(LINE, lambda t: np.where(t > 36, later, 5), 0.1), counts)
+    assert "fell" in finding.text
+    assert finding.weak == ("weak" in finding.text) == weak
 
 
 def multinomial_odds(counts, exposure, merged=lambda values: values):
