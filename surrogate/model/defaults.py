@@ -128,7 +128,8 @@ def _finest_cells(watched: Watched) -> int:
         return 32
     if _is_rich(watched):
         return 400
-    return 62
+    # With large counts, a busy street must not leak into the tract beside it.
+    return 248 if watched.found >= _MANY / 2 else 62
 
 
 def _length(watched: Watched, share: float) -> Length:

@@ -59,7 +59,7 @@ def test_a_total_is_worded_with_the_digits_that_are_known(total, words):
 
 
 def test_the_total_of_a_search_of_a_town_mostly_holds_the_truth():
-    runs = [searched(town(), 15, seed=seed) for seed in range(5)]
+    runs = [searched(town(), 12, axes="space", seed=seed) for seed in range(5)]
     totals = [run.study.total for run in runs]
     assert sum(each.low <= len(runs[0].hidden) <= each.high for each in totals) >= 4
     assert np.median([each.high / each.low for each in totals]) < 4
