@@ -209,7 +209,9 @@ def test_a_check_reports_agreement_and_diagnostics(chicago):
 def test_comparisons_plot_means_and_running_coverage():
     found, covered = np.array([[0.1, 0.3, 0.4], [0.3, 0.5, 0.8]]), np.array([[np.nan, 1, 0]] * 2)
     curves = {"found_share": found, "volume_share": found / 2, "covered": covered}
-    comparison = Comparison({"ucb": curves | {"regret": found * np.nan}}, initial=1)
+    comparison = Comparison(
+        {"ucb": curves | {"regret": found * np.nan}}, 1, np.array([[0, 1.0]] * 2)
+    )
     assert named(found_figure(comparison), "Find the peak")["y"] == pytest.approx(
         [0, 0.2, 0.4, 0.6]
     )

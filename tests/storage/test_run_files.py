@@ -168,7 +168,10 @@ def test_version_1_files_open_whole_and_resume(name):
     run = load_run(FIXTURES / f"{name}.coxbo")
     summary = summarise(run)
     assert all(step.pop("region") for step in summary["steps"])
-    assert summary.pop("zone") is summary.pop("model") is summary["finding"].pop("radius") is None
+    assert summary.pop("zone") is summary.pop("model") is None
+    assert {summary["finding"].pop(key) for key in ("radius", "chance", "enough")} == {None}
+    assert not any(summary.pop(key) for key in ("history", "budget"))
+    assert summary.pop("spent") in (None, len(run.study.steps))
     assert summary.pop("total")["low"] >= sum(step.found for step in run.study.steps)
     assert summary == json.loads((FIXTURES / f"{name}.json").read_text())
     assert sorted(run.study.frames) == list(range(len(run.study.steps) + 1))
