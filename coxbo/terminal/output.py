@@ -37,12 +37,10 @@ def say_json(content: Mapping[str, Any]) -> None:
 def progress_bar(title: str) -> Iterator[Callable[[float], None]]:
     """Yields a function to call with the share done. Only a terminal shows the bar."""
     console = Console(stderr=True)
-    with Progress(
-        console=console,
-        transient=True,
-        disable=not console.is_terminal,
-        redirect_stdout=sys.stdout.isatty(),
-    ) as bar:
+    if not console.is_terminal:
+        yield lambda share: None
+        return
+    with Progress(console=console, transient=True, redirect_stdout=sys.stdout.isatty()) as bar:
         task = bar.add_task(title, total=1)
         yield lambda share: bar.update(task, completed=share)
 
