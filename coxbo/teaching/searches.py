@@ -1,6 +1,7 @@
 """The searches that the lessons show. Those that are cached must not be changed."""
 
 from functools import lru_cache
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -53,7 +54,7 @@ def played(seed: int, picks: tuple[Key, ...]) -> Run:
 
 def found_by_step(run: Run) -> list[int]:
     """Running totals, from the end of the initial regions."""
-    return np.cumsum([0, *(step.found for step in run.study.steps[INITIAL:])]).tolist()
+    return list(accumulate((step.found for step in run.study.steps[INITIAL:]), initial=0))
 
 
 def map_error(run: Run) -> float:

@@ -1,4 +1,7 @@
-"""The covariance of the coefficients: the inverse of the posterior's curvature."""
+"""The covariance of the coefficients: the inverse of the posterior's curvature.
+
+It is the A⁻¹ of Mei et al. (2024), eq. 4 and 33.
+"""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,7 @@
-"""The log likelihood as a function of g at the nodes, which are flat, site by site."""
+"""The log likelihood as a function of g at the nodes, which are flat, site by site.
+
+It is eq. 2 of Mei et al. (2024), with the Riemann sum of their Theorem 2 for its integral.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property

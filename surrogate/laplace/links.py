@@ -1,6 +1,7 @@
 """Links κ from the latent field g to a rate, as a multiple of the average rate seen.
 
-Each has κ(0) = 1, so that one prior on g means much the same under all of them.
+They are those of Mei et al.'s Table 1, rescaled so that κ(0) = 1. One prior on g then means much
+the same under all of them.
 """
 
 from abc import ABC, abstractmethod

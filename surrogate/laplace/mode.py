@@ -1,4 +1,4 @@
-"""The coefficients that maximise the posterior, by Newton's method."""
+"""The coefficients that maximise the posterior, by Newton's method (Mei et al., Lemma 1)."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

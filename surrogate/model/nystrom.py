@@ -1,4 +1,4 @@
-"""Nyström features of a product kernel on a grid."""
+"""Nyström features of a product kernel on a grid (Mei, Imani and Lan 2024, eq. 10 and 11)."""
 
 from collections.abc import Sequence
 from functools import lru_cache, reduce

@@ -3,9 +3,9 @@
     λ(x) = λ* σ(g(x))
     g    ~ GP(0, s² (1 + exp(−Σₐ (xₐ − x′ₐ)² / 2ℓₐ²)))
 
-The constant in the kernel gives g a level of its own, so that unseen places resemble seen ones
-and need not sit at λ*/2. Time has one length ℓ and the other axes share another, each a share of
-its axis.
+That is eq. 1 of Adams, Murray and MacKay (2009). The constant in the kernel gives g a level of its
+own, so that unseen places resemble seen ones and need not sit at λ*/2. Time has one length ℓ and
+the other axes share another, each a share of its axis.
 """
 
 from dataclasses import dataclass

@@ -1,5 +1,8 @@
 """What a comparison measures, against values worked by hand."""
 
+from dataclasses import replace
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 import shapely
@@ -82,3 +85,9 @@ def test_the_table_sums_up_the_seeds():
     )
     assert table["hindsight"]["found_at_equal_volume"] == pytest.approx(0.7)
     assert comparison.summary()["steps"] == 1
+
+
+def test_last_year_without_dates_is_as_long_as_the_period():
+    domain = Domain(start=10, end=17, window=2)
+    past = SimpleNamespace(events=Events(t=np.array([1, 2.9, 3.1, 9])))
+    assert replace(CONTEST, domain=domain, history=past).last_year.tolist() == [2]

@@ -86,7 +86,7 @@ def _fetched(name: str) -> Result | None:
 
 
 def _searches(name: str, result: Result) -> None:
-    initial = result.runs[0].study.settings.initial
+    initial = result.runs[0].study.initial
     last = min(len(run.study.steps) for run in result.runs) - initial
     step = initial + st.slider("Steps chosen", 0, last, last // 2, key=f"steps_{name}", width=420)
     for cell, run, title in zip(st.columns(2), result.runs, HEADINGS[2:], strict=True):

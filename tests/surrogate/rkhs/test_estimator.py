@@ -66,3 +66,10 @@ def test_the_dual_is_solved_where_counts_differ_a_millionfold():
     alpha, converged = dual_coefficients(changed, counts)
     assert converged and alpha.min() > 0
     assert alpha * (changed @ changed.T @ alpha) == pytest.approx(counts, rel=1e-4)
+
+
+def test_newtons_method_needs_only_a_few_steps(monkeypatch):
+    monkeypatch.setattr("surrogate.rkhs.estimator._MOST_STEPS", 7)
+    assert dual_coefficients(FEATURES[AT], COUNTS)[1]
+    monkeypatch.setattr("surrogate.rkhs.estimator._MOST_STEPS", 1)
+    assert not dual_coefficients(FEATURES[AT], COUNTS)[1]
