@@ -33,7 +33,9 @@ class Conditioned(Posterior):
         self._before, self._lattice, self._widths = posterior, lattice, b""
         self._centre = logs.mean(axis=0)
         self._deviations = logs - self._centre
-        self._spread = self._deviations.std(axis=0)
+        self._variance = np.maximum(self._deviations.var(axis=0), 1e-300)
+        # The deviations now are this times the first, which spares each pick a pass over them all.
+        self._mix = np.eye(len(logs))
         self._answers: dict[Hashable, Floats] = {}
         self.kept = np.ones(len(self._centre))
 
@@ -54,20 +56,21 @@ class Conditioned(Posterior):
 
     def given(self, cells: slice, dispersion: float) -> Self:
         """After one count over those cells, whose variance given Λ is 1 + `dispersion` times Λ."""
-        logs = np.asarray(logsumexp(self._centre[cells] + self._deviations[:, cells], axis=1))
+        deviations = self._mix @ self._deviations[:, cells]
+        logs = np.asarray(logsumexp(self._centre[cells] + deviations, axis=1))
         own = logs - logs.mean()
         noise = (1 + dispersion) * np.exp(min(-logs.mean(), 600)) + self.unresolved
         total = own.var() + noise
+        other, weights = copy(self), own @ self._mix / len(own)
+        explained = (weights @ self._deviations) ** 2 / total
+        other.kept = np.sqrt(np.maximum(self.kept**2 - explained / self._variance, 0))
         # The square-root form leaves the draws the right covariance without adding noise to them.
-        gain = own @ self._deviations / len(own) / total / (1 + np.sqrt(noise / total))
-        other = copy(self)
-        other._deviations = self._deviations - np.outer(own, gain)
-        other.kept = other._deviations.std(axis=0) / np.maximum(self._spread, 1e-300)
+        other._mix = self._mix - np.outer(own, weights) / total / (1 + np.sqrt(noise / total))
         return other
 
     def count_draws(self, regions: Regions, draws: int, rng: np.random.Generator) -> Floats:
         rows = np.resize(rng.permutation(len(self._deviations)), draws)
-        cells = np.exp(self._centre + self._deviations[rows])
+        cells = np.exp(self._centre + self._mix[rows] @ self._deviations)
         if regions is self._lattice.cells:
             return np.asarray(cells)
         assert regions is self._lattice.bins

@@ -46,8 +46,7 @@ class Contest:
         assert period is not None and past is not None and past.events.t is not None
         length = YEAR if period.clock.dated else period.end - period.start
         events = past.events.take(past.events.t >= period.start - length)
-        if partition is None or events.x is None or events.y is None:
-            return np.array([len(events)], float)
+        assert partition is not None and events.x is not None and events.y is not None
         tracts = partition.locate_places(events.x, events.y)
         return np.bincount(tracts[tracts >= 0], minlength=len(partition)).astype(float)
 

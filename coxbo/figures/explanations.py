@@ -51,9 +51,10 @@ def change_of(shot: Shot) -> str | None:
     if shot.before is None or shot.latest is None:
         return None
     rates = [_rate_in(shot, each.surface, shot.latest) for each in (shot.before, shot.frame)]
-    text = f"The estimate there {_moved(*rates)}"
-    if shot.before.total and shot.frame.total:
-        text += f", and the total {_moved(shot.before.total.expected, shot.frame.total.expected)}"
+    text = f"The estimate there {_moved(*rates) or 'hardly moved'}"
+    before, after = shot.before.total, shot.frame.total
+    if before and after and (overall := _moved(before.expected, after.expected)):
+        text += f", and the total {overall}"
     return text + "."
 
 
@@ -105,10 +106,10 @@ def _rate_in(shot: Shot, surface: Surface, key: Key) -> float:
     return float(surface.median[inside, panel].mean())
 
 
-def _moved(before: float, after: float) -> str:
+def _moved(before: float, after: float) -> str | None:
     ratio = after / before if before > 0 else 1.0
     if not abs(ratio - 1) >= _NOTICEABLE:
-        return "hardly moved"
+        return None
     if ratio >= 2:
         return f"rose {number(ratio, 2)}-fold"
     return f"{'rose' if ratio > 1 else 'fell'} {min(abs(ratio - 1), 0.99):.0%}"

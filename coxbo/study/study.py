@@ -167,7 +167,8 @@ class Study:
         events, count = checked_found(self.domain, region, found)
         choice, seconds = self.choice(index)
         kind: Kind = "manual"
-        if region in self.pending or region.key in choice.best(choice.offer.room or 1):
+        proposed = region in self.pending or region.key in choice.best(1)
+        if proposed or region.key in choice.best(choice.offer.room or 1):
             kind = "initial" if index < self.initial and not self.settings.named else "chosen"
         if region.key in self.settings.named:
             kind = "initial"

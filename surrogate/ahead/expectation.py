@@ -123,8 +123,10 @@ class Expectation:
             return maps, np.zeros((*maps.shape[:2], len(history.times)))
         norms, filled = memory.norms(history, learned.usual, history.end, learned.step)
         shapes = np.array([lead.weights.shapes for lead in self._leads]) / norms
-        maps += np.einsum("lkhs,h->ls", shapes, filled[:, 0] * memory.lone)[..., None] * usual
         decayed, rates = memory.shares(history, ladder, learned.step), maps.reshape(-1, len(usual))
+        # The events that a gap hides would have been as often alone as the others.
+        missing = filled[:, 0] * decayed.mean(axis=0)
+        maps += np.einsum("lkhs,h->ls", shapes, missing)[..., None] * usual
         decayed *= memory.weights(history.times, history.end)
         weights = shapes.transpose(1, 2, 0, 3).reshape(-1, len(norms), len(rates))
         # The grids nest, so events are binned once, on the finest.

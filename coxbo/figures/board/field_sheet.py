@@ -53,13 +53,14 @@ def field_sheet(run: Run) -> str:
         )
         return f"<tr>{''.join(parts)}</tr>"
 
-    board = _board(run)
+    board, warnings = _board(run), study.history.warnings if study.history else ()
     rows = "".join(row("td", cells) for cells in zip(*columns.values(), strict=True))
     body = f"""{_STYLE}<h1>{escape(run.about.title)}</h1>
 <p class="subtitle">Where to look · {escape(board.period)}</p>
 {_map(run, board, places) if domain.partition else ""}
 <table><thead>{row("th", tuple(columns))}</thead><tbody>{rows}</tbody></table>
-<footer><p>Count every event in the whole of a region, for the whole of its time, and write 0 if
+<footer><p class="warnings">{escape(" ".join(warnings))}</p>
+<p>Count every event in the whole of a region, for the whole of its time, and write 0 if
 there were none. {escape(" ".join(board.notes))} Made with coxbo.</p></footer>"""
     return printable(f"{run.about.title} · Where to look", body)
 
