@@ -60,8 +60,10 @@ def _thin_start(t: Floats, most: int, grain: float) -> int:
 
 def bulk_of_places(x: Floats, y: Floats, *, geographic: bool) -> Mask:
     """Which places are no strays."""
-    # Each address counts once, so that one busy address does not make strays of the rest.
     step = -(-len(x) // _SAMPLE)
+    if step > 1 and _speaks_for_all(x, y, step, geographic):
+        return np.ones(len(x), bool)
+    # Each address counts once, so that one busy address does not make strays of the rest.
     places, owners, visits = np.unique(
         x[::step] + 1j * y[::step], return_inverse=True, return_counts=True
     )
@@ -86,6 +88,15 @@ def bulk_of_places(x: Floats, y: Floats, *, geographic: bool) -> Mask:
             return near[owners]
         reach = max(rest, 1.2 * reach)
     return np.ones(len(x), bool)
+
+
+def _speaks_for_all(x: Floats, y: Floats, step: int, geographic: bool) -> bool:
+    """Whether a sample has no strays, and the other places reach little beyond it."""
+    return (
+        all(np.ptp(each) <= 1.4 * np.ptp(each[::step]) for each in (x, y))
+        and not (geographic and np.ptp(x[::step]) > 180)
+        and bool(bulk_of_places(x[::step], y[::step], geographic=geographic).all())
+    )
 
 
 def one_in_each_cell(columns: Indices, rows: Indices) -> tuple[Indices, Indices]:

@@ -53,6 +53,8 @@ class Account:
 
     def typical(self, values: NDArray[_Value]) -> NDArray[_Value]:
         """Enough of the remaining rows' values to judge them all by."""
+        if len(values) > _TYPICAL_ROWS and self.kept.all():
+            return values[np.random.default_rng(0).integers(len(values), size=_TYPICAL_ROWS)]
         rows = np.flatnonzero(self.kept)
         if len(rows) > _TYPICAL_ROWS:
             rows = rows[np.random.default_rng(0).integers(len(rows), size=_TYPICAL_ROWS)]

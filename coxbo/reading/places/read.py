@@ -219,7 +219,7 @@ def _drop_placeholders(lon: Array, lat: Array, account: Account) -> None:
     if len(polar) < 2 * filled.sum():
         account.drop(filled, "placeholder coordinates")
     suspect = (lon == 0) | (lat == 0) | ((np.abs(lon) < 1.0001) & (lon == lat))
-    for values in (lon, lat):
+    for values in (lon, lat) if suspect.any() else ():
         others = account.typical(values)[~account.typical(suspect)]
         if len(others) and np.mean(np.abs(others) < 5) < 0.005:
             account.drop(suspect & (np.abs(values) < 1.0001), "placeholder coordinates")
