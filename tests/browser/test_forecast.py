@@ -17,7 +17,7 @@ def test_from_a_file_to_a_forecast_its_backtest_and_their_files(app, window, tmp
 
     page.get_by_role("textbox", name="Forecast from").fill("2022-04-04")
     page.keyboard.press("Enter")
-    tab.answered(f"From {(rows['time'] < '2022-04-04').sum()} events")
+    tab.answered(f"{(rows['time'] < '2022-04-04').sum()} events since")
     expect(tab.part("check")).to_contain_text("Tested on 4 past windows of 7 days, the model")
     assert page.evaluate("document.querySelector('.cx-board').getBoundingClientRect().bottom") < 768
     tab.part("rows").locator("tbody tr").first.click()

@@ -13,7 +13,7 @@ from coxbo.analysis.forecast.counts import Counts
 from coxbo.analysis.forecast.peers import counts_between, peer_forecasts
 from coxbo.analysis.forecast.scores import Lead
 from coxbo.analysis.forecast.setting import Setting, checked_count
-from coxbo.analysis.forecast.tables import labelled
+from coxbo.analysis.forecast.tables import labelled, tracts_of
 from coxbo.analysis.forecast.words import verdict
 from coxbo.analysis.workers import cores, in_parallel
 from coxbo.dataset import Dataset
@@ -71,11 +71,11 @@ class Backtest:
         self._expected, self._low, self._high = estimates[..., :-1]
         self.totals = estimates[..., -1]
 
-        events, self._areas = setting.events, np.ones(1)
-        self._times, self._tracts = np.asarray(events.t), np.zeros(len(events), np.intp)
-        if partition and events.x is not None and events.y is not None:
-            self._tracts = partition.locate_places(events.x, events.y)
-            self._areas = shapely.area(partition.shapes)
+        self._areas = shapely.area(partition.shapes) if partition else np.ones(1)
+        self._times, self._tracts = (
+            np.asarray(setting.events.t),
+            tracts_of(partition, setting.events),
+        )
         self.found = counts_between(self._tracts, self._times, self._edges, len(self._areas))
         self._past = setting.past(Domain.of(partition, setting.windows.period(0, 1)))
         recorded = np.diff(np.clip(self._edges[:, None], *self._past.history.spans.T), axis=0)

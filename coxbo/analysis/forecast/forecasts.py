@@ -8,7 +8,7 @@ import pandas as pd
 
 from coxbo.analysis.forecast.counts import Counts, cells_of
 from coxbo.analysis.forecast.setting import Setting, checked_count
-from coxbo.analysis.forecast.tables import labelled, with_iso_times
+from coxbo.analysis.forecast.tables import labelled, tracts_of, with_iso_times
 from coxbo.analysis.forecast.words import near_repeats_sentence
 from coxbo.dataset import Dataset
 from coxbo.domain.scaling import spans_between
@@ -17,11 +17,16 @@ from coxbo.study.predictive import Forecast
 from coxbo.study.study import Study
 from surrogate.ahead.near_repeats import NearRepeats, find_near_repeats
 from surrogate.ahead.posterior import AheadPosterior
-from surrogate.arrays import Floats
+from surrogate.arrays import Floats, Indices
 from surrogate.posterior import Progress
 
 # A timeline runs on for at least this many windows.
 _OUTLOOK = 4
+_FEWEST_WINDOWS = 6
+_BRIEF = (
+    f"The history is under {_FEWEST_WINDOWS} windows long, too short to show what is usual or how "
+    "windows differ, so the limits may be too narrow. Add earlier records, or shorten the window."
+)
 
 
 class Forecasts:
@@ -61,7 +66,9 @@ class Forecasts:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return (*self.past.warnings, *self.setting.warnings, *self._posterior.diagnostics.warnings)
+        brief = (_BRIEF,) * self.is_brief
+        fit = self._posterior.diagnostics.warnings
+        return (*brief, *self.past.warnings, *self.setting.warnings, *fit)
 
     def to_dict(self) -> dict[str, Any]:
         """What `coxbo forecast --json` prints."""
@@ -96,6 +103,16 @@ class Forecasts:
         """As `regions`, with all the windows as one, and in the regions' own order."""
         return (self.regions if len(self.spans) == 1 else self._table(self.whole)).sort_index()
 
+    @cached_property
+    def tracts(self) -> Indices:
+        """The region of each event in the history."""
+        return tracts_of(self.domain.partition, self.past.events)
+
+    @property
+    def is_brief(self) -> bool:
+        recorded = np.diff(self.past.history.spans).sum()
+        return bool(recorded < (_FEWEST_WINDOWS - 0.5) * np.diff(self.spans[0])[0])
+
     @property
     def has_seasons(self) -> bool:
         """Whether what is usual depends on the time of year."""
@@ -107,10 +124,8 @@ class Forecasts:
         partition, windows = self.domain.partition, self.setting.windows
         edges = windows.edges(-before, 0)
         edges = edges[np.searchsorted(edges, self.past.start) :]
-        events = self.past.events.take(np.asarray(self.past.events.t) >= edges[0])
-        times = np.asarray(events.t)
-        if tract is not None and partition and events.x is not None and events.y is not None:
-            times = times[partition.locate_places(events.x, events.y) == tract]
+        times = np.asarray(self.past.events.t)
+        times = times if tract is None else times[self.tracts == tract]
 
         def ahead(study: Study, spans: Floats) -> Floats:
             if tract is None or partition is None:

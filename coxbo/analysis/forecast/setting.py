@@ -13,7 +13,7 @@ from coxbo.domain.partition import MOST_CELLS, Partition
 from coxbo.domain.period import Period, extent_of
 from coxbo.errors import InputError
 from coxbo.events import Events
-from coxbo.quantities import counted, positive, rounded_up
+from coxbo.quantities import counted, positive
 from coxbo.storage.stored_study import Study
 from coxbo.study.history import Past, located
 from coxbo.study.run import why_empty
@@ -25,7 +25,7 @@ from surrogate.model.terms import Model, Term
 Cut = Callable[[Dataset], Domain]
 
 # A default window is the first of these days that holds this many events on average.
-_WINDOWS, _ENOUGH_EVENTS = (7, 28, 91, 364), 30
+_WINDOWS, _ENOUGH_EVENTS = (7, 28, 91, 364), 20
 _USUAL_TESTS = 20
 
 
@@ -197,9 +197,9 @@ def _history(clock: Clock, times: Floats, date: float, start: TimeLike | None) -
 def _default_length(clock: Clock, history: float, events: int) -> float:
     longest = history / 12
     if not clock.dated:
-        length = rounded_up(
-            min(max(history / 100, _ENOUGH_EVENTS * history / (events + 1)), longest)
-        )
+        length = min(max(history / 100, _ENOUGH_EVENTS * history / (events + 1)), longest)
+        unit = 10.0 ** np.floor(np.log10(length))
+        length = next(float(f"{k * unit:.1g}") for k in (1, 2, 5, 10) if k * unit >= 0.999 * length)
     elif longest < _WINDOWS[0]:
         length = 1.0 if longest >= 0.5 else 1 / 24
     else:

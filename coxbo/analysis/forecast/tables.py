@@ -4,8 +4,10 @@ import numpy as np
 import pandas as pd
 
 from coxbo.domain.domain import Domain
+from coxbo.domain.partition import Partition
+from coxbo.events import Events
 from coxbo.storage.json_report import written
-from surrogate.arrays import Floats
+from surrogate.arrays import Floats, Indices
 
 WHOLE_AREA = "all"
 
@@ -24,6 +26,12 @@ def labelled(domain: Domain, spans: Floats) -> pd.DataFrame:
         },
         index=tracts,
     )
+
+
+def tracts_of(partition: Partition | None, events: Events) -> Indices:
+    if partition is None or events.x is None or events.y is None:
+        return np.zeros(len(events), np.intp)
+    return partition.locate_places(events.x, events.y)
 
 
 def with_iso_times(table: pd.DataFrame) -> pd.DataFrame:

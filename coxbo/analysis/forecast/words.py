@@ -24,7 +24,7 @@ def verdict(lead: Lead | None, span: str, *, mapped: bool, found: Floats) -> str
     if lead.low > 0:
         outcome = f"{'narrowly ' * (lead.nats < SLIGHT)}beat"
     elif lead.high < 0:
-        outcome = "did worse than"
+        outcome = f"did {'slightly ' * (lead.nats > -SLIGHT)}worse than"
     else:
         outcome = "did not clearly beat"
     low, high = (f"{'+−'[each < 0]}{_percent(each)}" for each in (lead.low, lead.high))

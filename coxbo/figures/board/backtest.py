@@ -100,7 +100,7 @@ def _profiles(backtest: Backtest) -> list[Profile]:
         ),
         Profile(
             title="Calibration",
-            caption="Found over expected, from the lowest forecasts to the highest",
+            caption="Found over expected, by the count that a forecast expected",
             labels=_distinct([number(each, 2) for each in means]),
             series=[Series(capital(MODEL), ratios), _line("perfect", np.ones(len(means)))],
         ),

@@ -26,6 +26,8 @@ from coxbo.quantities import capital, counted, number, percent
 from surrogate.arrays import Floats
 
 _PIXELS, _MOST_FRAMES, _WINDOWS_BEFORE = 300, 60, 26
+# With fewer events in the history, what is usual in a region is only a guess.
+_FEWEST_FOR_USUAL = 10
 _CHANGES = ["change", "change_low", "change_high"]
 
 
@@ -33,7 +35,7 @@ def forecast_board(forecasts: Forecasts) -> Board:
     domain, noun, clock = forecasts.domain, forecasts.dataset.noun, forecasts.setting.windows.clock
     layers, columns = _by_region(forecasts) if domain.partition else ([], {})
     since = clock.label(forecasts.past.start, (forecasts.whole[0, 0] - forecasts.past.start) / 50)
-    extent = f"From {len(forecasts.past.events):,} {noun} since {since}"
+    extent = f"{len(forecasts.past.events):,} {noun} since {since}"
     if domain.partition:
         extent += f", in {counted(len(domain.partition), domain.labels.noun)}"
     period = clock.span(*forecasts.whole[0])
@@ -73,8 +75,8 @@ def _total(forecasts: Forecasts, period: str) -> str:
         against = f"{number(ratio, 2)} times" if ratio >= 2 else against
     return (
         f"Expect {_count(total.expected)} {forecasts.dataset.noun} ({total.low:,} to "
-        f"{total.high:,}), {period}. That is {against} the usual {_count(usual)}."
-    )
+        f"{total.high:,}), {period}."
+    ) + f" That is {against} the usual {_count(usual)}." * (not forecasts.is_brief)
 
 
 def _highest(forecasts: Forecasts) -> str:
@@ -96,6 +98,9 @@ def _by_region(forecasts: Forecasts) -> tuple[list[Layer], dict[str, Column]]:
     table, noun, partition = forecasts.overall, forecasts.dataset.noun, forecasts.domain.partition
     assert partition is not None
     expected, changes = table["expected"].to_numpy(), table[_CHANGES].to_numpy().T
+    told = np.bincount(forecasts.tracts, minlength=len(table)) >= _FEWEST_FOR_USUAL
+    told &= not forecasts.is_brief
+    changes = np.where(told, changes, np.nan)
     columns = {
         "expected": Column(
             "Expected",
@@ -108,10 +113,13 @@ def _by_region(forecasts: Forecasts) -> tuple[list[Layer], dict[str, Column]]:
             "At least one",
             table["chance"].to_numpy(),
             list(map(percent, table["chance"])),
-            meaning="the chance of at least one",
+            meaning="at least one is the chance of any",
         ),
         "change": Column.of_estimates(
-            "Against usual", changes, f"usual is {_usual(forecasts)}", signed
+            "Against usual",
+            changes,
+            f"usual is {_usual(forecasts)}, unless events are too few",
+            signed,
         ),
         "usual": Column("Usual", table["usual"].to_numpy(), list(map(rough, table["usual"]))),
     }
@@ -143,7 +151,7 @@ def _by_region(forecasts: Forecasts) -> tuple[list[Layer], dict[str, Column]]:
     image = [Shading(rate_images(forecasts.study, forecasts.whole, _PIXELS)[0] * area)]
     scale = Scale.for_shadings(image, partition)
     layers.append(replace(density, shadings=image, scale=scale, film=None))
-    change = [Shading(changes[0], faded=(changes[1] <= 1) & (changes[2] >= 1))]
+    change = [Shading(np.where(told, changes[0], 1), faded=~((changes[1] > 1) | (changes[2] < 1)))]
     against = Layer(
         title="Against usual",
         caption=f"Against {_usual(forecasts)}. Pale: unclear",

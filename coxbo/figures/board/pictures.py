@@ -129,7 +129,7 @@ def profile_picture(profile: Profile, size: tuple[float, float]) -> bytes:
             image = axes.imshow(profile.grid, _colours("rate"), vmin=0, vmax=top, aspect="auto")
             axes.set_yticks(range(len(profile.rows)), profile.rows)
             figure.colorbar(image, format="×%g", pad=0.02).outline.set_visible(False)
-        step = math.ceil(len(x) / math.ceil(2.6 * size[0]))
+        step = math.ceil(len(x) / math.ceil(min(2.6, 9 / max(map(len, profile.labels))) * size[0]))
         axes.set_xticks(x[::step], profile.labels[::step])
 
     return _png(size, draw)

@@ -164,7 +164,12 @@ def _timeline_figure(timeline: Timeline, period: Period) -> Figure:
 def _profile_figure(profile: Profile) -> Figure:
     labels, across = (
         list(profile.labels),
-        axis(type="category", showgrid=False, nticks=13, ticks=""),
+        axis(
+            type="category",
+            showgrid=False,
+            nticks=min(13, 70 // max(map(len, profile.labels))),
+            ticks="",
+        ),
     )
     if profile.grid is None:
         data, down = (

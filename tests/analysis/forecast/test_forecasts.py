@@ -123,6 +123,12 @@ def test_undated_records_are_forecast_in_their_own_units():
     assert answer["total"]["expected"] == pytest.approx(80, rel=0.2)
 
 
+def test_one_month_of_monthly_records_is_forecast_with_a_warning():
+    ahead = coxbo.forecast(events(table(days=28).assign(time="2022-01")), wards())
+    assert ahead.regions["start"].iloc[0] == pd.Timestamp("2022-02-01")
+    assert "under 6 windows long" in ahead.warnings[0]
+
+
 def test_ten_events_are_enough_and_nine_are_not():
     rows = table(per_day=0.1)
     total = coxbo.forecast(events(rows[:10]), wards(), window=70).total
@@ -137,8 +143,9 @@ def test_ten_events_are_enough_and_nine_are_not():
         (lambda time, luck: ~time.between(day(170), day(200)), 210, "no records from"),
         (lambda time, luck: (time < day(203)) | (luck < 0.2), 210, "only partly reported"),
         (lambda time, luck: luck < 1, 240, "no records from"),
+        (lambda time, luck: luck < 1, 3000, "no records from"),
     ],
-    ids=["gap", "thin end", "late date"],
+    ids=["gap", "thin end", "late date", "date years on"],
 )
 def test_missing_records_get_a_warning_and_no_forecast_of_a_fall(kept, as_of, warning):
     rows = table(per_day=10)[["time"]]
