@@ -77,9 +77,10 @@ class History:
         places, times = self.places[:count], self.times[:count]
         return replace(self, places=places, times=times, spans=np.minimum(spans, end), end=end)
 
-    def unbroken(self, end: float) -> "History":
-        """As if there were no gaps up to then."""
-        return replace(self, spans=np.array([[self.start, end]]))
+    def recorded(self, edges: Floats) -> Floats:
+        """The share that was recorded of each stretch between the rising (..., k + 1) edges."""
+        so_far = np.repeat(np.append(0, np.diff(self.spans).cumsum()), 2)[1:-1]
+        return np.asarray(np.diff(np.interp(edges, self.spans.ravel(), so_far)) / np.diff(edges))
 
 
 @dataclass(frozen=True, eq=False)

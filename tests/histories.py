@@ -5,7 +5,7 @@ import shapely
 
 from coxbo import Domain, Events, Study
 
-SIDE, DAYS = 10.0, 1100
+SIDE, DAYS = 10.0, 700
 SPOTS = np.array([[2.5, 3.0], [7.0, 7.5], [7.5, 2.0]])
 
 

@@ -5,10 +5,10 @@ from scipy.special import pdtr
 
 from coxbo.domain.clock import Clock
 from surrogate.arrays import Floats
+from surrogate.model.terms import DAY, WEEK, YEAR
 
-# A gap is longer than this many times the wait that only one in a hundred nearby exceeds.
-_LONG = 4.0
-# A Poisson process leaves out this many events in a row once in ten million tries.
+# A gap outlasts the long waits nearby by this many times their own mean excess. An exponential
+# tail does that once in ten million tries.
 _MISSED = 16
 _NEARBY = 300
 # The end looks partly reported below this share of the rate just before it.
@@ -44,18 +44,27 @@ def recorded_spans(
 
 def _gaps(clock: Clock, marks: Floats) -> Floats:
     waits, gaps = np.diff(marks), []
-    if clock.dated and len(waits) > _NEARBY:
-        # Nights, weekends and winters can be empty, but they come round again.
-        longest = np.sort(waits)[-max(int(np.ptp(marks) / 365), 1) - 2]
-    else:
-        longest = 0
-    least = max(_MISSED * np.median(waits), 2 * (clock.grain or 0), 1.5 * longest)
-    for index in np.flatnonzero(waits > least):
-        nearby = np.delete(waits[max(index - _NEARBY, 0) : index + _NEARBY], min(index, _NEARBY))
-        usual = max(_LONG * np.quantile(nearby, 0.99), _MISSED * nearby.mean())
-        if index and waits[index] > usual:
-            gaps.append((np.nextafter(marks[index], np.inf), marks[index + 1]))
+    first, last = np.clip(np.add.outer([-_NEARBY, _NEARBY], range(len(waits))), 0, len(waits))
+    average = (marks[last] - marks[first] - waits) / (last - first - 1)
+    for index in np.flatnonzero(waits > np.maximum(_MISSED * average, 2 * (clock.grain or 0))):
+        span, nearby = marks[index : index + 2], waits[first[index] : last[index]]
+        longest = np.sort(np.delete(nearby, index - first[index]))[-len(nearby) // 10 - 1 :]
+        limit = longest[0] + _MISSED * (longest.mean() - longest[0])
+        if index and waits[index] > limit and not _recurs(clock, marks, span, _MISSED / 2):
+            gaps.append((np.nextafter(span[0], np.inf), span[1]))
     return np.reshape(gaps, (-1, 2))
+
+
+def _recurs(clock: Clock, times: Floats, span: Floats, few: float) -> bool:
+    """Whether it has as few events on other days, weeks or years, as nights and winters may."""
+    middle = span + np.ptp(span) * np.array([0.1, -0.1])
+    for period in (DAY, WEEK, YEAR) if clock.dated else ():
+        others = middle + period * np.array([[-2], [-1], [1], [2]])
+        others = others[(others[:, 0] >= times[0]) & (others[:, 1] <= times[-1])]
+        counts = np.diff(np.searchsorted(times, others))
+        if period > np.ptp(span) and len(counts) and np.median(counts) <= few:
+            return True
+    return False
 
 
 def _thin_end(
@@ -74,7 +83,8 @@ def _thin_end(
         usual = np.median(np.lib.stride_tricks.sliding_window_view(counts[:-1], 5), axis=1)
         shares = (counts[5:] + 0.5) / (usual + 0.5)
         chance = float(pdtr(counts[-1], usual[-1] * 0.9 + 1e-9))
-        if shares[-1] < min(_THIN, 0.9 * np.quantile(shares[:-1], 0.01)) and chance < best:
+        unheard_of = shares[-1] < min(_THIN, 0.9 * np.quantile(shares[:-1], 0.01))
+        if unheard_of and chance < best and not _recurs(clock, times, edges[-2:], counts[-1] + 1):
             best, thin = chance, (float(edges[-2]), float(counts[-1] / usual[-1]))
     return thin
 

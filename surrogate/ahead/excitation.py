@@ -5,25 +5,24 @@ that of the usual rate, are those that would have forecast the history's last th
 learned for each lead apart, so a later window's allow for the events that will come before it.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse import csr_array, eye_array
-from scipy.special import gammaln
+from scipy.sparse import block_diag, csr_array, eye_array, hstack
 
 from surrogate.ahead.kernels import Ladder
 from surrogate.ahead.memory import Memory
 from surrogate.ahead.mixture import mix
 from surrogate.ahead.usual import Usual
 from surrogate.arrays import Floats, Indices
+from surrogate.grid import hats_between
 from surrogate.observations import History
 
 _MOST_EVENTS = 40_000
 # Imagined events that keep a short history from leaving any place with no rate at all.
 _FOR_USUAL, _FOR_FLAT = 2.0, 0.5
-_VARIANCES = np.append(0, np.geomspace(1e-3, 3, 30))
+_TINY = np.float32(1e-20)
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,8 +49,7 @@ class Rehearsal:
         self._memory, self._edges, self.start = memory, edges, float(edges[0])
         self._firsts = np.searchsorted(history.times, edges)
         spans = np.column_stack([edges[:-1], edges[1:]])
-        recorded = np.diff(np.clip(edges[:, None], *history.spans.T), axis=0).sum(axis=1)
-        self._exposure = usual.exposure(spans) * recorded / np.diff(edges)
+        self._exposure = usual.exposure(spans) * history.recorded(edges)
         self._seasons = usual.phases(spans) @ usual.seasons.T
         self._hats = ladder.coarse.interpolation(ladder.pixels.boxes.mean(axis=2))
         self._pixel = ladder.pixel_of(history.places)
@@ -106,71 +104,61 @@ class Rehearsal:
         rates, norms = [backgrounds[pixel]], [np.ones((origins, 2, 2))]
         masses = [np.tile(backgrounds.T @ self._hats, (origins, 1, 1))]
         if self._memory:
-            watched, filled = (
-                self._norms[0, :origins],
-                self._norms[1, :origins, :, 0] * self._memory.lone,
-            )
-            for binning, spreading in self._spreads():
-                at_pixels, at_nodes = self._decayed(binning, spreading, pixel, origin, origins)
-                rates.append(at_pixels + filled[origin] * rates[0][:, :1])
-                masses.append(at_nodes + filled[..., None] * masses[0][:, :1])
-                norms.append(watched)
+            watched, filled = self._memory.norms(self._history, self.usual, self._edges[:origins])
+            # Shapes run by width, and within that by decay.
+            widths = 1 + len(ladder.kernels)
+            filled = np.tile(filled[..., 0] * self._memory.lone, widths)
+            at_pixels, at_nodes = self._decayed(pixel, origin, origins)
+            rates.append(at_pixels + filled[origin] * rates[0][:, :1])
+            masses.append(at_nodes + filled[..., None] * masses[0][:, :1])
+            norms.append(np.tile(watched, (1, widths, 1)))
         return np.hstack(rates), np.concatenate(masses, axis=1), np.concatenate(norms, axis=1)
 
     @cached_property
-    def _norms(self) -> Floats:
-        """(2, edges, half-lives, 2)."""
-        assert self._memory is not None
-        step = float(self._edges[1] - self._edges[0])
-        each = [self._memory.norms(self._history, self.usual, now, step) for now in self._edges]
-        return np.array(each).swapaxes(0, 1)
+    def _spreading(self) -> tuple[csr_array, csr_array, Floats]:
+        """All the widths side by side, each with nodes of its own. The narrowest's are the pixels.
 
-    def _spreads(self) -> Iterator[tuple[csr_array, csr_array]]:
-        """For each width, the way from events to pixels: (n, nodes), then (pixels, nodes)."""
-        pixels, count = self._ladder.pixels, len(self._pixel)
+        Returns the (widths · pixels, nodes) shares that reach each pixel, the (later events, nodes)
+        shares of each event, and the (nodes, half-lives) decayed counts at the first edge.
+        """
+        assert self._memory is not None
+        ladder, places, first = self._ladder, self._history.places, self._firsts[0]
+        count, pixels = len(places), ladder.pixels
         own = csr_array((np.ones(count), self._pixel, np.arange(count + 1)), (count, len(pixels)))
-        yield own, csr_array(eye_array(len(pixels)))
-        for kernel in self._ladder.kernels:
-            hats = kernel.grid.interpolation(self._history.places)
-            yield hats, kernel.grid.integration(pixels) @ kernel.blur
+        spreads, later = [eye_array(len(pixels))], [own[first:]]
+        counts = [own[:first].T @ self._decays[:first]]
+        binned = ladder.fine.interpolation(places[:first]).T @ self._decays[:first]
+        for kernel in ladder.kernels:
+            spreads.append(kernel.grid.integration(pixels) @ kernel.blur)
+            later.append(kernel.grid.interpolation(places[first:]))
+            counts.append(hats_between(kernel.grid, ladder.fine).T @ binned)
+        return block_diag(spreads, "csr"), hstack(later, "csr"), np.vstack(counts)
 
-    def _decayed(
-        self,
-        binning: csr_array,
-        spreading: csr_array,
-        pixel: Indices,
-        origin: Indices,
-        origins: int,
-    ) -> tuple[Floats, Floats]:
-        """Decayed counts: (m, half-lives) in the pixels; (origins, half-lives, coarse nodes)."""
+    def _decayed(self, pixel: Indices, origin: Indices, origins: int) -> tuple[Floats, Floats]:
+        """Decayed counts: (m, shapes) in the pixels, and (origins, shapes, coarse nodes)."""
         assert self._memory is not None
-        memory, edges, firsts = self._memory, self._edges, self._firsts
-        reading, gathering = spreading[pixel], csr_array(spreading.T @ self._hats)
-        read = np.flatnonzero(np.bincount(reading.indices, minlength=reading.shape[1]))
-        counts = binning[: firsts[0]].T @ self._decays[: firsts[0]]
-        spread, counts, reading = gathering.T @ counts, counts[read], reading[:, read]
-        later = binning[firsts[0] :]
-        to_nodes, to_coarse = later[:, read], later @ gathering
-        fading, targets = (
-            memory.weights(edges[:1], edges[1]),
-            np.searchsorted(origin, range(origins + 1)),
-        )
-        at_pixels, at_nodes = np.zeros((len(pixel), fading.size)), []
+        (spreads, later, counts), firsts = self._spreading, self._firsts - self._firsts[0]
+        widths, decays = 1 + len(self._ladder.kernels), self._decays[self._firsts[0] :]
+        reading = spreads[(pixel[:, None] + len(self._ladder.pixels) * np.arange(widths)).ravel()]
+        gathering = csr_array(spreads.T @ block_diag([self._hats] * widths))
+        read = np.flatnonzero(np.bincount(reading.indices, minlength=len(counts)))
+        # The counts at the nodes that are read, and then the coarse sums, fade and grow together.
+        state = np.vstack([counts[read], gathering.T @ counts]).astype(np.float32)
+        adding = hstack([later[:, read], later @ gathering], "csr", np.float32)
+        reading, decays = reading[:, read].astype(np.float32), decays.astype(np.float32)
+        fading = self._memory.weights(self._edges[:1], self._edges[1]).astype(np.float32)
+        targets = widths * np.searchsorted(origin, range(origins + 1))
+        at_pixels, at_nodes = [], []
         for k in range(origins):
-            at_pixels[targets[k] : targets[k + 1]] = reading[targets[k] : targets[k + 1]] @ counts
-            at_nodes.append(spread.T)
-            new = slice(*(firsts[k : k + 2] - firsts[0]))
-            fresh = self._decays[firsts[k] : firsts[k + 1]]
-            counts *= fading
-            counts += to_nodes[new].T @ fresh
-            spread = spread * fading + to_coarse[new].T @ fresh
-        return at_pixels, np.array(at_nodes)
-
-
-def log_variance(expected: Floats, found: Floats, companions: float) -> float:
-    """The variance of the log rate about its forecast that best explains the counts."""
-    expected, found = expected[expected > 0.05, None], found[expected > 0.05, None]
-    excess = np.maximum(companions + np.expm1(_VARIANCES) * expected, 1e-4)
-    size = expected / excess
-    scores = gammaln(found + size) - gammaln(size) + found * np.log(excess)
-    return float(_VARIANCES[(scores - (found + size) * np.log1p(excess)).sum(axis=0).argmax()])
+            at_pixels.append(reading[targets[k] : targets[k + 1]] @ state[: len(read)])
+            at_nodes.append(
+                state[len(read) :].reshape(widths, -1, fading.size).swapaxes(1, 2).copy()
+            )
+            state *= fading
+            # Numbers that fade towards the smallest floats would be slow.
+            state += _TINY
+            state += adding[firsts[k] : firsts[k + 1]].T @ decays[firsts[k] : firsts[k + 1]]
+        shapes = widths * fading.size
+        return np.reshape(np.vstack(at_pixels), (-1, shapes)), np.reshape(
+            at_nodes, (origins, shapes, -1)
+        )

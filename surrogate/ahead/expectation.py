@@ -56,7 +56,7 @@ class Expectation:
     @cached_property
     def later_doubt(self) -> Floats:
         """(steps,): the variance of the log rate that a longer lead adds to the first's."""
-        overall = np.maximum.accumulate([lead.overall for lead in self._leads])
+        overall = np.maximum.accumulate([lead.errors.overall for lead in self._leads])
         return np.asarray((overall - overall[0]) @ self._blend)
 
     def steps(self, times: Floats) -> Indices:
@@ -121,7 +121,7 @@ class Expectation:
         maps = background[:, 0, :, None] * usual + background[:, 1, :, None] * flat
         if memory is None:
             return maps, np.zeros((*maps.shape[:2], len(history.times)))
-        norms, filled = memory.norms(history, learned.usual, history.end, learned.step)
+        (norms,), (filled,) = memory.norms(history, learned.usual, np.array([history.end]))
         shapes = np.array([lead.weights.shapes for lead in self._leads]) / norms
         decayed, rates = memory.shares(history, ladder, learned.step), maps.reshape(-1, len(usual))
         # The events that a gap hides would have been as often alone as the others.

@@ -55,7 +55,7 @@ def fit_ahead(
 
     terms = _departures(expectation, watched, model)
     surplus, log = _against(expectation, watched)
-    first = learned.at(1)
+    first = learned.at(1).errors
     level = max(first.overall, _LEAST_OVERALL) / 2
     variance = level + sum(term.size**2 for term in terms)
     departures = fit_laplace(
@@ -65,12 +65,13 @@ def fit_ahead(
         warm_start=warm_start,
         model=Model(*terms),
         kernel=kernel,
-        known=Known(learned.bursts, base_rate=float(np.exp(-variance / 2)), level_sd=level**0.5),
+        known=Known(first.bursts, base_rate=float(np.exp(-variance / 2)), level_sd=level**0.5),
     )
     assert departures.summary is not None
     summary = replace(
         learned.usual.summary,
         model=Model(*learned.model, *(term for term in terms if term not in learned.model)),
+        companions=departures.summary.companions,
         sizes={**learned.usual.summary.sizes, **departures.summary.sizes},
     )
     posterior = AheadPosterior(
@@ -84,7 +85,7 @@ def _departures(expectation: Expectation, watched: Watched, model: Model | None)
     """Terms as large as the errors that forecasts of the history's own windows made."""
     if model is not None:
         return [*model.having(Trend), *model.having(Drift)]
-    first, step = expectation.learned.at(1), expectation.learned.step
+    first, step = expectation.learned.at(1).errors, expectation.learned.step
     overall = max(first.overall, _LEAST_OVERALL)
     duration = max(step, expectation.horizon / 10)
     terms: list[Process] = [Trend(duration, size=(overall / 2) ** 0.5, firmness=_FIRM)]

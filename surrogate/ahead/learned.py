@@ -8,7 +8,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from surrogate.ahead.excitation import Rehearsal, Weights, log_variance
+from surrogate.ahead.errors import Errors
+from surrogate.ahead.excitation import Rehearsal, Weights
 from surrogate.ahead.kernels import Ladder
 from surrogate.ahead.memory import Memory
 from surrogate.ahead.usual import Usual, in_real_time
@@ -17,7 +18,6 @@ from surrogate.model.defaults import default_model
 from surrogate.model.terms import Clusters, Drift, Excitation, Model, Trend
 from surrogate.observations import History, Observations
 from surrogate.posterior import Progress
-from surrogate.regions import Regions
 
 _MOST_STEPS = 260
 # A short history is learned from whole, since every event counts and it takes no time.
@@ -27,15 +27,10 @@ _LATEST: list["Learned"] = []
 
 @dataclass(frozen=True)
 class Lead:
-    """For forecasts of some steps ahead.
-
-    Attributes:
-        overall, local: The variance of their log error, in the whole area and in a part of it.
-    """
+    """For forecasts of some steps ahead."""
 
     weights: Weights
-    overall: float
-    local: float
+    errors: Errors
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,15 +90,8 @@ class Learned:
     def at(self, lead: int) -> Lead:
         if lead not in self._leads:
             weights, expected, found = self.rehearsal.learn(lead)
-            whole = float(self.bursts.companions[0])
-            overall = log_variance(expected.sum(axis=1), found.sum(axis=1), whole)
-            # Events shared among nodes vary less than counts do, as would this many more of them.
-            coarse = self.ladder.coarse
-            more = 1.5 ** len(coarse.shape)
-            part = np.column_stack([0 * coarse.spacing, 1.5 * coarse.spacing])
-            companions = float(self.bursts.dispersion(Regions.of_boxes(part[None]))[0])
-            local = log_variance(more * expected, more * found, companions)
-            self._leads[lead] = Lead(weights, overall, max(local, overall))
+            errors = Errors.of(expected, found, self.ladder.coarse, self.bursts)
+            self._leads[lead] = Lead(weights, errors)
         return self._leads[lead]
 
 

@@ -13,6 +13,9 @@ from surrogate.observations import History
 _QUICKEST, _SLOWER = 0.12, 3.5
 # An event's crowd is those in a block of this many pixels across, in this many steps before.
 _CROWD_PIXELS, _CROWD_STEPS = 4, 4
+# The past is summed over this many spans, which lengthen with age.
+_SPANS = 120
+_LEAST_RECORDED = 0.7
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +37,7 @@ class Memory:
 
     def weights(self, times: Floats, now: Floats | float) -> Floats:
         """(m, half-lives)."""
-        return np.asarray(np.exp2(np.maximum((times - now)[:, None] / self.half_lives, -100)))
+        return np.asarray(np.exp2(np.maximum((times - now)[:, None] / self.half_lives, -60)))
 
     def shares(self, history: History, ladder: Ladder, step: float) -> Floats:
         """(n, half-lives): how much of each event each decay takes, from what came just before."""
@@ -47,25 +50,19 @@ class Memory:
         alone[order, 0] = 1 / (1 + np.arange(len(line)) - np.searchsorted(line, line - lag))
         return np.where(self.lone, alone, 1 - alone)
 
-    def watched(self, history: History, usual: Usual, now: float, step: float) -> Floats:
-        """(half-lives, 2): the decayed time watched before `now`, without and with the season."""
-        ages = np.append(0, np.geomspace(step / 50, now - history.start, 200))
-        edges = np.unique(np.append(now - ages, np.clip(history.spans, None, now)))
-        spans = np.column_stack([edges[:-1], edges[1:]])
-        spans = spans[np.searchsorted(history.spans.ravel(), spans.mean(axis=1)) % 2 == 1]
-        seasons = np.column_stack([np.ones(len(spans)), usual.phases(spans) @ usual.overall])
-        return self.weights(spans.mean(axis=1), now).T @ (usual.exposure(spans)[:, None] * seasons)
+    def norms(self, history: History, usual: Usual, nows: Floats) -> tuple[Floats, Floats]:
+        """(m, half-lives, 2), without and with the season: the decayed time before each moment.
 
-    def norms(
-        self, history: History, usual: Usual, now: float, step: float
-    ) -> tuple[Floats, Floats]:
-        """What to divide decayed counts by; and the time to fill in with the usual rate.
-
-        After a gap, a quick decay has forgotten what was watched, and knows nothing of the rest.
+        The second result is the part of it to fill in with the usual rate. After a gap, a quick
+        decay has forgotten what was recorded, and knows nothing of the rest.
         """
-        watched = self.watched(history, usual, now, step)
-        if history.spans[-1, 1] >= now and len(history.spans) == 1:
-            return watched, np.zeros_like(watched)
-        whole = self.watched(history.unbroken(now), usual, now, step)
-        missed = np.maximum(0.7 * whole - watched, 0)
-        return watched + missed, missed
+        ages = np.geomspace(self.half_lives[0] / 4, nows - history.start, _SPANS).T
+        edges = nows[:, None] - np.pad(ages, [(0, 0), (1, 0)])[:, ::-1]
+        spans = np.column_stack([edges[:, :-1].ravel(), edges[:, 1:].ravel()])
+        seasons = np.column_stack([np.ones(len(spans)), usual.phases(spans) @ usual.overall])
+        times = (usual.exposure(spans)[:, None] * seasons).reshape(len(nows), _SPANS, 2)
+        decays = self.weights(spans.mean(axis=1), np.repeat(nows, _SPANS))
+        decays = decays.reshape(len(nows), _SPANS, -1).swapaxes(1, 2)
+        recorded = decays @ (times * history.recorded(edges)[..., None])
+        missed = np.maximum(_LEAST_RECORDED * decays @ times - recorded, 0)
+        return recorded + missed, missed

@@ -43,8 +43,8 @@ def test_missing_records_give_a_warning_and_no_fall(points, first, last, kept, w
 
 def test_bursts_nights_and_empty_winters_are_not_gaps():
     rng, false_alarms = np.random.default_rng(5), 0
-    for end in range(DAYS - 200, DAYS, 5):
-        times = hawkes(rng, cox(rng, 1500), 0.7, 0.5, 0.1)[:, 2]
+    for end in range(900, 1100, 5):
+        times = hawkes(rng, cox(rng, 1500, 1100), 0.7, 0.5, 0.1)[:, 2]
         for kept in (times > 0, times % 1 > 0.6, (times + 150) % 365 < 250):
             own = np.sort(times[kept & (times < end)])
             false_alarms += bool(recorded_spans(Clock(dated=True), own, 0, end, 7)[1])

@@ -44,7 +44,8 @@ def test_a_burst_raises_later_windows_by_its_descendants_too(aftershocks):
     edges = 0.5 + 7 * np.arange(5)
     all_of_them = -np.diff(np.exp(-edges * (1 - BRANCHING) / DECAY)) * BRANCHING / (1 - BRANCHING)
     children = -np.diff(np.exp(-edges / DECAY)) * BRANCHING
-    assert added[:2] == pytest.approx(30 * all_of_them[:2], rel=0.35)
+    assert added[0] == pytest.approx(30 * all_of_them[0], rel=0.35)
+    assert added.sum() == pytest.approx(30 * all_of_them.sum(), rel=0.35)
     assert added[3] > 3 * 30 * children[3]
 
 
@@ -119,7 +120,7 @@ def test_a_season_that_differs_by_place_is_carried_forward():
 
 def test_a_weekly_cycle_is_carried_into_daily_windows(steady):
     weekend = steady[(steady[:, 2] % 7 < 2) | (np.arange(len(steady)) % 4 == 0)]
-    days = expected(study_after(weekend, start=1099, windows=7, window=1, tile=5)).sum(axis=0)
+    days = expected(study_after(weekend, start=693, windows=7, window=1, tile=5)).sum(axis=0)
     assert days[:2].mean() / days[2:].mean() == pytest.approx(4, rel=0.2)
 
 
