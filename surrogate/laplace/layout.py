@@ -190,8 +190,10 @@ def _time_grid(model: Model, watched: Watched) -> tuple[TimeGrid, tuple[Cycle, .
         if steps[-1] > 2 * most:
             raise InputError(f"{term!r} is too quick for a record this long. Make it slower.")
     # A cycle that comes round only a few times cannot be told from the trend, so joins the field.
+    # So does one that a season shares, since the nodes follow that already.
     cycles = model.having(Cycle)
-    slow = [each for each in cycles if duration / each.period < (8 if each.period < 300 else 32)]
+    seasons = {each.period for each in model.having(Season)}
+    slow = [each for each in cycles if duration < 8 * each.period or each.period in seasons]
     steps += [max(_NODES_PER_CYCLE, 4 * each.harmonics) * duration / each.period for each in slow]
     quick = tuple(each for each in cycles if each not in slow)
     if not steps:

@@ -43,6 +43,8 @@ _BROKEN_LINE = ((0.3, 0.5, 1), (0.08, 0.5, 1), (0.025, 0.3, 1))
 _MANY = 2000
 # Quicker changes than this, in days, are left to the bursts.
 _QUICKEST = 14
+# A season needs nodes in every year: at most this many years for a search, and for a rich map.
+_MOST_SEASONS = (8, 32)
 
 
 def default_model(watched: Watched) -> Model:
@@ -85,14 +87,14 @@ def _line(watched: Watched) -> Iterator[Term]:
 
 
 def _changes(watched: Watched) -> Iterator[Term]:
-    duration, many = watched.duration, watched.found >= _MANY
+    duration, many, rich = watched.duration, watched.found >= _MANY, _is_rich(watched)
     yield Trend(0.25 * duration, size=0.3)
     yield Trend(0.08 * duration, size=0.2)
-    for share in (0.025, 0.01) if many else ():
+    for share in (0.025, 0.01)[: many * (1 + rich)]:
         if share * duration >= (_QUICKEST if watched.units.dated else 0.02 * duration):
             yield Trend(share * duration, size=0.1)
     yield Drift(_length(watched, 0.16), 0.2 * duration, size=0.4)
-    if many and _shows(watched, YEAR, 2):
+    if many and _shows(watched, YEAR, 2) and duration <= _MOST_SEASONS[rich] * YEAR:
         yield Season(_length(watched, 0.12), size=0.2, firmness=_LOOSE)
 
 

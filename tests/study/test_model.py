@@ -50,6 +50,15 @@ def test_a_crowd_beside_empty_regions_makes_no_vast_forecast():
     assert max(study.forecast(region).high for region in hidden) < 30 * 900
 
 
+def test_a_century_of_records_is_fitted_with_its_yearly_cycle():
+    rng, events = np.random.default_rng(0), town_events(2500)
+    days = 365.2425 * (rng.integers(100, size=2500) + rng.beta(3, 3, 2500)) - 18262
+    events = Events(x=events.x, y=events.y, t=days, geographic=True, dated=True)
+    study = recorded(events, Domain.around(events))
+    winter, summer = study.rate(lon=10.06, lat=50.06, time=["1980-01-20", "1980-07-01"])
+    assert summer > 5 * winter
+
+
 def test_the_detail_follows_the_evidence():
     dataset = town(town_events(4000))
     few = searched(dataset, 4).study.summary.model
