@@ -133,7 +133,9 @@ def _variance(a: Floats, b: Floats, c: Floats, d: Floats, covariance: Floats) ->
     """Σᵢⱼₖₗ covarianceᵢⱼₖₗ aₘᵢ bₘⱼ cₙₖ dₙₗ, as (m, n)."""
     if a.shape[1] < b.shape[1]:
         return _variance(b, a, c, d, covariance.swapaxes(0, 1))
-    kind = np.float32 if len(c) > 1 and len(a) * covariance.size > _COSTLY else np.float64
+    kind: type[np.floating] = (
+        np.float32 if len(c) > 1 and len(a) * covariance.size > _COSTLY else np.float64
+    )
     sums = a.astype(kind) @ covariance.astype(kind, order="C").reshape(len(covariance), -1)
     sums = b.astype(kind)[:, None] @ sums.reshape(*b.shape, c.shape[1] * d.shape[1])
     return np.asarray(sums[:, 0] @ _products(c, d).T)

@@ -144,13 +144,13 @@ def _place(watch: Watch, layout: Layout, density: Floats | None) -> _Row:
 
 def _events(watch: Watch, layout: Layout) -> _Row:
     during, count = layout.times.corners(watch.times), len(layout.times)
-    rows = [
+    rows = (
         (site * count + node, hat * share)
         for site, hat in layout.sites.corners(watch.places)
         for node, share in during
-    ]
+    )
     if len(watch.times) < 500:
-        return np.concatenate([row[0] for row in rows]), np.concatenate([row[1] for row in rows])
+        return _joined(list(rows))
     return _row(sum((_summed([row], layout.sites.size * count) for row in rows), np.zeros(1)))
 
 
