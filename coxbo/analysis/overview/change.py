@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import expit, logit
+from scipy.special import expit, logit, polygamma
 
 from coxbo.analysis.overview.comparison import Comparison
 from coxbo.analysis.overview.fitted import Fitted
@@ -50,12 +50,16 @@ def change_of(fitted: Fitted, comparison: Comparison, sizes: Floats, factor: flo
     """`sizes` are the regions' people or areas."""
     rng, spans, exposures = fitted.generator(), comparison.spans, comparison.exposures
     regions = fitted.domain.scaling.regions(fitted.places, spans)
-    pairs = fitted.posterior.rough_count_draws(regions, min(fitted.draws, 1000), rng)
-    doubt = np.diff(np.log(pairs + 1e-300).reshape(len(pairs), -1, 2))[..., 0].var(axis=0)
-    trust = fitted.trust(fitted.places)
+    draws = fitted.posterior.rough_count_draws(regions, min(fitted.draws, 1000), rng)
+    pairs = draws.reshape(len(draws), -1, 2) + 1e-300
+    apart = np.diff(np.log(pairs / pairs.sum(axis=1, keepdims=True)))[..., 0].var(axis=0)
+    trust, overall_trust = fitted.trust(fitted.places), fitted.trust(fitted.area)
 
     def shares(found: Floats, means: Floats) -> Floats:
-        return share_draws(found, _centred(means, found), doubt, trust, fitted.draws, rng)
+        """The fit says how regions move apart, and the counts how the whole area moves."""
+        together = polygamma(1, overall_trust * found.sum(axis=0) + 0.5).sum()
+        centred = _centred(means, found)
+        return share_draws(found, centred, apart + together, trust, fitted.draws, rng)
 
     found, means = fitted.found(spans), fitted.means(fitted.places, spans)
     recent = shares(found, means)
@@ -70,7 +74,7 @@ def change_of(fitted: Fitted, comparison: Comparison, sizes: Floats, factor: flo
         recent = shares(weighted, means)
     ratios = recent / (1 - recent) * exposures[0] / exposures[1]
     # Half an event in each span keeps the limits finite when one of them has none.
-    rates = rng.gamma(fitted.trust(fitted.area) * weighted.sum(axis=0) + 0.5, size=(4000, 2))
+    rates = rng.gamma(overall_trust * weighted.sum(axis=0) + 0.5, size=(4000, 2))
     overall = np.quantile(rates[:, 1] / rates[:, 0] * exposures[0] / exposures[1], _QUANTILES)
     ratios = overall[:, None] if fitted.size == 1 else np.quantile(ratios, _QUANTILES, axis=0)
 

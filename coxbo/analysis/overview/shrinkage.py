@@ -96,7 +96,7 @@ def limits(draws: Floats) -> Floats:
 
 
 def _variances(sizes: Mapping[float, float]) -> Floats:
-    return np.array(list(sizes), float)[:, None] ** 2
+    return np.square(np.array(list(sizes), np.float64))[:, None]
 
 
 def _size_chances(evidence: Floats, sizes: Mapping[float, float]) -> Floats:

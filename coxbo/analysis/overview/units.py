@@ -39,14 +39,18 @@ class Units:
         area, over = 1, "per unit area"
         if partition and partition.plane.geographic:
             area, over = readable_area(count / partition.area.area * time / duration)
+        # A map with no time axis may still be of a known span.
+        span = domain.extent_in_time
+        days = span.end - span.start if span and span.clock.dated else 0.0
+        yearly = dated or days >= 1
         return cls(
             area=area,
             time=time,
             duration=duration,
-            years=duration / YEAR if dated else 1.0,
+            years=days / YEAR if yearly else 1.0,
             per_area=over,
             density=over + each,
-            per_head="per 1,000 people" + " a year" * dated,
+            per_head="per 1,000 people" + " a year" * yearly,
         )
 
 

@@ -63,6 +63,15 @@ def test_shuffled_times_turn_nothing_even_as_the_whole_area_rises():
     assert (table["change_low"] > 1).mean() > 0.8
 
 
+def test_no_region_is_surer_of_a_short_spans_change_than_the_whole_area(town):
+    regions, events, _ = town
+    view = overview_of(events, regions, since="2020-12-23", against="previous")
+    whole, table = view.to_dict(), view.regions
+    assert (
+        table["change_high"] / table["change_low"] >= whole["change_high"] / whole["change_low"]
+    ).all()
+
+
 def test_a_higher_factor_leaves_fewer_hot(town):
     regions, events, _ = town
     assert overview_of(events, regions, factor=8).regions["label"].isna().all()
