@@ -110,7 +110,11 @@ class Fitted:
         )
         found, moments = self.found(spans).sum(axis=1), (means.sum(axis=1), variances.mean(axis=1))
         counts = Counts(found, *moments, self.trust(self.places), self._prior_factors)
-        return counts.draws(self.draws, self.generator())
+        draws = counts.draws(self.draws, self.generator())
+        # The parts add up to the events found, and the least sure ones give way the most.
+        mean, variance = draws.mean(axis=0), draws.var(axis=0) + 1e-300
+        shift = (found.sum() - mean.sum()) * variance / variance.sum()
+        return np.asarray(draws * np.clip(1 + shift / mean, 0.5, 2))
 
     @cached_property
     def totals(self) -> Floats:
