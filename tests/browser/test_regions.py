@@ -20,7 +20,7 @@ def test_own_regions_are_named_as_text_and_hold_on_the_field_page(app, window, t
     page.get_by_role("dialog").locator("input[type=file]").set_input_files(path)
     expect(page.get_by_role("dialog")).to_contain_text("South, <img src=x> *North* %{z}")
     tab.button("Use these regions").click()
-    expect(tab.part("hint")).to_contain_text("any region")
+    expect(tab.part("story")).to_contain_text("any region")
     tab.reach(3)
 
     chart = page.locator(".cx-map")
@@ -39,4 +39,4 @@ def test_own_regions_are_named_as_text_and_hold_on_the_field_page(app, window, t
 
     page.get_by_role("link", name="Field").click()
     tab.press("Start the study", 0)
-    expect(tab.part("hint")).to_contain_text("any region")
+    expect(tab.part("story")).to_contain_text("any region")
