@@ -53,6 +53,13 @@ class Expectation:
         self._tables: WeakKeyDictionary[Regions, Floats] = WeakKeyDictionary()
         self._rates: dict[object, Floats] = {}
 
+    def __getstate__(self) -> dict[str, object]:
+        """Weak references cannot be pickled, and what they lead to can be worked out again."""
+        return {name: each for name, each in vars(self).items() if name != "_tables"}
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        vars(self).update(state, _tables=WeakKeyDictionary())
+
     @cached_property
     def later_doubt(self) -> Floats:
         """(steps,): the variance of the log rate that a longer lead adds to the first's."""

@@ -25,7 +25,7 @@ def test_the_bars_are_the_merits_over_their_costs():
     assert why["unit"] == "events, over the cost in hours"
 
 
-@pytest.mark.parametrize(("count", "word", "sign"), [(90, "rose", 1), (0, "fell", -1)])
+@pytest.mark.parametrize(("count", "word", "sign"), [(16, "rose", 1), (0, "fell", -1)])
 def test_a_surprise_moves_the_map_most_where_it_was_found(count, word, sign):
     run = ward_run()
     run.study.add_records(town_events(), end="2022-02-10")

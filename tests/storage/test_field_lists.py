@@ -1,6 +1,9 @@
+from copy import copy
+
 import geopandas
 import pandas as pd
 import pytest
+import shapely
 
 from coxbo import Domain, InputError, Study
 from tests.simulated import TOWN, town_events
@@ -9,13 +12,18 @@ from tests.study.choosing.wards import HOURS, wards
 PERIOD = {"start": "2022-01-01", "end": "2022-05-01", "window": 20}
 
 
-@pytest.fixture
-def study():
+@pytest.fixture(scope="module")
+def planned():
     regions = wards().replace({"name": {"Birch": "=Birch", "Ash": "007"}})
     study = Study(Domain(regions=regions, **PERIOD), per_window=6, cost="hours")
-    study.add_records(town_events(), end="2022-01-21")
+    study.add_records(town_events(100), end="2022-01-21")
     study.ask(6)
     return study
+
+
+@pytest.fixture
+def study(planned):
+    return copy(planned)
 
 
 def listed(study, tmp_path):
@@ -36,7 +44,7 @@ def test_the_list_has_the_batch_with_its_forecasts_and_shapes(study, tmp_path):
     study.save_pending(tmp_path / "list.gpkg")
     layer = geopandas.read_file(tmp_path / "list.gpkg")
     assert layer["region"].tolist() == [each.name for each in study.pending]
-    assert layer.geometry.contains(geopandas.points_from_xy(layer["lon"], layer["lat"])).all()
+    assert shapely.contains_xy(layer.geometry, layer["lon"], layer["lat"]).all()
 
 
 def test_it_comes_back_as_a_spreadsheet_leaves_it_and_in_parts(study, tmp_path):
@@ -56,6 +64,16 @@ def test_it_comes_back_as_a_spreadsheet_leaves_it_and_in_parts(study, tmp_path):
     assert entered(study, table, tmp_path) == 2
     assert sorted(step.found for step in study.steps) == [0, 2, 3, 5, 12]
     assert entered(study, table, tmp_path) == 0
+
+
+def test_it_comes_back_as_a_workbook(study, tmp_path):
+    table = (
+        listed(study, tmp_path).assign(found=[7.0] + [None] * 5).astype({"start": "datetime64[s]"})
+    )
+    first = study.pending[0]
+    table.to_excel(tmp_path / "back.xlsx", index=False)
+    assert study.tell_from(tmp_path / "back.xlsx") == 1
+    assert (study.steps[0].region, study.steps[0].found) == (first, 7)
 
 
 def test_a_row_of_the_users_own_goes_by_name_and_start(study, tmp_path):
