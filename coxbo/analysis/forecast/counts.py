@@ -45,7 +45,9 @@ class Counts:
     @classmethod
     def in_all(cls, study: Study, spans: Floats) -> "Counts":
         partition = study.domain.partition
-        area = study.domain.scaling.regions(partition and partition.regions.merged(), spans)
+        area = study.domain.scaling.regions(
+            partition.regions.merged() if partition else None, spans
+        )
         return cls.of(study, area, whole=True)
 
     @cached_property
@@ -79,4 +81,4 @@ class Counts:
 
 
 def cells_of(domain: Domain, spans: Floats) -> Regions:
-    return domain.scaling.regions(domain.partition and domain.partition.regions, spans)
+    return domain.scaling.regions(domain.partition.regions if domain.partition else None, spans)

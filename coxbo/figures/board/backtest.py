@@ -66,7 +66,7 @@ def _findings(backtest: Backtest) -> list[str]:
     findings, lead = [], backtest.lead_over(PAST_COUNTS)
     if lead and backtest.mapped and lead.nats < SLIGHT:
         findings.append("Past counts are hard to beat here: the same places stay busy.")
-    ratio = backtest.scores.loc[MODEL, "expected_over_found"]
+    ratio = backtest.scores["expected_over_found"][MODEL]
     findings.append(
         f"The 90% limits held {backtest.coverage:.0%} of the counts, and the model expected "
         f"{ratio:.2f} {backtest.dataset.noun} for each that came."
@@ -76,7 +76,7 @@ def _findings(backtest: Backtest) -> list[str]:
 
 def _scorecard(backtest: Backtest) -> list[list[str]]:
     scores = backtest.scores.dropna(axis="columns")
-    rows = [["", *(_SCORES[name][0] for name in scores)]]
+    rows = [["", *(_SCORES[name][0] for name in scores.columns)]]
     for method, row in scores.iterrows():
         cells = (format(value, _SCORES[str(name)][1]) for name, value in row.items())
         rows.append([capital(str(method)), *cells])

@@ -83,7 +83,8 @@ def _highest(forecasts: Forecasts) -> str:
     table = forecasts.overall
     if len(table) < 2:
         return ""
-    top = table.loc[tract := int(table["expected"].to_numpy().argmax())]
+    tract = int(table["expected"].to_numpy().argmax())
+    top = {name: table[name].to_numpy()[tract] for name in ("expected", "low", "high")}
     return (
         f"The most are expected in {forecasts.domain.labels.tract(tract)}: "
         f"{_count(top['expected'])} ({top['low']:,} to {top['high']:,})."

@@ -41,7 +41,7 @@ class Scale:
         rates = np.array([each.values for each in shadings])
         if rates.ndim == 3:
             x, y = (
-                np.linspace(*ends, 2 * count + 1)[1::2]
+                np.linspace(ends[0], ends[1], 2 * count + 1)[1::2]
                 for ends, count in zip(partition.bounds, rates.shape[:0:-1], strict=True)
             )
             inside = shapely.intersects_xy(partition.area, x, y[:, None])

@@ -56,7 +56,9 @@ def map_picture(board: Board, layer: Layer) -> bytes:
             np.array(figure.subfigures(3, 1, height_ratios=[0.85, 6.6, 0.55]))
         )
         head.text(0.015, 0.85, _cut(board.dataset.heading, 80), size=15, weight="bold", va="top")
-        head.text(0.015, 0.45, _wrapped(layer.caption, 130), size=10, va="top")
+        head.text(
+            0.015, 0.45, _wrapped(f"{layer.caption} · {board.period}", 130), size=10, va="top"
+        )
         maps, key = body.subfigures(1, 2, width_ratios=[7.2, 2.8])
         _draw_layer(maps, board, layer, numbered)
         column, names = board.columns[layer.ranks_by], board.domain.labels.names

@@ -154,7 +154,8 @@ class RunSpec:
         """The selection's regions, where only some of its events may shape the default area."""
         if isinstance(self.source, Run):
             return self.source.study.domain
-        return domain_for(known, **{"tile": self.domain.get("tile")} | self._cut(known))
+        options: dict[str, Any] = {"tile": self.domain.get("tile")} | self._cut(known)
+        return domain_for(known, **options)
 
     def start(self, progress: Progress) -> Run:
         """A new run, with its initial regions revealed and each step's frame worked out."""
