@@ -1,6 +1,6 @@
 """A class on loopback: how long a step takes when everyone steps, and the memory that they use.
 
-python -m benchmarks.classroom [--visitors 30] [--steps 8]
+python -m benchmarks.classroom [--visitors 30] [--steps 6]
 """
 
 import argparse
@@ -42,7 +42,7 @@ def cpu_seconds() -> float:
 def main() -> None:
     parser = argparse.ArgumentParser()
     parser.add_argument("--visitors", type=int, default=30)
-    parser.add_argument("--steps", type=int, default=8)
+    parser.add_argument("--steps", type=int, default=6)
     count, steps = vars(parser.parse_args()).values()
     command = ("-m", "coxbo", "serve", "--seats", str(count + 1), "--port")
     with served(command) as url, ExitStack() as stack, ThreadPoolExecutor(count) as pool:

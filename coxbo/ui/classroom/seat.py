@@ -11,8 +11,9 @@ import threading
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from multiprocessing.connection import Connection
 from multiprocessing.process import BaseProcess
-from time import monotonic
+from time import monotonic, sleep
 
 import psutil
 
@@ -58,9 +59,10 @@ class Seat:
         self.left: float | None = None
         self._folder = tempfile.mkdtemp(prefix="coxbo-seat-")
         self._counted = (0, 0)
+        self._heard, self._told = _PROCESSES.Pipe(duplex=False)
         # As a daemon it can start no workers, whose memory would go uncounted.
         self._process: BaseProcess = _PROCESSES.Process(
-            target=_serve, args=(setup, notice, self._folder), daemon=True
+            target=_serve, args=(setup, notice, self._folder, self._told), daemon=True
         )
         self.port = asyncio.ensure_future(self._started())
 
@@ -90,14 +92,12 @@ class Seat:
         shutil.rmtree(self._folder, ignore_errors=True)
 
     async def _started(self) -> int | None:
-        with suppress(psutil.Error, OSError):
+        with suppress(OSError), self._heard, self._told:
             await asyncio.to_thread(self._process.start)
-            # The system chooses the port, so that no two seats can be given the same.
             while self._process.is_alive() and monotonic() < self.taken + _LONGEST_START:
-                for each in psutil.Process(self._process.pid).net_connections("tcp4"):
-                    if each.status == psutil.CONN_LISTEN and each.laddr:
-                        return each.laddr[1]
-                await asyncio.sleep(0.2)
+                if self._heard.poll():
+                    return int(self._heard.recv())
+                await asyncio.sleep(0.1)
         if self._process.is_alive():
             self._process.kill()
         return None
@@ -109,7 +109,15 @@ def warm_up() -> None:
     process.join()
 
 
-def _serve(setup: SeatSetup, notice: str, folder: str) -> None:
+def _serve(setup: SeatSetup, notice: str, folder: str, gateway: Connection) -> None:
+    def report_port() -> None:
+        """The system chooses it, so that no two seats can be given the same."""
+        while True:
+            sleep(0.2)
+            for each in psutil.Process().net_connections("tcp4"):
+                if each.status == psutil.CONN_LISTEN and each.laddr:
+                    return gateway.send(each.laddr[1])
+
     def end_with_the_class() -> None:
         parent = multiprocessing.parent_process()
         assert parent is not None
@@ -118,7 +126,11 @@ def _serve(setup: SeatSetup, notice: str, folder: str) -> None:
         os._exit(0)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=end_with_the_class, daemon=True).start()
+    for work in (report_port, end_with_the_class):
+        threading.Thread(target=work, daemon=True).start()
+    if sys.platform != "win32":
+        # Everyone's traffic passes through the gateway, so it must not queue behind their fits.
+        os.nice(10)
     tempfile.tempdir = folder
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     launch.opening, launch.visitor = setup.opening, launch.Visitor(notice)

@@ -45,7 +45,12 @@ def serve_class(
         # A page from another site must not reach the class under a name of that site's own.
         own = [*_own_addresses(), socket.gethostname(), f"{socket.gethostname()}.local"]
         hosts = [*names, *(own if everywhere else [host, address]), HOST, "localhost"]
-        options = {"server.allowedHosts": hosts, "server.maxUploadSize": _LARGEST_UPLOAD_MB}
+        options = {
+            "server.allowedHosts": hosts,
+            "server.maxUploadSize": _LARGEST_UPLOAD_MB,
+            # A tab is dropped if it takes this long to answer, as it may when all arrive at once.
+            "server.websocketPingInterval": 180,
+        }
         opening = opened(source)
         samples = {}
         if isinstance(opening, str) and SAMPLES[opening].simulate is None:

@@ -37,6 +37,7 @@ class Visitor(ExitStack):
             origin=origin,
             proxy=None,
             max_size=None,
+            max_queue=None,
             open_timeout=_PATIENCE,
             ping_interval=None,
         )
@@ -74,6 +75,6 @@ class Visitor(ExitStack):
                 self._player, self._fragment = element.bidi_component.id, reply.delta.fragment_id
                 self.shown = json.loads(element.bidi_component.json)
             elif not reply.HasField("script_finished"):
-                self.words += str(element)
+                self.words += element.SerializeToString().decode(errors="ignore")
             elif reply.script_finished != ForwardMsg.FINISHED_EARLY_FOR_RERUN:
                 return
