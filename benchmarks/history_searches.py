@@ -30,8 +30,8 @@ def records_and_regions(name: str, folder: Path, states: Path) -> tuple[Events, 
     return read_events(folder / f"{name}.csv.gz"), named_polygons(file, geographic=True)
 
 
-def year_of(events: Events, regions: object, year: int) -> Domain:
-    start = np.datetime64(f"{year}-01-01")
+def year_of(events: Events, regions: object, year: int, day: int = 1) -> Domain:
+    start = np.datetime64(f"{year}-01-{day:02}")
     ends = {"start": start, "end": start + WINDOWS * DAYS}
     return Domain.around(events, regions=regions, window=DAYS, **ends)
 
@@ -55,10 +55,11 @@ def same_season(events: Events, domain: Domain, hidden: HiddenEvents) -> int:
 
 def search(folder: Path, states: Path) -> None:
     print("Events found in 36 looks, over habit's: the mean of the years, and their range.")
-    for name, years in YEARS.items():
+    # Outbreaks make the tornadoes' figures turn on where the windows fall, so they get two starts.
+    for name, day in (*((name, 1) for name in YEARS), ("tornadoes", 6)):
         (events, regions), ratios = records_and_regions(name, folder, states), []
-        for year in years:
-            domain = year_of(events, regions, year)
+        for year in YEARS[name]:
+            domain = year_of(events, regions, year, day)
             hidden, past, found = HiddenEvents(domain, events), None, []
             for per_window in (LOOKS, None):
                 study = Study(domain, acquisition="cumulative", per_window=per_window)
@@ -73,10 +74,8 @@ def search(folder: Path, states: Path) -> None:
             np.transpose(ratios),
             strict=True,
         ):
-            print(
-                f"{name:24} {title:11} {each.mean():.3f} ({each.min():.2f} to {each.max():.2f})",
-                flush=True,
-            )
+            figures = f"{each.mean():.3f} ({each.min():.2f} to {each.max():.2f})"
+            print(f"{name:24} from {day} January, {title:11} {figures}", flush=True)
 
 
 def speed(folder: Path) -> None:

@@ -52,7 +52,7 @@ class Conditioned(Posterior):
         return certain
 
     def medians(self, cells: slice) -> Floats:
-        return np.exp(self._centre[cells])
+        return np.asarray(np.exp(self._centre[cells]))
 
     def given(self, cells: slice, dispersion: float) -> Self:
         """After one count over those cells, whose variance given Λ is 1 + `dispersion` times Λ."""

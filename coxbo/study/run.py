@@ -38,6 +38,11 @@ class About(Validated):
     is_crime: bool = False
     warnings: tuple[str, ...] = ()
 
+    @classmethod
+    def of(cls, dataset: Dataset, warnings: tuple[str, ...]) -> "About":
+        labels = {name: getattr(dataset, name) for name in cls.model_fields if name != "warnings"}
+        return cls.model_validate(labels | {"title": dataset.heading, "warnings": warnings})
+
     @field_validator("title", "warnings")
     @classmethod
     def _savable(cls, text: Any) -> Any:
@@ -79,8 +84,7 @@ class Run:
         known = study.add_history(dataset.events) if history else 0
         if (outside := len(dataset.events) - len(hidden) - known - domain.remarks.strays) > 0:
             warnings += (f"Left out {counted(outside)} outside the study's area or period.",)
-        labels = {name: getattr(dataset, name) for name in About.model_fields if name != "warnings"}
-        about = About(**labels | {"title": dataset.heading}, warnings=warnings)
+        about = About.of(dataset, warnings)
         truth = None
         axes = 2 * (dataset.events.x is not None) + (dataset.events.t is not None)
         if dataset.truth is not None and len(domain.scaling.bounds) == axes:

@@ -57,6 +57,5 @@ def field_run(dataset: Dataset, domain: Domain, window: float | None = None) -> 
         )
         study.steer("cumulative", per_window=min(_PER_WINDOW, tracts // 2) or None)
     study.domain.check_searchable()
-    labels = {name: getattr(dataset, name) for name in About.model_fields if name != "warnings"}
-    about = About(**labels | {"title": dataset.heading}, warnings=warnings)
+    about = About.of(dataset, warnings)
     return Run(study, about=about, districts=districts_on(study.domain, dataset))

@@ -1,6 +1,7 @@
 """Past records: those before a study's period are its history, and the rest are revealed."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -58,7 +59,9 @@ def _history(study: Study, dataset: Dataset, events: Events, start: float, end: 
     if old and old.events.t is not None:
         kept = old.events.take((old.events.t < start) | (old.events.t >= end))
         axes = [name for name in "xyt" if getattr(kept, name) is not None]
-        joined = {name: np.append(getattr(kept, name), getattr(events, name)) for name in axes}
+        joined: dict[str, Any] = {
+            name: np.append(getattr(kept, name), getattr(events, name)) for name in axes
+        }
         coarser = max(kept, events, key=lambda each: Clock.of(each).grain or 0)
         events, start = replace(kept, precision=coarser.precision, **joined), min(start, old.start)
     return Past.of(study.domain, events, start)

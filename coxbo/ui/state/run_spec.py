@@ -197,7 +197,7 @@ class RunSpec:
         return {}
 
     def _domain(self, dataset: Dataset) -> Domain:
-        options = dict(self.domain) | self._cut(dataset) | {"history": self.history}
+        options: dict[str, Any] = {**self.domain, **self._cut(dataset), "history": self.history}
         domain = domain_for(dataset, **options)
         partition, period = domain.partition, domain.period
         if partition and partition.names and period and not options.get("window"):
@@ -205,7 +205,8 @@ class RunSpec:
             windows = max(MOST_CELLS // len(partition), 1)
             if len(period) > windows:
                 window = math.ceil(len(period) / windows) * period.window_length
-                domain = domain_for(dataset, **options | {"window": window})
+                options["window"] = window
+                domain = domain_for(dataset, **options)
         domain.check_searchable()
         return domain
 
