@@ -88,6 +88,7 @@ def test_the_table_sums_up_the_seeds():
 
 
 def test_last_year_without_dates_is_as_long_as_the_period():
-    domain = Domain(start=10, end=17, window=2)
-    past = SimpleNamespace(events=Events(t=np.array([1, 2.9, 3.1, 9])))
-    assert replace(CONTEST, domain=domain, history=past).last_year.tolist() == [2]
+    domain = Domain(area=shapely.box(0, 0, 2, 1), tile=1, start=10, end=17, geographic=False)
+    x, t = np.array([[0.5, 0.5, 1.5, 1.5], [1, 2.9, 3.1, 9]])
+    past = SimpleNamespace(events=Events(x=x, y=np.full(4, 0.5), t=t))
+    assert replace(CONTEST, domain=domain, history=past).last_year.tolist() == [0, 2]

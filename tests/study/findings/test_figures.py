@@ -227,7 +227,7 @@ def test_a_change_is_dated_by_its_likeliest_stretch_and_not_between_two():
 
 def test_a_bare_count_is_weighed_whole_though_its_window_has_two_bins():
     context = FindingContext(counted(LINE, {(0, 3): 5}), None, None, None, Strategy(), None)
-    assert _binned(context)[-1] == [(0, slice(6, 8))]
+    assert _binned(context, context.observed.bin_counts)[-1] == [(0, slice(6, 8))]
 
 
 def test_a_slivers_quiet_stretch_does_not_count():
