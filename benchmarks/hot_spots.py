@@ -120,31 +120,37 @@ def coverage(events: int, spread: float, rng) -> tuple[float, float]:
     return total.mean(), pd.Series(change).between(table["change_low"], table["change_high"]).mean()
 
 
+def coverage_rows(seeds: int) -> None:
+    rng = np.random.default_rng(0)
+    for events in (1000, 20_000):
+        for spread in (0, 0.3):
+            total, change = np.mean([coverage(events, spread, rng) for _ in range(seeds)], axis=0)
+            print(f"| {events:,} | {spread} | {total:.0%} | {change:.0%} |", flush=True)
+
+
+def history_row(folder: Path, name: str, seeds: int) -> None:
+    (events, domain), rng = history(folder, name), np.random.default_rng(0)
+    false = np.mean([shuffled(events, domain, rng) for _ in range(seeds)], axis=0)
+    found = np.array([planted(events, domain, rng) for _ in range(seeds)])
+    cells = [name, str(len(domain.partition)), *(f"{each:.1%}" for each in false)]
+    cells += [f"{each} of {seeds}" for each in found[:, :2].sum(axis=0)]
+    cells += [f"{found[:, 2].min():,} to {found[:, 2].max():,}", *differences(events, domain)]
+    print(f"| {' | '.join(cells)} |", flush=True)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--data", type=Path, required=True)
     parser.add_argument("--seeds", type=int, default=5)
-    arguments, rng = parser.parse_args(), np.random.default_rng(0)
-    seeds = range(arguments.seeds)
-
+    given = parser.parse_args()
     print("| events | spread of changes | limits that hold the count | the change |")
     print("|---" * 4 + "|")
-    for events in (1000, 20_000):
-        for spread in (0, 0.3):
-            total, change = np.mean([coverage(events, spread, rng) for _ in seeds], axis=0)
-            print(f"| {events:,} | {spread} | {total:.0%} | {change:.0%} |", flush=True)
-
+    coverage_rows(given.seeds)
     print("\n| history | regions | shuffled: emerging or fading | Gi* | limits that miss", end="")
     print(" | planted: found | Gi* | events added | hot since: both | coxbo only | Gi* only |")
     print("|---" * 11 + "|")
     for name in HISTORIES:
-        events, domain = history(arguments.data, name)
-        false = np.mean([shuffled(events, domain, rng) for _ in seeds], axis=0)
-        found = np.array([planted(events, domain, rng) for _ in seeds])
-        cells = [name, str(len(domain.partition)), *(f"{each:.1%}" for each in false)]
-        cells += [f"{each} of {len(found)}" for each in found[:, :2].sum(axis=0)]
-        cells += [f"{found[:, 2].min():,} to {found[:, 2].max():,}", *differences(events, domain)]
-        print(f"| {' | '.join(cells)} |", flush=True)
+        history_row(given.data, name, given.seeds)
 
 
 if __name__ == "__main__":
