@@ -1,6 +1,7 @@
 """A board as one printable page, with no script and nothing to fetch."""
 
 import base64
+import math
 from collections.abc import Sequence
 from html import escape
 
@@ -61,13 +62,21 @@ def _scorecard(board: Board) -> str:
 
 def _maps(board: Board) -> str:
     layers = board.briefed[0]
-    size, figures = (WIDTH / max(len(layers), 1), 2.8), list[str]()
+    size, figures = (WIDTH / max(len(layers), 1), _map_height(board)), list[str]()
     for layer in layers:
         # Numbers refer to the table, which goes with the first map.
         numbered = [] if figures else board.ranked(layer)[: pictures.NUMBERED]
         picture = pictures.layer_picture(board, layer, size, numbered)
         figures.append(figure_html(layer.caption, picture, size))
     return "".join(figures)
+
+
+def _map_height(board: Board) -> float:
+    """In inches. The maps give way to long text, so that all of it prints on one page."""
+    lines = sum(math.ceil(len(each) / 95) for each in board.findings)
+    small = " ".join([*board.warnings, *board.notes, board.briefed_units, board.period])
+    text = 0.172 * lines + 0.127 * (len(small) / 135 + 2)
+    return min(max(4.95 - text, 1.7), 2.8)
 
 
 def _table(board: Board) -> str:
