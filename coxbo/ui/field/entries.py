@@ -29,7 +29,8 @@ def entry_form(workspace: Workspace) -> None:
     regions = [workspace.picked] if workspace.picked else list(study.pending)
     if not regions:
         why = why_ended(study, len(study.steps))
-        st.caption(f"No region is proposed. {why}. Click one to choose it, or change the limits.")
+        remedy = "Click one to choose it, or change the budget or the day to propose from."
+        st.caption(f"No region is proposed. {why}. {remedy * bool(study.observed().hidden.any())}")
         return
     with st.container(border=True):
         region = regions[0]

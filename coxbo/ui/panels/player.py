@@ -71,7 +71,9 @@ def _scene(workspace: Workspace) -> Scene:
     replay, thing = shot.run.hidden is not None, shot.domain.labels.noun
     hint = f"Or click any {thing} to {'reveal' if replay else 'choose'} it."
     if not shot.proposals:
-        hint = f"No region is left to propose. {why_ended(shot.run.study, shot.step)}."
+        hint = "No region is left to propose."
+        if shot.observed.hidden.any():
+            hint += f" {why_ended(shot.run.study, shot.step)}."
     elif replay and shot.view.asking:
         hint = f"Click any {thing} to see its score."
     elif not workspace.open_run.at_end:

@@ -1,5 +1,6 @@
 """Keeping a field study's proposals ahead of today. Only the app reads the clock for that."""
 
+from dataclasses import replace
 from datetime import date, datetime
 
 import numpy as np
@@ -22,9 +23,13 @@ def keep_up(workspace: Workspace) -> None:
     now, since = period.clock.read(today()), study.strategy.propose_from
     starts = period.edges[:-1]
     if ((starts < now) & (starts >= (-np.inf if since is None else since))).any():
-        pending, message = study.pending, workspace.message
+        pending, message, frame = study.pending, workspace.message, study.frames.get(open_run.step)
         workspace.steer(propose_from=now)
         study.pending, workspace.message = pending, message
+        if frame and not (starts >= now).any():
+            # A study that is over needs no new fit, and shows its last step as it was recorded.
+            scores = np.full_like(frame.scores, np.nan)
+            study.frames[open_run.step] = replace(frame, scores=scores, proposal=None, reasons=())
 
 
 def is_overdue(open_run: OpenRun) -> bool:

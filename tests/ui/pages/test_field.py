@@ -1,6 +1,7 @@
 import errno
 import os
 from datetime import date, datetime
+from pathlib import Path
 
 import pytest
 from streamlit.testing.v1 import AppTest
@@ -8,11 +9,13 @@ from streamlit.testing.v1 import AppTest
 from coxbo import InputError, Study
 from coxbo.dataset import Dataset
 from coxbo.storage.autosave import autosave_folder, saved_studies
+from coxbo.storage.loading import load_run
 from coxbo.study.run import domain_for
 from coxbo.ui.field.entries import change_log, enter_file
 from coxbo.ui.field.from_data import field_run
 from coxbo.ui.field.records import add_records
 from coxbo.ui.state import calendar
+from coxbo.ui.state.workspace import Workspace
 from tests.simulated import NEW_YEAR_2022, town, town_events
 from tests.study.choosing.wards import ward_run, wards, with_past
 
@@ -151,3 +154,12 @@ def test_a_study_of_the_same_data_starts_today_or_when_they_end(monkeypatch, tod
     assert run.hidden is None and len(run.study.history.events) == 1600
     assert [each.start for each in batch] == [datetime(2022, 5, first)] * 3
     assert batch[0].name == "Birch"
+
+
+def test_a_study_that_is_over_proposes_nothing_and_keeps_its_last_finding():
+    run = load_run(Path(__file__).parents[2] / "fixtures" / "version-1-field.coxbo")
+    workspace, recorded, run.study.pending = Workspace(), run.study.finding, ()
+    workspace.open(run)
+    calendar.keep_up(workspace)
+    workspace.settle()
+    assert (run.study.pending, run.study.ask(), run.study.finding) == ((), None, recorded)
