@@ -7,7 +7,7 @@ thin the region.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache, partial, reduce
+from functools import cached_property, lru_cache, reduce
 from itertools import product
 from math import prod
 from weakref import WeakKeyDictionary
@@ -128,7 +128,7 @@ def hats_between(coarse: Grid, fine: Grid) -> csr_array:
 @lru_cache(maxsize=12)
 def _hats_between(coarse: tuple[int, ...], fine: tuple[int, ...]) -> csr_array:
     axes = [csr_array(np.round(each, 12)) for each in map(_hats, coarse, fine)]
-    return csr_array(reduce(partial(kron, format="csr"), axes, csr_array(np.ones((1, 1)))))
+    return csr_array(reduce(lambda a, b: csr_array(kron(a, b, "csr")), axes, csr_array([[1.0]])))
 
 
 def along_axes(values: Floats, shape: tuple[int, ...], matrices: Sequence[Floats]) -> Floats:

@@ -87,5 +87,5 @@ def test_the_architecture_names_every_folder_and_no_path_that_is_gone():
 
 
 def test_an_analysts_pages_do_without_the_word_posterior():
-    for name in ("guide", "overview", "forecast", "regions"):
+    for name in ("guide", "overview", "forecast", "regions", "field"):
         assert "posterior" not in (ROOT / "docs" / f"{name}.md").read_text("utf-8").lower(), name

@@ -79,7 +79,9 @@ def _here(
             futures = {pool.submit(work, common, *task): task for task in tasks}
             while futures:
                 done = wait(futures, patience, FIRST_COMPLETED).done
-                yield from [(futures.pop(each), each.result()) for each in done] or [None]
+                if not done:
+                    yield None
+                yield from [(futures.pop(each), each.result()) for each in done]
         except BrokenExecutor:
             raise InputError(
                 "A worker was stopped, perhaps for want of memory. Try fewer events or regions."

@@ -1,6 +1,7 @@
 """A partition in a run file: tiles by their size, named regions by their shapes."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import shapely
@@ -42,8 +43,9 @@ def space_members(partition: Partition | None) -> dict[str, bytes]:
         return {}
     source = partition.source
     parts, owner = shapely.get_parts(source.shapes, return_index=True)
-    _, corners, offsets = shapely.to_ragged_array(shapely.multipolygons(parts, indices=owner))
-    arrays = {"corners": corners, **dict(zip(_OFFSETS, offsets, strict=True))}
+    wholes = np.asarray(shapely.multipolygons(parts, indices=owner))
+    _, corners, offsets = shapely.to_ragged_array(wholes)
+    arrays: dict[str, Any] = {"corners": corners, **dict(zip(_OFFSETS, offsets, strict=True))}
     arrays["covariates"] = np.reshape(list(source.covariates.values()), (-1, len(partition)))
     if source.population is not None:
         arrays["population"] = source.population

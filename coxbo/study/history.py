@@ -69,7 +69,9 @@ class Past:
         spans, warnings = recorded_spans(clock, times, first, period.start, period.window_length)
         kept = np.searchsorted(spans.ravel(), times, side="right") % 2 == 1
         history = History(
-            area=scaling.regions(domain.partition and domain.partition.regions.merged(), None),
+            area=scaling.regions(
+                domain.partition.regions.merged() if domain.partition else None, None
+            ),
             places=places[order[kept]],
             times=times[kept],
             spans=spans,

@@ -21,3 +21,12 @@ def test_the_extent_is_in_whole_units_that_suit_its_length(minutes, whole):
 def test_a_default_window_is_the_next_round_duration(minutes):
     period = Period.cut(DATED, DAY, DAY + 25 * 0.9 * minutes / 1440, None, None, spatial=False)
     assert period.window_length * 1440 == pytest.approx(minutes)
+
+
+def test_a_single_time_gets_a_period_about_it():
+    assert extent_of(Clock(dated=False), np.array([7.0])) == (6.5, 7.5)
+
+
+def test_a_time_is_named_more_finely_than_its_window():
+    period = Period.cut(DATED, DAY, DAY + 365, 30, None, spatial=False)
+    assert period.label(DAY + 3) == "11 January 2022"

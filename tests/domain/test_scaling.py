@@ -13,6 +13,7 @@ SCALING = Domain(
 def test_space_has_one_scale_and_time_its_own():
     assert SCALING.bounds.tolist() == [[0, 1], [0, 0.5], [0, 1]]
     assert SCALING.to_unit(np.array([[12, 22, 115]])).tolist() == [[0.25, 0.25, 0.5]]
+    assert SCALING.from_unit(np.array([[0.25, 0.25, 0.5]])).tolist() == [[12, 22, 115]]
     assert SCALING.lattice.volumes * SCALING.volume == pytest.approx(np.full((2, 3), 160))
 
 

@@ -190,7 +190,8 @@ class Overview:
         value, low, high = (self.regions[rate + end] for end in ("", "_low", "_high"))
         sizes = self.regions["expected"] / value
         average = self.events / sizes.sum()
-        return (value > average) & (low < 1.5 * average) & (high > _WIDE * low)
+        unsure: pd.Series[bool] = (value > average) & (low < 1.5 * average) & (high > _WIDE * low)
+        return unsure
 
     @cached_property
     def steps(self) -> TimeSteps:
