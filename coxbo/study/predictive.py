@@ -61,6 +61,8 @@ def count_limits(means: Floats, dispersion: Floats) -> Indices:
         # By Chebyshev's inequality, the answer lies below this.
         variance = means.var(axis=1) + means.mean(axis=1) / p[:, 0]
         above = np.ceil(means.mean(axis=1) + np.sqrt(variance * q / (1 - q)))
+        # Beyond this, floats skip whole numbers and the bisection would never end.
+        above = np.minimum(above, 2.0**50)
         below = np.full(len(above), -1.0)
         while len(rows := np.flatnonzero(above - below > 1)):
             middle = (above[rows] + below[rows]) // 2

@@ -83,9 +83,11 @@ class Rehearsal:
         favour[:2] = np.array([[_FOR_USUAL], [_FOR_FLAT]]) / 2
         parts, totals = parts.reshape(len(step), favour.size), totals.sum(axis=0).ravel()
 
+        # One imagined event's worth of time holds down a part that was hardly ever tried.
+        totals += 1
         weights = mix(parts, totals / stride, favour.ravel())[0]
         # The imagined events shape the map, but add nothing to its total.
-        weights = weights.reshape(-1, 2) * (len(rows) + 0.5) / (totals @ weights + 1e-300)
+        weights = weights.reshape(-1, 2) * (len(rows) + 1) / (totals @ weights)
         expected = (masses.swapaxes(1, 2) @ (weights / norms) * factors).sum(axis=2)
         shapes = weights[2:].reshape(1 + len(self._ladder.kernels), -1, 2)
         return Weights(weights[:2], shapes), expected, found
@@ -101,7 +103,13 @@ class Rehearsal:
         ladder, usual = self._ladder, self.usual.rate
         flat = np.full(len(usual), usual @ ladder.cover / ladder.cover.sum())
         backgrounds = ladder.fine.integration(ladder.pixels) @ np.column_stack([usual, flat])
-        rates, norms = [backgrounds[pixel]], [np.ones((origins, 2, 2))]
+        # A forecast's usual rate has the level of all the history before it, so this one must too.
+        edges = np.column_stack([np.full(origins, self._history.start), self._edges[:origins]])
+        levels = (self._firsts[:origins] + 0.5) / (self._history.recorded(edges) * np.diff(edges))[
+            :, 0
+        ]
+        rates = [backgrounds[pixel]]
+        norms = [np.ones((origins, 2, 2)) * (usual @ ladder.cover / levels)[:, None, None]]
         masses = [np.tile(backgrounds.T @ self._hats, (origins, 1, 1))]
         if self._memory:
             watched, filled = self._memory.norms(self._history, self.usual, self._edges[:origins])

@@ -4,7 +4,7 @@ import pytest
 import coxbo
 from coxbo.domain.clock import Clock
 from coxbo.study.gaps import recorded_spans
-from tests.histories import DAYS, cox, expected, hawkes, study_after
+from tests.histories import DAYS, cox, events_of, expected, hawkes, study_after
 
 
 @pytest.fixture(scope="module")
@@ -49,6 +49,13 @@ def test_bursts_nights_and_empty_winters_are_not_gaps():
             own = np.sort(times[kept & (times < end)])
             false_alarms += bool(recorded_spans(Clock(dated=True), own, 0, end, 7)[1])
     assert false_alarms <= 0.05 * 120
+
+
+def test_records_that_begin_in_earnest_late_do_not_blow_up():
+    late = cox(np.random.default_rng(7), 60, days=20) + np.array([0, 0, 80])
+    study = study_after(late, start=100)
+    study.add_history(events_of(late), start=0.0)
+    assert 21 / 4 < study.total.expected < 21 * 2
 
 
 def test_only_a_history_too_short_to_fit_is_refused():
