@@ -50,8 +50,8 @@ class Windows:
         events, clock = dataset.events, Clock.of(dataset.events)
         if events.t is None or not len(events):
             raise InputError(
-                "A forecast needs events with times. Name a time column with --time, and check "
-                "the filters."
+                "A forecast needs events with times. Choose other data, name their time column "
+                "(--time), or check the filters."
             )
         date, warnings = dataset.end if date is None else date, list[str]()
         if date is None:

@@ -19,7 +19,7 @@ from coxbo.figures.board.forecast import forecast_board
 from coxbo.figures.board.parts import Board
 from coxbo.figures.board.takeaways import TAKEAWAYS, check_takeaway, takeaway
 from coxbo.terminal import output
-from coxbo.terminal.arguments import AsJson, Scheduler, Source
+from coxbo.terminal.arguments import AsJson, BoardOut, Scheduler, Source
 from coxbo.terminal.destinations import check_out, write
 from coxbo.terminal.options import DomainOptions, ReadingOptions, grouped
 
@@ -36,9 +36,7 @@ def forecast(
         Option(metavar="T", help="Know only what came before. Default: the end of the records."),
     ] = None,
     windows: Annotated[int, Option(metavar="K", help="How many windows ahead.")] = 1,
-    out: Annotated[
-        Path | None, Option(metavar="FILE", help=f"One of {', '.join(TAKEAWAYS)}.")
-    ] = None,
+    out: BoardOut = None,
     as_json: AsJson = False,
 ) -> None:
     """Forecast each region's count in the windows to come."""

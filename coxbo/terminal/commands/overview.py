@@ -1,6 +1,5 @@
 """`coxbo overview`."""
 
-from pathlib import Path
 from typing import Annotated
 
 from typer import Option
@@ -10,7 +9,7 @@ from coxbo.figures.board.overview import overview_board
 from coxbo.figures.board.takeaways import TAKEAWAYS, check_takeaway, takeaway
 from coxbo.questions import overview_of
 from coxbo.terminal import output
-from coxbo.terminal.arguments import AsJson, Source
+from coxbo.terminal.arguments import AsJson, BoardOut, Source
 from coxbo.terminal.destinations import check_out, write
 from coxbo.terminal.options import DomainOptions, ReadingOptions, grouped
 
@@ -31,9 +30,7 @@ def overview(
         float, Option(metavar="X", help="Hot is this many times the whole area's rate.")
     ] = HOT_FACTOR,
     seed: Annotated[int, Option(metavar="N", help="The same seed gives the same result.")] = 0,
-    out: Annotated[
-        Path | None, Option(metavar="FILE", help=f"One of {', '.join(TAKEAWAYS)}.")
-    ] = None,
+    out: BoardOut = None,
     as_json: AsJson = False,
 ) -> None:
     """Show where all the events happen, when, and what is changing."""
