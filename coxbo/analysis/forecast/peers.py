@@ -87,6 +87,7 @@ def _smoother(partition: Partition | None, areas: Floats, width: float) -> csr_a
         return csr_array(np.ones((1, 1)))
     tree, sd = KDTree(partition.centres), width * partition.size
     apart, near = tree.query(partition.centres, list(range(1, min(len(areas), 80) + 1)))
+    near = np.asarray(near)
     weights = np.exp(-((apart / sd) ** 2) / 2) * areas[near] * (apart < 3.5 * sd)
     row, column = np.nonzero(weights)
     shares = (weights / weights.sum(axis=1, keepdims=True))[row, column]

@@ -68,7 +68,8 @@ def calibration(expected: Floats, found: Floats) -> tuple[Floats, Floats]:
     ratios = []
     for own in group == np.arange(group.max() + 1)[:, None]:
         trial = np.unique(window[own], return_inverse=True)[1]
-        ratios.append(ratio_limits(*(np.bincount(trial, each[own]) for each in (found, expected))))
+        sums = (np.bincount(trial, each[own]).astype(float) for each in (found, expected))
+        ratios.append(ratio_limits(*sums))
     return np.bincount(group, expected) / np.bincount(group), np.maximum(np.transpose(ratios), 0)
 
 
