@@ -16,7 +16,7 @@ import shapely
 from hypothesis import HealthCheck, Phase, given, settings
 from hypothesis import strategies as st
 
-from coxbo import InputError, Study
+from coxbo import InputError, Study, terms
 from coxbo.figures.scene import scene_of
 from coxbo.figures.view import Shot
 from coxbo.samples.catalogue import load_dataset
@@ -60,7 +60,10 @@ def members(kind):
     if kind == "replay":
         run = searched(load_dataset("simulated-decay"), 2, initial=1)
     else:
-        run = Run(Study(domain_for(town(), tile=8, window=60), initial=0))
+        domain = domain_for(town(), tile=8, window=40, start="2022-01-21", end="2022-05-01")
+        model = terms.Space(5) + terms.Trend(30)
+        run = Run(Study(domain, model=model, cost="size", budget=1000))
+        run.study.add_history(town_events(150))
         run.study.add_records(town_events(40), area=shapely.box(10, 50, 11, 51), end="2022-02-01")
         run.study.tell(run.study.ask(2)[0], 7)
     with zipfile.ZipFile(io.BytesIO(run_bytes(run))) as file:
