@@ -299,3 +299,23 @@ def test_a_filtered_start_is_the_hazard_until_its_bin_is_watched():
     assert began.sum(axis=0) == pytest.approx(1)
     assert began[2, 2] == pytest.approx(0.2)
     assert began[1, 1] > 0.99
+
+
+def test_the_plug_in_count_averages_the_squares_over_a_cells_probes():
+    one = line([0.5], found={})
+    probed = replace(one, lattice=replace(one.lattice, probes=np.array([[0.5], [1.5]])))
+    result = scores("literal-cumulative", Roots([1, 3], [0, 0]), probed, xi=2)
+    assert result == pytest.approx([logit(poisson.sf(1, 0.5 * 5))])
+    assert scores("literal-ucb", Roots([1, 3], [0, 0]), probed) == pytest.approx([3])
+
+
+def test_literal_idle_counts_a_sliding_window_once():
+    result = scores("literal-idle", Roots([1, 2], [0, 0]), pairs(2))
+    assert result == pytest.approx([logit(math.exp(-5))])
+
+
+def test_the_literal_hazard_is_that_of_a_whole_window():
+    """With no exposure to speak of, the counts say nothing, and the chance is the prior's."""
+    result = scores("literal-change-point", Roots([1e-6] * 400, [0] * 400), pairs(400), hazard=0.01)
+    # 400 slices are merged by fours, which is two windows.
+    assert result[200] == pytest.approx(1 - 0.99**2, rel=0.05)
