@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from surrogate.arrays import Floats
+from surrogate.arrays import Floats, Indices
 from surrogate.regions import Regions
 
 # A quantity's values at (m, axes of space) places.
@@ -42,10 +42,11 @@ class Units:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class History:
-    """All the events of an `area` before a study begins. Places are scaled, and times are real.
+    """All the events of some `tracts` before a study begins. Places are scaled, and times are real.
 
     Attributes:
         places, times: (n, axes of space) and (n,), earliest first.
+        owners: (n,) the tract of each.
         spans: (k, 2) the stretches that were recorded, which hold all the times.
         end: Where the study's time begins.
         window: The length of the study's windows.
@@ -53,14 +54,19 @@ class History:
         kept: What a surrogate has worked out from all this.
     """
 
-    area: Regions
+    tracts: Regions
     places: Floats
     times: Floats
+    owners: Indices
     spans: Floats
     end: float
     window: float
     grain: float = 0.0
     kept: dict[str, Any] = field(default_factory=dict, init=False)
+
+    @cached_property
+    def area(self) -> Regions:
+        return self.tracts.merged()
 
     @property
     def start(self) -> float:
@@ -69,13 +75,15 @@ class History:
     @property
     def key(self) -> object:
         """Equal for equal histories."""
-        arrays = self.area.boxes, self.places, self.times, self.spans
+        arrays = self.tracts.boxes, self.places, self.times, self.spans
         return *(hash(each.tobytes()) for each in arrays), self.end, self.window, self.grain
 
     def before(self, end: float) -> "History":
         count, spans = np.searchsorted(self.times, end), self.spans[self.spans[:, 0] < end]
-        places, times = self.places[:count], self.times[:count]
-        return replace(self, places=places, times=times, spans=np.minimum(spans, end), end=end)
+        places, times, owners = self.places[:count], self.times[:count], self.owners[:count]
+        return replace(
+            self, places=places, times=times, owners=owners, spans=np.minimum(spans, end), end=end
+        )
 
     def recorded(self, edges: Floats) -> Floats:
         """The share that was recorded of each stretch between the rising (..., k + 1) edges."""

@@ -13,6 +13,7 @@ _MISSED = 16
 _NEARBY = 300
 # The end looks partly reported below this share of the rate just before it.
 _THIN = 0.6
+_ENOUGH_STRETCHES = 15
 _ENDS = np.array([0.25, 0.5, 1, 2, 3, 4])
 
 
@@ -30,7 +31,7 @@ def recorded_spans(
             "records, not as a quiet time. If events were recorded then, add them."
         )
     last = gaps[-1, 0] if len(gaps) and gaps[-1, 1] >= end else end
-    if thin := _thin_end(clock, times, start, last, window):
+    if thin := _thin_end(clock, times, start, last, window, gaps):
         since, share = thin
         warnings.append(
             f"The records of {clock.span(*_rounded(clock, np.array([since, last])))} look only "
@@ -46,7 +47,10 @@ def _gaps(clock: Clock, marks: Floats) -> Floats:
     waits, gaps = np.diff(marks), []
     first, last = np.clip(np.add.outer([-_NEARBY, _NEARBY], range(len(waits))), 0, len(waits))
     average = (marks[last] - marks[first] - waits) / (last - first - 1)
-    for index in np.flatnonzero(waits > np.maximum(_MISSED * average, 2 * (clock.grain or 0))):
+    # Bursty records have long lulls, and a gap must stand out from those too.
+    lulls = np.sort(waits / np.maximum(average, 1e-300))[-4 - len(waits) // 3000]
+    least = np.maximum(max(_MISSED, 2 * lulls) * average, 2 * (clock.grain or 0))
+    for index in np.flatnonzero(waits > least):
         span, nearby = marks[index : index + 2], waits[first[index] : last[index]]
         longest = np.sort(np.delete(nearby, index - first[index]))[-len(nearby) // 10 - 1 :]
         limit = longest[0] + _MISSED * (longest.mean() - longest[0])
@@ -68,7 +72,7 @@ def _recurs(clock: Clock, times: Floats, span: Floats, few: float) -> bool:
 
 
 def _thin_end(
-    clock: Clock, times: Floats, start: float, end: float, window: float
+    clock: Clock, times: Floats, start: float, end: float, window: float, gaps: Floats
 ) -> tuple[float, float] | None:
     """When the end turns thinner than the records have ever been for as long, and how thin."""
     lengths = np.append(window * _ENDS, [2, 4, 7, 14, 30] if clock.dated else [])
@@ -77,13 +81,16 @@ def _thin_end(
         np.ceil(lengths / clock.grain) * clock.grain if clock.grain else lengths
     ):
         edges = end - length * np.arange(min(int((end - start) / length), 400), -1, -1)
-        counts = np.diff(np.searchsorted(times, edges))
-        if len(counts) < 8:
+        whole = ~np.diff(np.clip(edges[:, None], *gaps.T), axis=0).any(axis=1)
+        counts = np.diff(np.searchsorted(times, edges))[whole]
+        if len(counts) < 8 or not whole[-1]:
             continue
         usual = np.median(np.lib.stride_tricks.sliding_window_view(counts[:-1], 5), axis=1)
         shares = (counts[5:] + 0.5) / (usual + 0.5)
         chance = float(pdtr(counts[-1], usual[-1] * 0.9 + 1e-9))
-        unheard_of = shares[-1] < min(_THIN, 0.9 * np.quantile(shares[:-1], 0.01))
+        # A few earlier stretches cannot show how far the records may fall.
+        thinnest = _THIN if len(shares) > _ENOUGH_STRETCHES else _THIN**2
+        unheard_of = shares[-1] < min(thinnest, 0.9 * np.quantile(shares[:-1], 0.01))
         if unheard_of and chance < best and not _recurs(clock, times, edges[-2:], counts[-1] + 1):
             best, thin = chance, (float(edges[-2]), float(counts[-1] / usual[-1]))
     return thin

@@ -12,7 +12,7 @@ from coxbo.events import Events
 from coxbo.quantities import counted
 from coxbo.study.entries import time_ranges
 from coxbo.study.gaps import recorded_spans
-from surrogate.arrays import Floats
+from surrogate.arrays import Floats, Indices
 from surrogate.observations import History
 
 FEWEST_EVENTS = 10
@@ -21,16 +21,22 @@ YEAR = 365.0
 
 
 @dataclass(frozen=True, eq=False)
+class Places:
+    """Of n events: (n, axes of space), and (n,)."""
+
+    scaled: Floats
+    tracts: Indices
+
+
+@dataclass(frozen=True, eq=False)
 class Past:
     """
     Attributes:
         events: All those in the study's area from `start` until its period begins, in order.
-        places: Theirs, scaled.
         warnings: Of stretches that look unrecorded, and so are left out.
     """
 
     events: Events
-    places: Floats
     start: float
     history: History
     warnings: tuple[str, ...]
@@ -43,7 +49,7 @@ class Past:
 
     @classmethod
     def among(
-        cls, domain: Domain, events: Events, places: Floats, start: TimeLike | None
+        cls, domain: Domain, events: Events, places: Places, start: TimeLike | None
     ) -> "Past":
         """From the result of `located`, which may go on past the period's start."""
         period, scaling = domain.period, domain.scaling
@@ -53,7 +59,7 @@ class Past:
         if start is None and count:
             first = period_around(clock, events.t[:count])[0]
         rows = slice(int(np.searchsorted(events.t, first)), count)
-        events, places = events.take(rows), places[rows]
+        events = events.take(rows)
         if len(events) < FEWEST_EVENTS:
             raise InputError(
                 f"The history is too short to fit: it has {counted(len(events))} in the area "
@@ -69,17 +75,16 @@ class Past:
         spans, warnings = recorded_spans(clock, times, first, period.start, period.window_length)
         kept = np.searchsorted(spans.ravel(), times, side="right") % 2 == 1
         history = History(
-            area=scaling.regions(
-                domain.partition.regions.merged() if domain.partition else None, None
-            ),
-            places=places[order[kept]],
+            tracts=scaling.regions(domain.partition.regions if domain.partition else None, None),
+            places=places.scaled[rows][order[kept]],
+            owners=places.tracts[rows][order[kept]],
             times=times[kept],
             spans=spans,
             end=period.start,
             window=period.window_length,
             grain=grain,
         )
-        return cls(events, places, first, history, warnings)
+        return cls(events, first, history, warnings)
 
 
 def start_after_history(events: Events, start: TimeLike | None, end: TimeLike | None) -> float:
@@ -102,8 +107,11 @@ def start_after_history(events: Events, start: TimeLike | None, end: TimeLike | 
     return float(np.ceil(last - length) if clock.dated and length > 2 else last - length)
 
 
-def located(domain: Domain, events: Events) -> tuple[Events, Floats]:
-    """Events of the domain's area in order of time, and their scaled places."""
+def located(domain: Domain, events: Events) -> tuple[Events, Places]:
+    """Events of the domain's area in order of time, and their places."""
     events = replace(events if domain.partition else replace(events, x=None, y=None), attributes={})
     events = events.take(np.argsort(np.asarray(events.t), kind="stable"))
-    return events, domain.scaling.to_unit(domain.points(events))[:, :-1]
+    points, tracts = domain.points(events), np.zeros(len(events), np.intp)
+    if domain.partition:
+        tracts = domain.partition.locate(points[:, 0], points[:, 1])
+    return events, Places(domain.scaling.to_unit(points)[:, :-1], tracts)

@@ -81,16 +81,30 @@ class Rehearsal:
         totals = masses @ factors / norms
         favour = np.zeros(totals.shape[1:])
         favour[:2] = np.array([[_FOR_USUAL], [_FOR_FLAT]]) / 2
-        parts, totals = parts.reshape(len(step), favour.size), totals.sum(axis=0).ravel()
-
+        totals, parts = totals.sum(axis=0), parts.reshape(len(step), favour.size)
+        sizes = self._sizes(totals) if self._may_be_seasonal else None
         # One imagined event's worth of time holds down a part that was hardly ever tried.
-        totals += 1
-        weights = mix(parts, totals / stride, favour.ravel())[0]
-        # The imagined events shape the map, but add nothing to its total.
-        weights = weights.reshape(-1, 2) * (len(rows) + 1) / (totals @ weights)
+        totals = totals.ravel() + 1
+        weights = mix(parts, totals / stride, favour.ravel(), sizes)[0].reshape(-1, 2)
+        if sizes is None:
+            # The imagined events shape the map, but add nothing to its total.
+            weights *= (len(rows) + 1) / (totals @ weights.ravel())
         expected = (masses.swapaxes(1, 2) @ (weights / norms) * factors).sum(axis=2)
         shapes = weights[2:].reshape(1 + len(self._ladder.kernels), -1, 2)
         return Weights(weights[:2], shapes), expected, found
+
+    @property
+    def _may_be_seasonal(self) -> bool:
+        """Whether the season is unknown, so that a past rise or fall must not be carried on."""
+        return bool(np.ptp(self.usual.overall) < 1e-9)
+
+    def _sizes(self, totals: Floats) -> Floats:
+        """Each part's share of the rate that it is made from. Weighted, they sum to the trend."""
+        sizes = np.ones(totals.shape)
+        if self._memory:
+            own = totals[2:].reshape(1 + len(self._ladder.kernels), -1, 2, 2)
+            sizes[2:] = (own / (own[0].sum(axis=1, keepdims=True) + 1e-300)).reshape(-1, 2)
+        return sizes.ravel()
 
     def _parts(
         self, pixel: Indices, origin: Indices, origins: int

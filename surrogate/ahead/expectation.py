@@ -170,7 +170,7 @@ class Expectation:
         if places not in self._tables:
             ladder, own = self.learned.ladder, self.history.places
             areas = integration_of(ladder.fine, places)
-            held = ladder.inside(own, places) if own.shape[1] else csr_array(np.ones((1, len(own))))
+            held = self._held(places)
             hats, table = (
                 ladder.coarse.interpolation(own),
                 np.zeros((len(places), len(self.edges) - 1)),
@@ -181,6 +181,24 @@ class Expectation:
                 table += blend * (_scaled(held, at_places[1]) @ hats @ self._seasons)
             self._tables[places] = table
         return self._tables[places]
+
+    def _held(self, places: Regions) -> csr_array:
+        """(places, events): which of the history's events lie in each.
+
+        Boxes only follow a border roughly, and a border is often a busy street. So a place that is
+        just one of the history's tracts is given that tract's own events.
+        """
+        history, count = self.history, len(self.history.times)
+        marks = _fingerprints(places)
+        if np.array_equal(marks, _fingerprints(history.area)):
+            return csr_array(np.ones((1, count)))
+        numbers = {mark: tract for tract, mark in enumerate(_fingerprints(history.tracts).tolist())}
+        if not numbers.keys() >= set(marks.tolist()):
+            return self.learned.ladder.inside(history.places, places)
+        own = csr_array(
+            (np.ones(count), (history.owners, np.arange(count))), (len(history.tracts), count)
+        )
+        return own[[numbers[mark] for mark in marks.tolist()]]
 
     def _with_season(self, areas: csr_array, rate: Floats) -> Floats:
         ladder = self.learned.ladder
@@ -195,6 +213,13 @@ class Expectation:
         parts = np.column_stack([edges[:, :-1][shared], edges[:, 1:][shared]])
         exposure[shared] = self.learned.usual.exposure(self.history.end + parts)
         return exposure
+
+
+def _fingerprints(regions: Regions) -> Floats:
+    """(r,): equal for regions that are made of the same boxes, and otherwise all but never."""
+    ends = regions.boxes.reshape(len(regions.fill), -1)
+    marks = (ends * np.log(np.arange(ends.shape[1]) + np.pi)).sum(axis=1) + regions.fill
+    return np.asarray(np.bincount(regions.owner, marks), np.float64)
 
 
 def _scaled(weights: csr_array, factors: Floats) -> csr_array:

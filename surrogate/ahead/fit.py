@@ -142,7 +142,9 @@ def _pieces(watch: Watch, bounds: Floats, longest: float) -> tuple[Prisms, list[
     place, edges = watch.place, np.array([watch.start, watch.end])
     cell = np.zeros(len(watch.times), np.intp)
     if not watch.counted:
-        edges = np.linspace(*edges, min(int(np.ptp(edges) / longest), _MOST_SPANS - 1) + 2)
+        edges = np.linspace(
+            watch.start, watch.end, min(int(np.ptp(edges) / longest), _MOST_SPANS - 1) + 2
+        )
         if place.volumes[0] > np.diff(bounds).prod() / _LARGE and len(bounds):
             place, cell = _in_cells(place, bounds, watch.places)
     span = np.searchsorted(edges[1:-1], watch.times, side="right")
@@ -160,4 +162,4 @@ def _in_cells(place: Regions, bounds: Floats, points: Floats) -> tuple[Regions, 
     square, box = np.nonzero((np.diff(boxes)[..., 0] > 1e-12).all(axis=2))
     used, owner = np.unique(square, return_inverse=True)
     nearest = KDTree(corners[used] + side / 2).query(points, p=np.inf)[1]
-    return Regions(boxes[square, box], place.fill[box], owner), nearest
+    return Regions(boxes[square, box], place.fill[box], owner), np.asarray(nearest, np.intp)

@@ -1,7 +1,7 @@
 """How far an event's influence spreads: a ladder of widths, each on a grid that resolves it."""
 
 from dataclasses import dataclass
-from functools import cached_property, reduce
+from functools import cached_property
 
 import numpy as np
 from scipy.sparse import csr_array, eye_array, kron
@@ -30,7 +30,7 @@ class Kernel:
         cell = self.grid.spacing.prod()
         if not self.blurred:
             return csr_array(eye_array(self.grid.size) / cell)
-        return csr_array(reduce(kron, [csr_array(_bell(n)) for n in self.grid.shape]) / cell)
+        return csr_array(kron(*(csr_array(_bell(n)) for n in self.grid.shape)) / cell)
 
     def density(self, events: Floats) -> Floats:
         """The same product, without the matrix."""

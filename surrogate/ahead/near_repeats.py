@@ -75,7 +75,9 @@ def find_near_repeats(history: History, learned: Learned, units: Units) -> NearR
     def fitted(*kernels: Rung) -> _Fit:
         parts = np.column_stack([usual, *(rates[:, t, s] for t, s in (*lasting, *kernels))])
         sums = np.append(usual_totals, [totals[t] for t, _ in (*lasting, *kernels)]) / stride
-        weights, score = mix(parts, sums, 0.5 * (np.arange(len(sums)) < len(usual_totals)))
+        weights, score = mix(
+            parts, sums, np.where(np.arange(len(sums)) < len(usual_totals), 0.5, 0)
+        )
         return _Fit(score, parts @ weights, weights[-1] * sums[-1] / len(targets))
 
     quickest = int(np.searchsorted(decays, history.grain / 2))

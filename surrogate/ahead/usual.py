@@ -17,7 +17,17 @@ from surrogate.laplace import cycles
 from surrogate.laplace.fit import Known, fit_laplace
 from surrogate.laplace.layout import TimeGrid
 from surrogate.model.summary import Summary
-from surrogate.model.terms import YEAR, Clusters, Covariate, Cycle, Exposure, Model, Season, Space
+from surrogate.model.terms import (
+    YEAR,
+    Clusters,
+    Covariate,
+    Cycle,
+    Exposure,
+    Model,
+    Season,
+    Space,
+    Term,
+)
 from surrogate.observations import History, Observation, Observations
 from surrogate.regions import Crossed, Regions
 from surrogate.watched import Watched
@@ -55,7 +65,7 @@ class Usual:
     ) -> "Usual":
         """`grids` are the fine one and the coarse one, and `cover` is the area at the former."""
         period, (fine, coarse) = _long_period(model, history), grids
-        repeating = [*model.having(Cycle), *model.having(Season)]
+        repeating: list[Cycle | Season] = [*model.having(Cycle), *model.having(Season)]
         yearly = [term for term in repeating if term.period == period]
         lasting = [
             term for term in model if isinstance(term, Space | Exposure | Covariate | Clusters)
@@ -82,7 +92,9 @@ class Usual:
         rate = mean(fine, np.zeros(1))[:, 0] / coarse.resampled(seasons[:, 0], fine)
         shares = fine.gathered(rate * cover, coarse)
         assert posterior.summary is not None
-        sizes = {term: cycle.size for term, cycle in zip(others, quick, strict=True)}
+        sizes: dict[Term, float] = {
+            term: cycle.size for term, cycle in zip(others, quick, strict=True)
+        }
         summary = replace(posterior.summary, sizes={**posterior.summary.sizes, **sizes})
         return cls(rate, period, seasons, shares @ seasons / shares.sum(), quick, summary)
 

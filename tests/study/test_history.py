@@ -30,6 +30,7 @@ def test_a_saved_history_forecasts_the_same(points, tmp_path):
     ("first", "last", "kept", "words"),
     [
         (DAYS - 90, DAYS - 20, 0, "gap in the records"),
+        (DAYS - 21, DAYS - 7, 0, "gap in the records"),
         (DAYS - 30, DAYS, 0, "gap in the records"),
         (DAYS - 7, DAYS, 0.3, "partly reported"),
     ],

@@ -15,7 +15,7 @@ from coxbo.errors import InputError
 from coxbo.events import Events
 from coxbo.quantities import counted, positive
 from coxbo.storage.stored_study import Study
-from coxbo.study.history import Past, located
+from coxbo.study.history import Past, Places, located
 from coxbo.study.run import why_empty
 from coxbo.study.settings import Settings, Strategy
 from surrogate.arrays import Floats
@@ -118,7 +118,7 @@ class Setting:
     start: TimeLike | None
     model: Model | Term | None
     events: Events
-    places: Floats
+    places: Places
     warnings: tuple[str, ...]
 
     @classmethod
