@@ -22,6 +22,8 @@ from surrogate.observations import History
 _MOST_EVENTS = 40_000
 # Imagined events that keep a short history from leaving any place with no rate at all.
 _FOR_USUAL, _FOR_FLAT = 2.0, 0.5
+# The short-lived shapes vanish unless they gain this many nats, which noise seldom gives them.
+_LEAST_GAIN = 4.0
 _TINY = np.float32(1e-20)
 
 
@@ -85,7 +87,13 @@ class Rehearsal:
         sizes = self._sizes(totals) if self._may_be_seasonal else None
         # One imagined event's worth of time holds down a part that was hardly ever tried.
         totals = totals.ravel() + 1
-        weights = mix(parts, totals / stride, favour.ravel(), sizes)[0].reshape(-1, 2)
+        weights, score = mix(parts, totals / stride, favour.ravel(), sizes)
+        if self._memory:
+            short = np.repeat(np.tile(self._memory.short_lived, 1 + len(self._ladder.kernels)), 2)
+            kept = np.append(np.ones(4), ~short)
+            without, lower = mix(parts, kept * totals / stride, favour.ravel(), sizes)
+            weights = without if score - lower < _LEAST_GAIN else weights
+        weights = weights.reshape(-1, 2)
         if sizes is None:
             # The imagined events shape the map, but add nothing to its total.
             weights *= (len(rows) + 1) / (totals @ weights.ravel())
@@ -154,7 +162,11 @@ class Rehearsal:
             spreads.append(kernel.grid.integration(pixels) @ kernel.blur)
             later.append(kernel.grid.interpolation(places[first:]))
             counts.append(hats_between(kernel.grid, ladder.fine).T @ binned)
-        return block_diag(spreads, "csr"), hstack(later, "csr"), np.vstack(counts)
+        return (
+            block_diag(spreads, "csr"),
+            hstack(later, "csr"),
+            np.vstack([np.asarray(each) for each in counts]),
+        )
 
     def _decayed(self, pixel: Indices, origin: Indices, origins: int) -> tuple[Floats, Floats]:
         """Decayed counts: (m, shapes) in the pixels, and (origins, shapes, coarse nodes)."""

@@ -16,8 +16,6 @@ from surrogate.regions import Prisms, Regions
 
 # The leads that are learned, in steps. Those between are blends.
 _LEADS = np.array([1, 2, 4, 10, 30])
-# Decays quicker than this many steps pass a revealed event on. The field learns the rest.
-_SHORT_LIVED = 3
 _MOST_STEPS = 1000
 
 
@@ -102,7 +100,8 @@ class Expectation:
         learned, memory = self.learned, self.learned.memory
         if memory is None or not shares.any():
             return None
-        short = memory.half_lives < _SHORT_LIVED * learned.step
+        # What lasts longer is left for the departures to learn.
+        short = memory.short_lived
         # A revealed event's crowd may be hidden, so it counts as half lone.
         passed = (1 - 0.5 ** (learned.step / memory.half_lives[short])) / 2
         strengths = np.array(

@@ -30,7 +30,8 @@ class Kernel:
         cell = self.grid.spacing.prod()
         if not self.blurred:
             return csr_array(eye_array(self.grid.size) / cell)
-        return csr_array(kron(*(csr_array(_bell(n)) for n in self.grid.shape)) / cell)
+        across, along = (csr_array(_bell(n)) for n in self.grid.shape)
+        return csr_array(kron(across, along) / cell)
 
     def density(self, events: Floats) -> Floats:
         """The same product, without the matrix."""

@@ -15,6 +15,7 @@ _QUICKEST, _SLOWER = 0.12, 3.5
 _CROWD_PIXELS, _CROWD_STEPS = 4, 4
 # The past is summed over this many spans, which lengthen with age.
 _SPANS = 120
+_SHORT_LIVED = 3
 _LEAST_RECORDED = 0.7
 
 
@@ -34,6 +35,11 @@ class Memory:
         count = np.log((history.end - history.start) / 2 / step / _QUICKEST) / np.log(_SLOWER)
         half_lives = np.append(step * _QUICKEST * _SLOWER ** np.arange(int(count) + 1), np.inf)
         return cls(np.repeat(half_lives, 2), np.tile([True, False], len(half_lives)))
+
+    @property
+    def short_lived(self) -> Mask:
+        """The decays that are over within a few steps."""
+        return self.half_lives < _SHORT_LIVED * self.half_lives[0] / _QUICKEST
 
     def weights(self, times: Floats, now: Floats | float) -> Floats:
         """(m, half-lives)."""
