@@ -114,6 +114,8 @@ class _HeldOut:
         lattice, hidden = self._lattice, observed.hidden.ravel()
         if not hidden[self._cells].any():
             return np.nan
+        # The probes fall at fixed hours and places, so finer detail would skew their average.
+        posterior = posterior.averaged(lattice.probe_spacing)
         with thread_pools().limit(limits=1):
             rates = posterior.quantile(self._points[hidden[self._cells]], 0.5)
             probed = posterior.quantile(lattice.probes, 0.5)
