@@ -1,6 +1,6 @@
 """Searches that start from a history, against habit; and what a long history does to a step.
 
-    python benchmarks/history_searches.py FOLDER STATES.geojson [search] [speed]
+    python -m benchmarks.history_searches FOLDER STATES.geojson [search] [speed]
 
 FOLDER holds NAME.csv.gz for the names below, and NAME.geojson for the cities. Habit goes back, in
 each of six windows of 60 days, to the six regions that were busiest in the year before.

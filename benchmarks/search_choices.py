@@ -1,6 +1,6 @@
 """From no history: does top-two name the worst region, do costs pay, and what does a batch lose?
 
-    python benchmarks/search_choices.py FOLDER STATES.geojson [worst] [costs] [batch]
+    python -m benchmarks.search_choices FOLDER STATES.geojson [worst] [costs] [batch]
 
 The data and the six windows of a year are those of history_searches.py. Each year has its own seed.
 """
@@ -10,8 +10,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
-from history_searches import YEARS, records_and_regions, year_of
 
+from benchmarks.history_searches import YEARS, records_and_regions, year_of
 from coxbo import Domain, Study
 from coxbo.study.hidden import HiddenEvents
 from coxbo.study.run import Run

@@ -31,6 +31,7 @@ def test_it_looks_at_the_doubtful_challenger_and_not_at_the_hopeless():
 def test_it_names_the_worst_ward_and_says_when_to_stop():
     run = advanced(ward_run(acquisition="top-two"), 1)
     assert run.study.finding.weak and run.study.finding.enough is False
+    assert "5 regions with no look" in run.study.finding.text
     while not run.study.finding.enough:
         run.advance()
     finding = run.study.finding

@@ -38,7 +38,7 @@ def find_worst(context: FindingContext) -> Finding:
         text += f" The chance that this is right is {percent(chance)}"
         for rival in (each for each in rivals if chances[each] >= 0.01):
             text += f"; next is {_named(context, totals, rival)[1]}, at {percent(chances[rival])}"
-        text += "."
+        text += "." + _unseen(context)
     enough, advice = _enough(context, chance) if len(known) else (True, "")
     timed = lattice.shape[0] == 1
     return Finding(
@@ -61,6 +61,15 @@ def _named(context: FindingContext, totals: Totals, contender: int) -> tuple[Reg
     first = int(totals.starts[contender])
     region = domain.at(0, first, min(first + lattice.window, slices))
     return region, domain.labels.region(region)
+
+
+def _unseen(context: FindingContext) -> str:
+    """The chance is most often wrong when the worst place stands alone, and has had no look."""
+    observed, noun = context.observed, context.domain.labels.noun
+    count = int(observed.hidden.all(axis=1).sum())
+    if observed.history or not count:
+        return ""
+    return f" That judges {counted(count, noun)} with no look by the places nearby."
 
 
 def _enough(context: FindingContext, chance: float) -> tuple[bool, str]:
