@@ -30,6 +30,8 @@ def features_at(kernel: str, x: Floats, width: float, detail: float) -> Floats:
 
     `detail` is the number of eigenfunctions kept for each length scale.
     """
+    # A length far beyond the bounds gives a constant, however far.
+    width = max(width, 1e-6)
     rank = ceil(1.5 + detail * width)
     nodes = 3 * rank + 12
     table = axis_features(kernel, nodes, 1 / width, rank)

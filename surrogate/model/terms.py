@@ -51,7 +51,7 @@ class Term:
                 raise InputError(f"{label} must be text, but is {value!r}.")
             return value
         several = kind is Length and isinstance(value, list | tuple)
-        highest = {"chance": 1, "harmonics": 24}.get(name, inf)
+        highest = {"chance": 1, "harmonics": 24, "size": 10, "firmness": 1e6}.get(name, inf)
         for number in value if several else [value]:
             if not (isinstance(number, Real) and 0 < float(number) < inf and number <= highest):
                 limit = "" if highest == inf else f" and at most {highest}"
