@@ -13,7 +13,7 @@ from time import perf_counter
 import numpy as np
 
 from coxbo import Domain, Events, Study, read_events
-from coxbo.domain.own_regions import named_polygons
+from coxbo.domain.partitions.own_regions import named_polygons
 from coxbo.study.hidden import HiddenEvents
 from coxbo.study.run import Run
 

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.special import ndtri
 
-from coxbo.study.entries import entry_of
-from coxbo.study.observed import Observed
+from coxbo.study.evidence.entries import entry_of
+from coxbo.study.evidence.observed import Observed
 from surrogate.posterior import Diagnostics, Posterior
 
 

@@ -9,10 +9,10 @@ import numpy as np
 from acquisitions.candidates import Candidates
 from coxbo.domain.domain import Domain
 from coxbo.study.choosing.offer import Offer, Told
-from coxbo.study.entries import entry_of
+from coxbo.study.evidence.entries import entry_of
+from coxbo.study.evidence.history import YEAR, Past
+from coxbo.study.evidence.observed import Observed
 from coxbo.study.hidden import HiddenEvents
-from coxbo.study.history import YEAR, Past
-from coxbo.study.observed import Observed
 from coxbo.study.randomness import Purpose, generator
 from coxbo.study.study import Study
 from surrogate.arrays import Floats

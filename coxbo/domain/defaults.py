@@ -7,11 +7,11 @@ from shapely.geometry.base import BaseGeometry
 
 from coxbo.domain.bulk import bulk_of_places, bulk_of_times
 from coxbo.domain.clock import Clock, TimeLike
-from coxbo.domain.partition import Partition
+from coxbo.domain.partitions.partition import Partition
+from coxbo.domain.partitions.tiles import Tiles
 from coxbo.domain.period import Period, extent_of
 from coxbo.domain.plane import WIDEST_DEGREES, Plane, degrees_from
 from coxbo.domain.study_area import area_around, given_area
-from coxbo.domain.tiles import Tiles
 from coxbo.errors import InputError
 from coxbo.events import Events
 from coxbo.quantities import counted

@@ -13,14 +13,14 @@ from shapely.geometry.base import BaseGeometry
 from coxbo.domain.clock import Clock, TimeLike
 from coxbo.domain.defaults import Remarks, cut_around
 from coxbo.domain.labels import Labels
-from coxbo.domain.own_regions import RegionSource, named_polygons, partition_of
-from coxbo.domain.partition import MOST_CELLS, MOST_CELLS_HELD, Partition
+from coxbo.domain.partitions.own_regions import RegionSource, named_polygons, partition_of
+from coxbo.domain.partitions.partition import MOST_CELLS, MOST_CELLS_HELD, Partition
+from coxbo.domain.partitions.tiles import Tiles
 from coxbo.domain.period import Period
 from coxbo.domain.plane import wrap
 from coxbo.domain.region import Region
 from coxbo.domain.scaling import Scaling
 from coxbo.domain.study_area import given_area
-from coxbo.domain.tiles import Tiles
 from coxbo.errors import InputError
 from coxbo.events import Events
 from coxbo.reading.names import fold

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from coxbo.domain.partition import Partition
+from coxbo.domain.partitions.partition import Partition
 from coxbo.domain.period import Period
 from coxbo.domain.region import Region
 from coxbo.domain.towns import Bearing, Towns

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from coxbo.domain.clock import Clock
-from coxbo.domain.partition import MOST_CELLS
+from coxbo.domain.partitions.partition import MOST_CELLS
 from coxbo.errors import InputError
 from coxbo.quantities import number, positive, rounded_up
 from surrogate.arrays import Floats, Indices

@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 
 from acquisitions.candidates import Lattice
 from coxbo.domain.clock import Clock
-from coxbo.domain.partition import Partition
+from coxbo.domain.partitions.partition import Partition
 from coxbo.domain.period import Period
 from surrogate.arrays import Floats, Indices
 from surrogate.observations import Layer, Units

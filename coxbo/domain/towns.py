@@ -9,7 +9,7 @@ import pyarrow.csv
 from scipy.spatial import KDTree
 
 from coxbo.bundled import bundled_file
-from coxbo.domain.partition import Partition
+from coxbo.domain.partitions.partition import Partition
 from coxbo.domain.plane import degrees_from
 from surrogate.arrays import Floats, Indices
 

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from coxbo.figures.step.view import Shot, thinning
 from coxbo.figures.theme import Figure, axis, layout, line, literal, packed, series_colour
-from coxbo.figures.view import Shot, thinning
 from coxbo.quantities import percent
 from surrogate.posterior import Diagnostics
 

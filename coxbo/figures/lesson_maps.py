@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from coxbo.figures.layers import layer_trace
-from coxbo.figures.map import map_figure
+from coxbo.figures.step.layers import layer_trace
+from coxbo.figures.step.map import map_figure
+from coxbo.figures.step.view import Shot
 from coxbo.figures.theme import Figure, axis, colour, layout, line
-from coxbo.figures.view import Shot
 
 
 def lesson_map(shot: Shot, *, seen: Shot | None = None, proposal: bool = False) -> Figure:

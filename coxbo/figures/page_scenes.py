@@ -7,9 +7,9 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
-from coxbo.figures.layers import layers_of
-from coxbo.figures.scene import scene_of, words_of
-from coxbo.figures.view import FOLLOW, WHOLE, Shot, View
+from coxbo.figures.step.layers import layers_of
+from coxbo.figures.step.scene import scene_of, words_of
+from coxbo.figures.step.view import FOLLOW, WHOLE, Shot, View
 from coxbo.study.run import Run
 
 _SHORTEST_SHARED = 120

@@ -11,11 +11,11 @@ from pathlib import Path
 from platformdirs import user_data_path
 
 from coxbo.errors import InputError
-from coxbo.storage.archive import Archive, refusing_damage
-from coxbo.storage.entries import Entries
 from coxbo.storage.files import refusing_failure
-from coxbo.storage.loading import checked_json, load_run, opened
-from coxbo.storage.saving import ChangedError, save_entries
+from coxbo.storage.run_file.archive import Archive, refusing_damage
+from coxbo.storage.run_file.entries import Entries
+from coxbo.storage.run_file.loading import checked_json, load_run, opened
+from coxbo.storage.run_file.saving import ChangedError, save_entries
 from coxbo.study.run import Run
 
 

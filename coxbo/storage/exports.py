@@ -14,8 +14,8 @@ from shapely.affinity import translate
 from shapely.geometry.base import BaseGeometry
 
 from coxbo.domain.domain import Domain
+from coxbo.domain.partitions.polygons import Polygons
 from coxbo.domain.plane import polygons_of, wrap
-from coxbo.domain.polygons import Polygons
 from coxbo.errors import InputError
 from coxbo.storage.files import shortened
 from coxbo.storage.json_report import step_rows, written

@@ -18,8 +18,8 @@ from coxbo.reading.sheets import open_table
 from coxbo.reading.table import BLANKS, trimmed
 from coxbo.storage.exports import check_mappable, csv_bytes, layers_bytes, tracts_layer, with_zone
 from coxbo.storage.json_report import written
+from coxbo.study.evidence.validation import check_hidden, checked_found
 from coxbo.study.study import Study
-from coxbo.study.validation import check_hidden, checked_found
 
 LIST_SUFFIXES = (".csv", ".gpkg", ".geojson")
 _ID = re.compile(r"R(\d{1,9})-W(\d{1,9})-(\d{1,9})-[0-9a-f]{6}", re.IGNORECASE)

@@ -5,8 +5,8 @@ from typing import Any
 
 from coxbo.domain.clock import Moment
 from coxbo.domain.domain import Domain
+from coxbo.study.evidence.steps import Step
 from coxbo.study.run import Run
-from coxbo.study.steps import Step
 from coxbo.study.study import Study
 
 

@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import Self, cast
 
 from coxbo.errors import InputError
-from coxbo.storage.entries import Entries
 from coxbo.storage.field_lists import list_bytes, read_results
 from coxbo.storage.files import check_writable, write_file
-from coxbo.storage.loading import load_run, opened
-from coxbo.storage.saving import holds_hidden_events, save_entries
+from coxbo.storage.run_file.entries import Entries
+from coxbo.storage.run_file.loading import load_run, opened
+from coxbo.storage.run_file.saving import holds_hidden_events, save_entries
 from coxbo.study import study
 from coxbo.study.locking import locked
 from coxbo.study.run import Run

@@ -11,10 +11,10 @@ from scipy.spatial import KDTree
 from scipy.special import ndtr, ndtri
 
 from coxbo.domain.domain import Domain
-from coxbo.domain.partition import Partition
+from coxbo.domain.partitions.partition import Partition
 from coxbo.domain.period import Period
 from coxbo.domain.scaling import Scaling, spans_between
-from coxbo.study.observed import Observed
+from coxbo.study.evidence.observed import Observed
 from coxbo.study.rounding import rounded
 from surrogate.arrays import Floats, Indices, Mask
 from surrogate.posterior import Posterior

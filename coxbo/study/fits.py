@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from time import perf_counter
 
 from coxbo.errors import InputError
-from coxbo.study.observed import Observed
+from coxbo.study.evidence.observed import Observed
 from coxbo.study.randomness import Purpose, generator
 from coxbo.study.settings import Settings
 from surrogate.observations import Observations

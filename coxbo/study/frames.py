@@ -8,8 +8,8 @@ from coxbo.domain.region import Key
 from coxbo.study.canvas import Canvas, Rates, Surface
 from coxbo.study.choosing.choice import Choice
 from coxbo.study.choosing.reasons import Reason, reasons_for
+from coxbo.study.evidence.observed import Observed
 from coxbo.study.findings import Finding, FindingContext, find
-from coxbo.study.observed import Observed
 from coxbo.study.outlook import total
 from coxbo.study.predictive import Forecast
 from coxbo.study.settings import Strategy

@@ -5,7 +5,7 @@ import numpy as np
 from coxbo.domain.domain import Domain
 from coxbo.domain.region import Region
 from coxbo.events import Events
-from coxbo.study.validation import on_axes
+from coxbo.study.evidence.validation import on_axes
 
 
 class HiddenEvents:

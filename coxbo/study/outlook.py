@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from coxbo.study.observed import Observed
+from coxbo.study.evidence.observed import Observed
 from coxbo.study.predictive import UNINFORMED, Forecast, Outcome, strata
 from surrogate.arrays import Floats
 from surrogate.clusters.bursts import Bursts

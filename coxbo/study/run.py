@@ -14,10 +14,10 @@ from coxbo.errors import InputError
 from coxbo.events import Events
 from coxbo.quantities import counted
 from coxbo.reading import describe
+from coxbo.study.evidence.history import start_after_history
+from coxbo.study.evidence.steps import Step
 from coxbo.study.hidden import HiddenEvents
-from coxbo.study.history import start_after_history
 from coxbo.study.settings import Validated
-from coxbo.study.steps import Step
 from coxbo.study.study import Study
 from coxbo.study.truth import Truth
 

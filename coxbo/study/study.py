@@ -18,26 +18,26 @@ from coxbo.events import Events
 from coxbo.study.choosing.choice import Choice, choose
 from coxbo.study.choosing.costs import Prices, checked_costs
 from coxbo.study.choosing.offer import Offer, Told
-from coxbo.study.findings import Finding
-from coxbo.study.fits import Fits
-from coxbo.study.frame_store import FrameStore
-from coxbo.study.frames import Frame
-from coxbo.study.history import Past
-from coxbo.study.locking import Lock, locked
-from coxbo.study.log import Log
-from coxbo.study.observed import Observed
-from coxbo.study.outlook import outlook_for, total
-from coxbo.study.predictive import Forecast, Outcome
-from coxbo.study.randomness import Purpose, generator
-from coxbo.study.settings import Costs, Settings, Strategy
-from coxbo.study.steps import Kind, Records, Step, reason, sentence
-from coxbo.study.validation import (
+from coxbo.study.evidence.history import Past
+from coxbo.study.evidence.log import Log
+from coxbo.study.evidence.observed import Observed
+from coxbo.study.evidence.steps import Kind, Records, Step, reason, sentence
+from coxbo.study.evidence.validation import (
     check_hidden,
     checked_found,
     checked_records,
     checked_regions,
     unit_points,
 )
+from coxbo.study.findings import Finding
+from coxbo.study.fits import Fits
+from coxbo.study.frame_store import FrameStore
+from coxbo.study.frames import Frame
+from coxbo.study.locking import Lock, locked
+from coxbo.study.outlook import outlook_for, total
+from coxbo.study.predictive import Forecast, Outcome
+from coxbo.study.randomness import Purpose, generator
+from coxbo.study.settings import Costs, Settings, Strategy
 from surrogate.arrays import Floats
 from surrogate.model.summary import Summary
 from surrogate.model.terms import Excitation, Model, Term, as_model

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from coxbo.study.canvas import Canvas
+from coxbo.study.evidence.steps import Step
 from coxbo.study.run import Run
-from coxbo.study.steps import Step
 from surrogate.arrays import Floats
 
 

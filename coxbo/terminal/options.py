@@ -12,7 +12,7 @@ from typer import Option
 from acquisitions.registry import RULES
 from coxbo.dataset import Dataset
 from coxbo.domain.domain import Domain
-from coxbo.domain.own_regions import BUNDLED_REGIONS, named_polygons
+from coxbo.domain.partitions.own_regions import BUNDLED_REGIONS, named_polygons
 from coxbo.domain.region import Region
 from coxbo.reading import read_area
 from coxbo.samples.catalogue import load_dataset

@@ -12,7 +12,7 @@ import typer
 from coxbo.errors import InputError
 from coxbo.quantities import counted
 from coxbo.storage.json_report import summarise
-from coxbo.storage.saving import pack_frames, save_run
+from coxbo.storage.run_file.saving import pack_frames, save_run
 from coxbo.study.limits import history_text, planned_steps, spending_text, why_ended
 from coxbo.study.outlook import total_text
 from coxbo.study.run import CRIME_NOTE, Run

@@ -15,7 +15,7 @@ from pathlib import Path
 from coxbo.dataset import Dataset
 from coxbo.errors import InputError
 from coxbo.samples.catalogue import DEFAULT_SAMPLE, SAMPLES, load_dataset
-from coxbo.storage.loading import load_run
+from coxbo.storage.run_file.loading import load_run
 from coxbo.study.run import Run, domain_for
 
 HOST = "127.0.0.1"

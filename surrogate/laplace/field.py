@@ -16,9 +16,9 @@ from scipy.sparse import csr_array
 from surrogate.arrays import Floats, Indices
 from surrogate.laplace.count_rescaling import CountRescaling
 from surrogate.laplace.features import Features
-from surrogate.laplace.inference import Gaussian
 from surrogate.laplace.links import Exponential, Link, Tapered
 from surrogate.laplace.node_weights import NodeWeights
+from surrogate.laplace.solving.inference import Gaussian
 
 # The most numbers in a temporary array.
 _CHUNK = 2_000_000

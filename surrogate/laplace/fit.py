@@ -11,13 +11,13 @@ from surrogate.errors import InputError
 from surrogate.laplace.cycles import fit_cycle
 from surrogate.laplace.detail import Detail, Spots
 from surrogate.laplace.field import Field
-from surrogate.laplace.inference import Gaussian, State, infer
 from surrogate.laplace.layers import Layers
 from surrogate.laplace.layout import Layout
 from surrogate.laplace.links import Exponential, Link, Quadratic, Sigmoid, Softplus
 from surrogate.laplace.node_weights import NodeWeights
 from surrogate.laplace.posterior import LaplacePosterior
 from surrogate.laplace.prior import FIXED_SD, Prior
+from surrogate.laplace.solving.inference import Gaussian, State, infer
 from surrogate.model.defaults import default_model
 from surrogate.model.summary import Coefficient, Summary
 from surrogate.model.terms import (

@@ -2,8 +2,8 @@ import numpy as np
 from playwright.sync_api import expect
 
 from coxbo.samples.catalogue import load_dataset
-from coxbo.storage.loading import load_run
-from coxbo.storage.saving import run_bytes
+from coxbo.storage.run_file.loading import load_run
+from coxbo.storage.run_file.saving import run_bytes
 from coxbo.study.run import Run
 from tests.simulated import advanced
 

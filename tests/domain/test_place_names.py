@@ -5,7 +5,7 @@ import shapely
 from coxbo import Domain, Events
 from coxbo.bundled import bundled_outlines
 from coxbo.domain.outlines import contiguous_states
-from coxbo.domain.own_regions import fitting_regions
+from coxbo.domain.partitions.own_regions import fitting_regions
 
 SOUTH = shapely.box(-92, 31, -86, 36)
 

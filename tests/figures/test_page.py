@@ -7,8 +7,8 @@ from dataclasses import replace
 from coxbo.analysis.refits import reveal_all
 from coxbo.figures import page_scenes
 from coxbo.figures.page import replay_page
-from coxbo.figures.scene import scene_of
-from coxbo.figures.view import Shot, View
+from coxbo.figures.step.scene import scene_of
+from coxbo.figures.step.view import Shot, View
 from coxbo.samples.catalogue import load_dataset
 from coxbo.study.run import Run
 from tests.simulated import searched, town

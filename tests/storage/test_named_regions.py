@@ -9,10 +9,10 @@ import shapely
 
 from coxbo import Events, InputError
 from coxbo.dataset import Dataset
-from coxbo.storage.archive import Archive, packed, zipped
 from coxbo.storage.exports import export_bytes
-from coxbo.storage.loading import load_run
-from coxbo.storage.saving import run_bytes
+from coxbo.storage.run_file.archive import Archive, packed, zipped
+from coxbo.storage.run_file.loading import load_run
+from coxbo.storage.run_file.saving import run_bytes
 from coxbo.study.run import Run, domain_for
 
 NAMES = ["=1+1", "<b>Ring</b>", "Isles"]

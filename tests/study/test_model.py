@@ -6,7 +6,7 @@ import pytest
 import coxbo
 from coxbo import Domain, Events, Study
 from coxbo.samples.catalogue import load_dataset
-from coxbo.storage.saving import save_run
+from coxbo.storage.run_file.saving import save_run
 from coxbo.study.run import Run, domain_for
 from coxbo.terms import Cycle, Space, Trend
 from tests.simulated import NEW_YEAR_2022, advanced, searched, town, town_events

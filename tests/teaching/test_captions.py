@@ -2,7 +2,7 @@ import pytest
 
 from coxbo.cli import main
 from coxbo.errors import InputError
-from coxbo.storage.saving import save_run
+from coxbo.storage.run_file.saving import save_run
 from coxbo.teaching.captions import parse_captions, read_captions
 from tests.figures.test_page import scenes_in
 from tests.simulated import line, searched

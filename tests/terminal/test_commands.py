@@ -10,7 +10,7 @@ import pytest
 import shapely
 
 from coxbo.cli import main
-from coxbo.storage.loading import load_run
+from coxbo.storage.run_file.loading import load_run
 from tests.simulated import TOWN, town_events
 
 

@@ -5,7 +5,7 @@ import sys
 import pytest
 
 from coxbo.cli import main
-from coxbo.storage.loading import load_run
+from coxbo.storage.run_file.loading import load_run
 from coxbo.study.run import Run
 from coxbo.terminal import stepping
 

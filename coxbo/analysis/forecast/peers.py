@@ -8,7 +8,7 @@ from scipy.sparse import csr_array, eye_array
 from scipy.spatial import KDTree
 
 from coxbo.analysis.forecast.scores import gains
-from coxbo.domain.partition import Partition
+from coxbo.domain.partitions.partition import Partition
 from surrogate.arrays import Floats, Indices
 
 PAST_COUNTS, FADING = "past counts", "a fading kernel density"

@@ -9,13 +9,13 @@ from coxbo.dataset import Dataset
 from coxbo.domain.clock import Clock, TimeLike
 from coxbo.domain.defaults import period_around
 from coxbo.domain.domain import Domain
-from coxbo.domain.partition import MOST_CELLS, Partition
+from coxbo.domain.partitions.partition import MOST_CELLS, Partition
 from coxbo.domain.period import Period, extent_of
 from coxbo.errors import InputError
 from coxbo.events import Events
 from coxbo.quantities import counted, positive
 from coxbo.storage.stored_study import Study
-from coxbo.study.history import Past, Places, located
+from coxbo.study.evidence.history import Past, Places, located
 from coxbo.study.run import why_empty
 from coxbo.study.settings import Settings, Strategy
 from surrogate.arrays import Floats

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from coxbo.domain.domain import Domain
-from coxbo.domain.partition import Partition
+from coxbo.domain.partitions.partition import Partition
 from coxbo.events import Events
 from coxbo.storage.json_report import written
 from surrogate.arrays import Floats, Indices

@@ -10,8 +10,8 @@ from coxbo.figures.board import pictures
 from coxbo.figures.board.briefing import WIDTH, figure_html, printable
 from coxbo.figures.board.parts import Board, Layer, Scale, Shading, rough
 from coxbo.storage.field_lists import list_table
+from coxbo.study.evidence.validation import no_events
 from coxbo.study.run import Run
-from coxbo.study.validation import no_events
 
 _MAP_SIZE = (WIDTH, 5.2)
 _STYLE = """<style>

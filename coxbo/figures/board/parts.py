@@ -13,9 +13,9 @@ import shapely
 from coxbo.analysis.overview.words import signed
 from coxbo.dataset import Dataset
 from coxbo.domain.domain import Domain
-from coxbo.domain.partition import Partition
+from coxbo.domain.partitions.partition import Partition
 from coxbo.domain.towns import TOWNS_CREDIT
-from coxbo.figures.scales import log_ticks
+from coxbo.figures.step.scales import log_ticks
 from coxbo.quantities import number
 from coxbo.study.run import CRIME_NOTE
 from surrogate.arrays import Floats, Mask

@@ -21,13 +21,13 @@ from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
 
-from coxbo.domain.partition import Partition
-from coxbo.figures.backdrop import backdrop, paths
+from coxbo.domain.partitions.partition import Partition
 from coxbo.figures.board.parts import Board, Layer, Profile, Scale, Series, Shading, Timeline
 from coxbo.figures.board.screen import grid_top, shade_of
-from coxbo.figures.scales import round_above
+from coxbo.figures.step.backdrop import backdrop, paths
+from coxbo.figures.step.scales import round_above
+from coxbo.figures.step.tracts import tracts_of
 from coxbo.figures.theme import colour, ramp, unpacked
-from coxbo.figures.tracts import tracts_of
 from coxbo.quantities import number
 from coxbo.study.run import districts_on
 from surrogate.arrays import Floats

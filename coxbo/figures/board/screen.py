@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 
 from coxbo.domain.period import Period
-from coxbo.figures.backdrop import backdrop, precision
 from coxbo.figures.board.parts import Board, Film, Layer, Profile, Scale, Series, Shading, Timeline
-from coxbo.figures.map import map_layout
+from coxbo.figures.step.backdrop import backdrop, precision
+from coxbo.figures.step.map import map_layout
+from coxbo.figures.step.timeline import axis_times
 from coxbo.figures.theme import (
     Figure,
     Trace,
@@ -22,7 +23,6 @@ from coxbo.figures.theme import (
     ramp,
     series_colour,
 )
-from coxbo.figures.timeline import axis_times
 from coxbo.study.run import districts_on
 from surrogate.arrays import Floats
 

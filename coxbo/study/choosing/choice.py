@@ -10,7 +10,7 @@ import numpy as np
 from coxbo.domain.region import Key
 from coxbo.study.choosing.offer import Offer, Told
 from coxbo.study.choosing.ranking import Ranking
-from coxbo.study.observed import Observed
+from coxbo.study.evidence.observed import Observed
 from coxbo.study.settings import Settings, Strategy
 from surrogate.arrays import Floats
 from surrogate.posterior import Posterior

@@ -8,7 +8,7 @@ import numpy as np
 from acquisitions.candidates import Candidates
 from coxbo.domain.region import Key
 from coxbo.study.choosing.costs import Prices
-from coxbo.study.observed import Observed
+from coxbo.study.evidence.observed import Observed
 from coxbo.study.settings import Settings, Strategy
 from surrogate.arrays import Floats, Mask
 

@@ -6,8 +6,8 @@ from scipy.special import ndtr
 from acquisitions.candidates import DRAWS, Runs, log_moments
 from coxbo.domain.region import Region
 from coxbo.quantities import counted, number, percent
+from coxbo.study.evidence.observed import Observed
 from coxbo.study.findings.finding import Finding, FindingContext
-from coxbo.study.observed import Observed
 
 # A region smaller than this share of the largest is quiet for want of room.
 _SLIVER = 0.4

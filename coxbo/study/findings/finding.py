@@ -10,7 +10,7 @@ from acquisitions.candidates import cell_draws
 from coxbo.domain.domain import Domain
 from coxbo.quantities import number
 from coxbo.study.canvas import Canvas, Surface
-from coxbo.study.observed import Observed
+from coxbo.study.evidence.observed import Observed
 from coxbo.study.outlook import dispersion
 from coxbo.study.predictive import negative_binomials
 from coxbo.study.settings import Strategy, Validated

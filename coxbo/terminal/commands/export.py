@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Option
 
 from coxbo.errors import InputError
-from coxbo.storage.loading import load_run
+from coxbo.storage.run_file.loading import load_run
 from coxbo.teaching.captions import read_captions
 from coxbo.terminal.arguments import (
     FileOut,

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from typer import Option
 
-from coxbo.storage.loading import load_run
+from coxbo.storage.run_file.loading import load_run
 from coxbo.terminal import output
 from coxbo.terminal.arguments import (
     AsJson,

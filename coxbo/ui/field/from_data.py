@@ -7,7 +7,7 @@ import streamlit as st
 from coxbo.analysis.forecast.setting import Setting, Windows
 from coxbo.dataset import Dataset
 from coxbo.domain.domain import Domain
-from coxbo.domain.partition import MOST_CELLS
+from coxbo.domain.partitions.partition import MOST_CELLS
 from coxbo.study.run import About, Run, districts_on
 from coxbo.study.study import Study
 from coxbo.ui.panels.files import show_page

@@ -12,7 +12,7 @@ from coxbo.domain.study_area import area_on
 from coxbo.errors import InputError
 from coxbo.events import Events
 from coxbo.quantities import counted
-from coxbo.study.history import FEWEST_EVENTS, Past
+from coxbo.study.evidence.history import FEWEST_EVENTS, Past
 from coxbo.study.study import Study
 
 _WHOLE_AREA = 0.98

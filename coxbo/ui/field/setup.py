@@ -9,7 +9,7 @@ import streamlit as st
 
 from coxbo.bundled import bundled_outlines
 from coxbo.domain.domain import Domain
-from coxbo.domain.own_regions import BUNDLED_REGIONS
+from coxbo.domain.partitions.own_regions import BUNDLED_REGIONS
 from coxbo.errors import InputError
 from coxbo.events import Events
 from coxbo.reading import read_area

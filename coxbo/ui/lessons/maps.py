@@ -7,7 +7,7 @@ import streamlit as st
 
 from coxbo.domain.region import Key
 from coxbo.figures.lesson_maps import lesson_map, race_figure
-from coxbo.figures.view import Shot, View
+from coxbo.figures.step.view import Shot, View
 from coxbo.study.run import Run
 from coxbo.teaching.searches import (
     INITIAL,

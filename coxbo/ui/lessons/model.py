@@ -5,8 +5,8 @@ import streamlit as st
 from coxbo.analysis.refits import second_opinion
 from coxbo.figures import lessons
 from coxbo.figures.diagnostics import check_summary
-from coxbo.figures.timeline import timeline_figure
-from coxbo.figures.view import Shot
+from coxbo.figures.step.timeline import timeline_figure
+from coxbo.figures.step.view import Shot
 from coxbo.quantities import number
 from coxbo.teaching.searches import COAL_STEPS, INITIAL, coal_search, gaps
 from coxbo.ui.chart import chart

@@ -5,11 +5,11 @@ from typing import IO
 import pandas as pd
 import streamlit as st
 
-from coxbo.figures import layers
 from coxbo.figures.lessons import curves_figure
-from coxbo.figures.map import map_figure
-from coxbo.figures.timeline import timeline_figure
-from coxbo.figures.view import Shot
+from coxbo.figures.step import layers
+from coxbo.figures.step.map import map_figure
+from coxbo.figures.step.timeline import timeline_figure
+from coxbo.figures.step.view import Shot
 from coxbo.study.run import CRIME_NOTE
 from coxbo.teaching.experiments import EXPERIMENTS, reproduce
 from coxbo.teaching.result import HEADINGS, Result

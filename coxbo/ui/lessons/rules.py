@@ -3,8 +3,8 @@
 import streamlit as st
 
 from acquisitions.registry import RULES
-from coxbo.figures.timeline import timeline_figure
-from coxbo.figures.view import Shot
+from coxbo.figures.step.timeline import timeline_figure
+from coxbo.figures.step.view import Shot
 from coxbo.teaching.grounds import PEAK_TIME
 from coxbo.teaching.measures import steps_to_reach
 from coxbo.teaching.searches import (

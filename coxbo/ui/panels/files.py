@@ -10,8 +10,8 @@ from coxbo.figures.page import replay_page
 from coxbo.samples.catalogue import SAMPLES
 from coxbo.storage.autosave import file_stem
 from coxbo.storage.exports import export_bytes, export_warning
-from coxbo.storage.loading import load_run
-from coxbo.storage.saving import run_bytes
+from coxbo.storage.run_file.loading import load_run
+from coxbo.storage.run_file.saving import run_bytes
 from coxbo.study.run import Run, domain_for
 from coxbo.ui.panels.data_offers import data_offers
 from coxbo.ui.panels.filters import filters_menu

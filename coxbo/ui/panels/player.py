@@ -7,7 +7,7 @@ import streamlit as st
 
 from coxbo.figures.assets import PLAYER_SCRIPTS, script
 from coxbo.figures.diagnostics import check_summary
-from coxbo.figures.scene import Scene, scene_of
+from coxbo.figures.step.scene import Scene, scene_of
 from coxbo.study.limits import why_ended
 from coxbo.ui.chart import mount
 from coxbo.ui.state.actions import act, shot_of

@@ -8,8 +8,8 @@ from typing import Any
 import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
-from coxbo.domain.own_regions import BUNDLED_REGIONS, fits, fitting_regions, partition_of
-from coxbo.domain.partition import Partition
+from coxbo.domain.partitions.own_regions import BUNDLED_REGIONS, fits, fitting_regions, partition_of
+from coxbo.domain.partitions.partition import Partition
 from coxbo.events import Events
 from coxbo.quantities import counted
 from coxbo.reading.boundaries import could_be_degrees, polygon_layer

@@ -8,7 +8,7 @@ import numpy as np
 
 from coxbo.domain.region import Key
 from coxbo.errors import InputError
-from coxbo.figures.view import Shot, panel_at
+from coxbo.figures.step.view import Shot, panel_at
 from coxbo.study.choosing.offer import Offer
 from coxbo.ui.state.workspace import Workspace
 

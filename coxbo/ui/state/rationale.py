@@ -3,7 +3,7 @@
 from collections.abc import Hashable
 
 from coxbo.domain.region import Region
-from coxbo.figures.view import Rationale
+from coxbo.figures.step.view import Rationale
 from coxbo.study.choosing.reasons import reasons_for
 from coxbo.ui.state.open_run import OpenRun, copy_of
 from surrogate.posterior import Progress

@@ -9,8 +9,8 @@ from typing import Any
 from acquisitions.registry import RULES
 from coxbo.dataset import Dataset
 from coxbo.domain.domain import Domain
-from coxbo.domain.own_regions import BUNDLED_REGIONS, fits
-from coxbo.domain.partition import MOST_CELLS
+from coxbo.domain.partitions.own_regions import BUNDLED_REGIONS, fits
+from coxbo.domain.partitions.partition import MOST_CELLS
 from coxbo.domain.period import Period
 from coxbo.reading.named_polygons import NamedPolygons
 from coxbo.reading.rows.attributes import filter_events

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 from coxbo.analysis.refits import second_opinion
 from coxbo.domain.region import Region
-from coxbo.figures.view import Rationale, View
+from coxbo.figures.step.view import Rationale, View
 from coxbo.samples.catalogue import DEFAULT_SAMPLE
 from coxbo.storage.autosave import Autosave
 from coxbo.study.run import Run

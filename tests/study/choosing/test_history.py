@@ -10,9 +10,9 @@ import pytest
 from acquisitions.registry import RULES
 from coxbo import Events, InputError
 from coxbo.analysis.compare import compare
-from coxbo.storage.loading import load_run
-from coxbo.storage.saving import run_bytes
-from coxbo.study.history import start_after_history
+from coxbo.storage.run_file.loading import load_run
+from coxbo.storage.run_file.saving import run_bytes
+from coxbo.study.evidence.history import start_after_history
 from tests.simulated import NEW_YEAR_2022, advanced, story
 from tests.study.choosing.test_limits import with_other_events
 from tests.study.choosing.wards import finished, ward_run, with_past

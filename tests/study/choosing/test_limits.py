@@ -9,8 +9,8 @@ import pytest
 
 from acquisitions.registry import RULES
 from coxbo import Domain, InputError, Study
-from coxbo.storage.loading import load_run
-from coxbo.storage.saving import run_bytes
+from coxbo.storage.run_file.loading import load_run
+from coxbo.storage.run_file.saving import run_bytes
 from coxbo.study.limits import planned_steps, spending_text, why_ended
 from tests.simulated import advanced, hill, searched, story, town, town_events
 from tests.study.choosing.wards import HOURS, finished, ward_run, wards

@@ -7,7 +7,8 @@ import pytest
 
 import coxbo
 from coxbo.terms import Space
-from surrogate.laplace import inference, layout
+from surrogate.laplace import layout
+from surrogate.laplace.solving import inference
 from surrogate.model.kernels import KERNELS
 from surrogate.registry import SURROGATES
 

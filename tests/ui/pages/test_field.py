@@ -9,7 +9,7 @@ from streamlit.testing.v1 import AppTest
 from coxbo import InputError, Study
 from coxbo.dataset import Dataset
 from coxbo.storage.autosave import autosave_folder, saved_studies
-from coxbo.storage.loading import load_run
+from coxbo.storage.run_file.loading import load_run
 from coxbo.study.run import domain_for
 from coxbo.ui.field.entries import change_log, enter_file
 from coxbo.ui.field.from_data import field_run

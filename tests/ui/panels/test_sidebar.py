@@ -7,7 +7,7 @@ from streamlit.testing.v1 import AppTest
 
 from acquisitions.registry import RULES
 from coxbo.samples.catalogue import load_dataset
-from coxbo.storage.loading import load_run
+from coxbo.storage.run_file.loading import load_run
 from coxbo.ui.panels.files import exported
 
 APP = Path(__file__).parents[3] / "app.py"

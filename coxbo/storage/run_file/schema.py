@@ -1,0 +1,104 @@
+"""The present version of run.json. docs/run-files.md describes it.
+
+A new key takes a default that says what files without it meant. Where no default can say that,
+migrations.py fills it in.
+"""
+
+from typing import Any, Final, Literal
+
+from pydantic import Field
+
+from coxbo.domain.region import Key
+from coxbo.events import Precision
+from coxbo.study.choosing.reasons import Reason
+from coxbo.study.evidence.steps import Kind
+from coxbo.study.findings import Finding
+from coxbo.study.predictive import Forecast
+from coxbo.study.run import About
+from coxbo.study.settings import Settings, Strategy, Validated
+
+FORMAT = "coxbo-run"
+VERSION: Final = 2
+
+GeoJson = dict[str, Any]
+
+
+class StoredTiles(Validated):
+    centre: tuple[float, float] | None
+    area: GeoJson
+    tile: float = Field(gt=0)
+    districts: tuple[GeoJson, ...]
+
+
+class StoredRegions(Validated):
+    """The shapes and figures are in regions.npz."""
+
+    centre: tuple[float, float] | None
+    names: tuple[str, ...] = Field(min_length=1)
+    covariates: tuple[str, ...]
+
+
+class StoredTime(Validated):
+    dated: bool
+    precision: Precision
+    unit: str
+    zone: str | None = None
+    edges: tuple[float, ...] = Field(min_length=2)
+    window: int = Field(ge=1)
+
+
+class StoredEvents(Validated):
+    """Rows `first` up to `last` of found.npz."""
+
+    first: int = Field(ge=0)
+    last: int = Field(ge=0)
+    precision: Precision
+
+
+class StoredRecords(Validated):
+    area: GeoJson | None
+    start: float | None
+    end: float | None
+    events: StoredEvents
+
+
+class StoredStep(Validated):
+    region: Key
+    kind: Kind
+    strategy: Strategy
+    expected: float
+    low: int
+    high: int
+    means: tuple[float, ...] = Field(min_length=1)
+    dispersion: float = Field(default=0.0, ge=0)
+    found: int = Field(ge=0, le=10**9)
+    events: StoredEvents | None
+    sentence: str
+    seconds: float
+
+
+class StoredFrame(Validated):
+    acquisition: str
+    proposal: Key | None
+    finding: Finding
+    warnings: tuple[str, ...]
+    total: Forecast | None = None
+    summary: str | None = None
+    reasons: tuple[Reason, ...] = ()
+
+
+class StoredRun(Validated):
+    format: Literal["coxbo-run"]
+    version: Literal[2]
+    about: About
+    settings: Settings
+    strategy: Strategy
+    space: StoredTiles | StoredRegions | None
+    time: StoredTime | None
+    records: tuple[StoredRecords, ...]
+    history: StoredRecords | None = None
+    steps: tuple[StoredStep, ...]
+    pending: tuple[Key, ...]
+    frames: dict[int, StoredFrame]
+    hidden: bool
+    truth: bool

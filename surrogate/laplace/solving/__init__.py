@@ -1,0 +1,1 @@
+"""Finding the mode, the covariance and the terms' sizes."""
