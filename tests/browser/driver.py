@@ -112,7 +112,15 @@ class Tab:
 
     def choose(self, menu: str, option: str) -> None:
         """From a menu in the sidebar."""
-        self.page.get_by_test_id("stSidebar").get_by_role("combobox", name=menu).click()
+        sidebar = self.page.get_by_test_id("stSidebar")
+        box = sidebar.get_by_role("combobox", name=menu)
+        box.wait_for()
+        # A click would scroll a section that is still unfolding, and scrolling shuts the menu.
+        self.page.wait_for_function(
+            "sidebar => !sidebar.getAnimations({ subtree: true }).length",
+            arg=sidebar.element_handle(),
+        )
+        box.click()
         self.page.get_by_role("option", name=option).click()
 
     def download(self, label: str, path: Path) -> None:

@@ -14,7 +14,7 @@ def test_step_go_back_and_play_with_the_zoom_kept(window, app):
     for name in ("map", "timeline", "finding", "sentence", "transport", "notes"):
         expect(tab.part(name)).to_be_in_viewport(ratio=0.99)
     whole, third = tab.map_range(), tab.part("sentence").inner_text()
-    picture = tab.page.locator(".cx-map image").get_attribute("href")
+    picture = tab.page.locator(".cx-map image").first.get_attribute("href")
 
     tab.button("Zoom in").first.click()
     zoomed = tab.map_range()
@@ -26,10 +26,10 @@ def test_step_go_back_and_play_with_the_zoom_kept(window, app):
     assert moved[0] < zoomed[0] and moved[1] - moved[0] < 0.7 * (whole[1] - whole[0])
 
     tab.press("Next step", 4)
-    assert tab.page.locator(".cx-map image").get_attribute("href") != picture
+    assert tab.page.locator(".cx-map image").first.get_attribute("href") != picture
     tab.press("Back", 3)
     assert tab.part("sentence").inner_text() == third
-    assert tab.page.locator(".cx-map image").get_attribute("href") == picture
+    assert tab.page.locator(".cx-map image").first.get_attribute("href") == picture
     tab.page.get_by_role("slider", name="Step").fill("1")
     tab.reach(1)
     tab.page.get_by_label("Speed").select_option("10")
@@ -93,7 +93,7 @@ def test_check_with_an_exact_posterior_then_compare(window, app):
 
     tab.page.get_by_role("link", name="Compare").click()
     tab.button("Compare").click()
-    expect(tab.page.get_by_text("Random choices had found")).to_be_visible()
+    expect(tab.page.get_by_text("Random choices found")).to_be_visible()
     expect(tab.part("legend").first).to_contain_text("Hindsight")
     tab.page.get_by_role("link", name="Explore").click()
     tab.reach(3)

@@ -67,7 +67,7 @@ def test_upload_save_open_and_replay_from_disk(window, app, tmp_path):
     window.context.set_offline(True)
     page = window.open((tmp_path / "replay.html").as_uri(), step=0)
     expect(page.part("title")).to_have_text(AWKWARD)
-    expect(page.page.locator(".cx-map image")).to_be_visible()
+    expect(page.page.locator(".cx-map image").first).to_be_visible()
     page.page.get_by_role("slider", name="Step").fill("2")
     expect(page.part("sentence")).to_contain_text(steps[1].sentence)
     page.button("Uncertainty").click()

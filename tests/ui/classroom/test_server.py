@@ -30,9 +30,12 @@ def test_visitors_are_kept_apart(tmp_path):
         robot = requests.Session()
         robot.trust_env = False
         assert robot.get(url, allow_redirects=False).status_code == 307
-        assert first.open()["title"] == "times.csv" and first.press("next")["step"] == 4
+        # A file opens on its overview, and the next visit goes to the search.
+        assert first.open()["subtitle"].startswith("4 events")
+        assert first.open(first.query)["title"] == "times.csv" and first.press("next")["step"] == 4
         shared = first.query
-        assert "tab=" in shared and second.open(shared)["step"] == 3
+        assert "tab=" in shared and "step" not in second.open(shared)
+        assert second.open(second.query)["step"] == 3
         assert "Go on with" not in second.words
         assert "Every seat" in late.get().text
         assert first.open(shared)["step"] == 4

@@ -53,7 +53,7 @@ class Visitor(ExitStack):
     def _settled(self):
         while self.shown and self.shown["busy"]:
             self._act("wait")
-        return self.shown and self.shown["scene"]
+        return self.shown and (self.shown.get("scene") or self.shown.get("board"))
 
     def _act(self, kind):
         self._sent += 1
