@@ -39,7 +39,8 @@ class Memory:
     @property
     def short_lived(self) -> Mask:
         """The decays that are over within a few steps."""
-        return self.half_lives < _SHORT_LIVED * self.half_lives[0] / _QUICKEST
+        step = float(self.half_lives[0]) / _QUICKEST
+        return self.half_lives < _SHORT_LIVED * step
 
     def weights(self, times: Floats, now: Floats | float) -> Floats:
         """(m, half-lives)."""

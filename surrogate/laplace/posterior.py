@@ -14,7 +14,7 @@ from surrogate.clusters.bursts import Bursts
 from surrogate.laplace import cycles
 from surrogate.laplace.detail import Detail
 from surrogate.laplace.field import Field
-from surrogate.laplace.layout import paired
+from surrogate.laplace.layout import paired, without_repeats
 from surrogate.model.summary import Summary
 from surrogate.posterior import Diagnostics, Posterior
 from surrogate.regions import Prisms, Regions
@@ -24,6 +24,7 @@ Singles = NDArray[np.float32]
 
 # Events that keep to spots also wander among them, by about 15% from one window to the next.
 _UNRESOLVED = 0.02
+_MOST_KEPT = 5000
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,16 +70,24 @@ class LaplacePosterior(Posterior):
         self._field, self._detail, self._quick = field, detail, quick
         self._base_rate, self._prior_variance = base_rate, prior_variance
         self._warm_start = warm_start
+        # A step asks about the same cells several times, between questions about fewer regions.
+        self._kept: tuple[Regions, _LogNormal] | None = None
 
     @property
     def warm_start(self) -> object:
         return self._warm_start
 
     def averaged(self, widths: Floats) -> Self:
-        other = copy(self)
-        other._detail = self._detail.down_to(float(widths[self._space_axes].max(initial=0)))
+        detail, quick = (
+            self._detail.down_to(float(widths[self._space_axes].max(initial=0))),
+            self._quick,
+        )
         if self._time_axis is not None:
-            other._quick = tuple(c for c in self._quick if c.period > 2 * widths[self._time_axis])
+            quick = tuple(c for c in quick if c.period > 2 * widths[self._time_axis])
+        if len(detail.scales) == len(self._detail.scales) and len(quick) == len(self._quick):
+            return self
+        other = copy(self)
+        other._detail, other._quick, other._kept = detail, quick, None
         return other
 
     def exposures(self, places: Regions) -> Floats:
@@ -123,7 +132,7 @@ class LaplacePosterior(Posterior):
 
     def count_moments(self, regions: Regions) -> tuple[Floats, Floats]:
         counts = self._log_normal(regions)
-        return counts.mean, counts.variance
+        return counts.mean.copy(), counts.variance
 
     def _mean(self, points: Floats) -> Floats:
         places, times = self._split(points)
@@ -168,10 +177,12 @@ class LaplacePosterior(Posterior):
 
     def _factor(self, places: Floats, times: Floats) -> tuple[Floats, Floats]:
         """What multiplies the field's rate, and the log's variance from that and the sites."""
+        places, each = without_repeats(places)
         factor, doubt = self._detail.at(places)
         if self._field.noise.any():
             hats = self._layout.sites.interpolation(places)
             doubt = doubt + np.log1p(hats.power(2) @ np.expm1(self._field.noise))
+        factor, doubt = factor[each], doubt[each]
         if self._quick:
             cycle, turns = cycles.over(self._quick, np.column_stack([times, times]))
             factor, doubt = factor * cycle, doubt + np.einsum("ij,ij->i", turns, turns)
@@ -185,6 +196,15 @@ class LaplacePosterior(Posterior):
         return *self._detail.over(prisms.places), spans, turns
 
     def _log_normal(self, regions: Regions) -> _LogNormal:
+        kept = self._kept
+        if kept and kept[0] is regions:
+            return kept[1]
+        counts = self._linearised(regions)
+        if (len(kept[0]) if kept else 1) < len(regions) <= _MOST_KEPT:
+            self._kept = regions, counts
+        return counts
+
+    def _linearised(self, regions: Regions) -> _LogNormal:
         prisms, field = regions.prisms(self._time_axis), self._field
         (places, doubt, spans, turns), (mean, variance) = self._weights(prisms), field.moments
         means = _cell_sums(places @ mean, spans, prisms)

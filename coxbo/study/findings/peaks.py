@@ -138,11 +138,15 @@ def ranked_peaks(rates: Floats, floor: float) -> list[tuple[int, ...]]:
     """The highest point, then the distinct local maxima above `floor`, highest first."""
     maxima = np.argwhere((rates == ndimage.maximum_filter(rates, size=3)) & (rates > floor))
     peaks = [tuple(int(index) for index in np.unravel_index(rates.argmax(), rates.shape))]
+    slopes = np.zeros(rates.shape, bool)
     for top in map(tuple, maxima[np.argsort(-rates[tuple(maxima.T)])][:30]):
+        if slopes[top] or len(peaks) == _MOST_PEAKS:
+            continue
         island = _island(rates, top, _SADDLE * rates[top])
+        slopes |= island
         if rates[island].max() == rates[top] and not any(island[peak] for peak in peaks):
             peaks.append(top)
-    return peaks[:_MOST_PEAKS]
+    return peaks
 
 
 def cap_centre(rates: Floats, top: tuple[int, ...], low: float) -> tuple[int, ...]:
