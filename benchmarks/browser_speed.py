@@ -48,9 +48,11 @@ def main() -> None:
             window, page, last = Window(browser), Path(folder, "replay.html"), 3 + count
             tab, backwards = window.open(f"{url}?sample={sample}"), range(last - 1, 2, -1)
             unhurried, hurried = [], []
-            for first in range(4, last + 1, 10):
-                unhurried += timed(tab, "Next step", range(first, first + 5), READING_SECONDS)
-                hurried += timed(tab, "Next step", range(first + 5, first + 10))
+            # The app keeps a few steps in hand, so the hurried presses must outlast them.
+            for first in range(4, last + 1, 20):
+                hurry, end = first + count // 8, min(first + 20, last + 1)
+                unhurried += timed(tab, "Next step", range(first, hurry), READING_SECONDS)
+                hurried += timed(tab, "Next step", range(hurry, end))
             stored = timed(tab, "Back", backwards)
             tab.page.get_by_role("button", name="Save and export").click()
             tab.download("Replay page", page)

@@ -1,7 +1,8 @@
-"""Working out the next step while the reader looks at this one, on a copy that nothing shows."""
+"""Working out the next steps while the reader looks at this one, on copies that nothing shows."""
 
 import threading
 from contextlib import suppress
+from functools import partial
 
 from coxbo.errors import InputError
 from coxbo.study.run import Run
@@ -9,6 +10,7 @@ from coxbo.ui.state.jobs import Job
 from coxbo.ui.state.open_run import OpenRun, copy_of
 from surrogate.posterior import Progress
 
+_DEPTH = 3
 # Python runs one thread at a time, so the step on show is first given this long to be sent.
 _PAUSE_SECONDS = 0.03
 # A slower model is not worth running for a step that may never be asked for.
@@ -16,12 +18,14 @@ _SLOWEST_FIT_SECONDS = 3.0
 
 
 class Lookahead:
-    """Its job's result is the run, one proposed step further on."""
+    """The next few proposed steps of a run. Each job's result is the run, one step further on."""
 
-    def __init__(self, open_run: OpenRun) -> None:
-        self._open_run, self._state = open_run, open_run.state()
-        self._run, self._hurried = copy_of(open_run.run), threading.Event()
-        self._job = Job("Fitting", self._work)
+    def __init__(self, run: Run) -> None:
+        # After each number of steps. The reader is given copies, so these never change.
+        self._runs = {len(run.study.steps): copy_of(run)}
+        self._taken = len(run.study.steps)
+        self._jobs: dict[int, Job[Run]] = {}
+        self._hurried = threading.Event()
 
     @staticmethod
     def suits(open_run: OpenRun) -> bool:
@@ -29,23 +33,47 @@ class Lookahead:
         quick = bool(steps) and steps[-1].seconds < _SLOWEST_FIT_SECONDS
         return quick and open_run.at_end and open_run.run.hidden is not None
 
-    def follows(self, open_run: OpenRun) -> bool:
-        return open_run is self._open_run and open_run.state() == self._state
+    def follows(self, run: Run) -> bool:
+        return self._taken in self._runs and _state(self._runs[self._taken]) == _state(run)
+
+    def fill(self) -> None:
+        self._hurried.clear()
+        for step in range(self._taken + 1, self._taken + 1 + _DEPTH):
+            if step not in self._jobs:
+                work = partial(self._work, step, self._jobs.get(step - 1))
+                self._jobs[step] = Job("Fitting", work)
 
     def take(self) -> Job[Run]:
+        self.fill()
         self._hurried.set()
-        return self._job
+        self._runs.pop(self._taken - 1, None)
+        self._taken += 1
+        return self._jobs.pop(self._taken)
 
     def drop(self) -> None:
-        self._job.abandon()
-        self.take().wait(None)
+        for job in self._jobs.values():
+            job.abandon()
+        self._hurried.set()
+        for job in self._jobs.values():
+            job.wait(None)
 
-    def _work(self, progress: Progress) -> Run:
+    def _work(self, step: int, before: Job[Run] | None, progress: Progress) -> Run:
         self._hurried.wait(_PAUSE_SECONDS)
+        if before:
+            before.wait(None)
         progress(0)
-        self._run.study.posterior(progress=progress)
-        self._run.advance(next(iter(self._run.study.pending), None))
+        if step - 1 not in self._runs:
+            raise InputError("The step before this one could not be taken.")
+        run = copy_of(self._runs[step - 1])
+        run.study.posterior(progress=progress)
+        run.advance(next(iter(run.study.pending), None))
         # The workspace will ask for the frame again, and report the refusal.
         with suppress(InputError):
-            self._run.study.frame(len(self._run.study.steps), progress)
-        return self._run
+            run.study.frame(step, progress)
+        self._runs[step] = copy_of(run)
+        return run
+
+
+def _state(run: Run) -> tuple[object, ...]:
+    study = run.study
+    return study.steps, study.records, study.history, study.strategy, study.pending

@@ -152,18 +152,20 @@ class Workspace:
 
         if not open_run.at_end:
             self.go(open_run.step + 1)
-        elif lookahead and lookahead.follows(open_run):
-            self._lookahead = None
-            self.interrupt()
+        elif lookahead and lookahead.follows(open_run.run):
+            self._end_job()
             self.job, self._then = lookahead.take(), adopt
         elif open_run.run.hidden:
             self.reveal(next(iter(open_run.run.study.pending), None))
 
     def look_ahead(self) -> None:
-        """Begin the step that `forward` would take. It is dropped if anything else is done."""
+        """Begin the steps that `forward` would take. They are dropped if anything else is done."""
         open_run = self.open_run
-        if open_run and self.drawable and not self._lookahead and Lookahead.suits(open_run):
-            self._lookahead = Lookahead(open_run)
+        if open_run and self.drawable and Lookahead.suits(open_run):
+            if not (self._lookahead and self._lookahead.follows(open_run.run)):
+                self._drop_lookahead()
+            self._lookahead = self._lookahead or Lookahead(open_run.run)
+            self._lookahead.fill()
 
     def reveal(self, region: Region | None) -> None:
         """A region, or else the proposal. At an earlier step, this starts a branch."""
@@ -207,14 +209,8 @@ class Workspace:
 
     def interrupt(self) -> None:
         """End any job, before the run is changed by other means."""
-        if self._lookahead:
-            self._lookahead.drop()
-            self._lookahead = None
-        if self.job:
-            self.job.abandon()
-            self.job.wait(None)
-            self._finish()
-        self._stalled, self.message = False, None
+        self._drop_lookahead()
+        self._end_job()
 
     def settle(self, seconds: float | None = None) -> None:
         """Wait, for that long at most, until the step on show can be drawn."""
@@ -229,6 +225,18 @@ class Workspace:
                 return
             self._finish()
         self.save()
+
+    def _drop_lookahead(self) -> None:
+        if self._lookahead:
+            self._lookahead.drop()
+            self._lookahead = None
+
+    def _end_job(self) -> None:
+        if self.job:
+            self.job.abandon()
+            self.job.wait(None)
+            self._finish()
+        self._stalled, self.message = False, None
 
     def _start_fit(self) -> bool:
         if self.open_run is None or self._stalled:

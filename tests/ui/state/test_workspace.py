@@ -56,11 +56,28 @@ def test_looking_ahead_changes_nothing_but_the_wait(monkeypatch):
             do(each, "next")
         assert story(eager.open_run.run.study) == story(plain.open_run.run.study)
     eager.look_ahead()
-    eager._lookahead.take().wait(None)
+    for job in eager._lookahead._jobs.values():
+        job.wait(None)
+    do(plain, "next")
     monkeypatch.setattr(fits, "fit_surrogate", None)
     do(eager, "next")
     assert eager.drawable and eager.message is None
-    assert eager.open_run.step == plain.open_run.step + 1
+    assert story(eager.open_run.run.study) == story(plain.open_run.run.study)
+
+
+@pytest.mark.parametrize("batch", [1, 3])
+def test_looking_several_steps_ahead_gives_the_same_run_to_its_very_end(batch):
+    plain, eager = started(), started()
+    for each in (plain, eager):
+        each.propose(batch)
+        each.settle()
+        for _ in range(len(each.open_run.run.study.observed().candidates())):
+            if each is eager:
+                each.look_ahead()
+            do(each, "next")
+    assert not eager.open_run.run.study.observed().hidden.any()
+    assert story(eager.open_run.run.study) == story(plain.open_run.run.study)
+    assert eager.message == plain.message
 
 
 def test_stored_steps_are_never_refitted(monkeypatch):
