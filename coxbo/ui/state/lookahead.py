@@ -7,7 +7,7 @@ from functools import partial
 from coxbo.errors import InputError
 from coxbo.study.run import Run
 from coxbo.ui.state.jobs import Job
-from coxbo.ui.state.open_run import OpenRun, copy_of
+from coxbo.ui.state.open_run import OpenRun, copy_of, state_of
 from surrogate.posterior import Progress
 
 _DEPTH = 3
@@ -34,7 +34,7 @@ class Lookahead:
         return quick and open_run.at_end and open_run.run.hidden is not None
 
     def follows(self, run: Run) -> bool:
-        return self._taken in self._runs and _state(self._runs[self._taken]) == _state(run)
+        return self._taken in self._runs and state_of(self._runs[self._taken]) == state_of(run)
 
     def fill(self) -> None:
         self._hurried.clear()
@@ -72,8 +72,3 @@ class Lookahead:
             run.study.frame(step, progress)
         self._runs[step] = copy_of(run)
         return run
-
-
-def _state(run: Run) -> tuple[object, ...]:
-    study = run.study
-    return study.steps, study.records, study.history, study.strategy, study.pending

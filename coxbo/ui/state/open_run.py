@@ -45,9 +45,7 @@ class OpenRun:
 
     def state(self) -> tuple[object, ...]:
         """Differs after any change that its file should have."""
-        study = self.run.study
-        frames = len(study.frames) if self.autosave else 0
-        return study.steps, study.records, study.history, study.strategy, study.pending, frames
+        return *state_of(self.run), len(self.run.study.frames) if self.autosave else 0
 
     def save(self) -> None:
         """To the user's data folder, if it has entries and has changed. A failure is only noted."""
@@ -83,6 +81,12 @@ class OpenRun:
         return OpenRun(
             self.run.branch(self.step), self.run_spec, self.step, 0, origin, None, checks
         )
+
+
+def state_of(run: Run) -> tuple[object, ...]:
+    """Equal for copies of a run that would go on alike."""
+    study = run.study
+    return study.steps, study.records, study.history, study.strategy, study.pending
 
 
 def copy_of(run: Run) -> Run:
