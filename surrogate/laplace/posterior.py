@@ -78,10 +78,8 @@ class LaplacePosterior(Posterior):
         return self._warm_start
 
     def averaged(self, widths: Floats) -> Self:
-        detail, quick = (
-            self._detail.down_to(float(widths[self._space_axes].max(initial=0))),
-            self._quick,
-        )
+        detail = self._detail.down_to(float(widths[self._space_axes].max(initial=0)))
+        quick = self._quick
         if self._time_axis is not None:
             quick = tuple(c for c in quick if c.period > 2 * widths[self._time_axis])
         if len(detail.scales) == len(self._detail.scales) and len(quick) == len(self._quick):
