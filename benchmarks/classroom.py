@@ -42,7 +42,8 @@ def cpu_seconds() -> float:
 def main() -> None:
     parser = argparse.ArgumentParser()
     parser.add_argument("--visitors", type=int, default=30)
-    parser.add_argument("--steps", type=int, default=6)
+    # Half are hurried, and those must outlast the few steps that the app keeps in hand.
+    parser.add_argument("--steps", type=int, default=24)
     count, steps = vars(parser.parse_args()).values()
     command = ("-m", "coxbo", "serve", "--seats", str(count + 1), "--port")
     with served(command) as url, ExitStack() as stack, ThreadPoolExecutor(count) as pool:
