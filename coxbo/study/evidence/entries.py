@@ -11,7 +11,7 @@ from coxbo.domain.domain import Domain
 from coxbo.domain.region import Key
 from coxbo.events import Events
 from coxbo.study.evidence.steps import Records
-from surrogate.arrays import Floats, Indices
+from surrogate.arrays import Floats, Indices, Mask
 from surrogate.observations import Observation
 from surrogate.regions import Regions
 
@@ -19,6 +19,9 @@ from surrogate.regions import Regions
 _LEAST_COVER = 0.1
 # Where more times than this share are placeholders, the rest cannot be trusted to show the hours.
 _MOST_PLACEHOLDERS = 0.1
+# Above this share, times on the hour were rounded, and their ties would pass for near repeats.
+_MOST_ON_THE_HOUR = 0.1
+_HOUR = 1 / 24
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -166,15 +169,17 @@ def time_ranges(events: Events) -> tuple[Floats, Floats, float]:
     earliest, latest = clock.grain_around(events.t)
     if clock.grain or not clock.dated:
         return earliest, latest, clock.grain or 0.0
-    placeholders = _at_midnight(events.t)
+    placeholders, rounded = _piles(events.t)
+    widths = np.maximum(placeholders, rounded * _HOUR)
     coarse = placeholders.sum() > _MOST_PLACEHOLDERS * len(events)
-    return earliest, latest + placeholders, float(coarse)
+    return earliest, latest + widths, 1.0 if coarse else _HOUR * bool(rounded.any())
 
 
-def _at_midnight(days: Floats) -> Floats:
-    """1 for each time in a pile at midnight, far above the other whole hours. Otherwise 0."""
+def _piles(days: Floats) -> tuple[Mask, Mask]:
+    """The times in a pile at midnight, far above the other whole hours; and in piles on those."""
     hours = days % 1 * 24
     whole = np.abs(hours - np.rint(hours)) < 1e-4
     counts = np.bincount(np.rint(hours[whole]).astype(np.intp) % 24, minlength=24)
     piled = counts[0] > 3 * counts[1:].mean() + 2 + 0.002 * len(days)
-    return np.asarray(whole & (hours < 0.5) & piled, float)
+    rounded = counts[1:].sum() > 2 + _MOST_ON_THE_HOUR * len(days)
+    return whole & (hours < 0.5) & piled, whole & rounded

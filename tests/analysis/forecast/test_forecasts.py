@@ -197,3 +197,17 @@ def test_events_need_times():
 )
 def test_near_repeats_are_told_in_round_figures(ahead, found, words):
     assert re.search(words, near_repeats_sentence(found, ahead.domain, "thefts"))
+
+
+@pytest.mark.parametrize(("tick", "every"), [("h", 1), ("h", 2), ("30min", 1), ("15min", 1)])
+def test_times_that_were_rounded_alike_are_not_near_repeats(tick, every):
+    rng, count = np.random.default_rng(0), 12_000
+    days = rng.uniform(18_000, 18_042, count)
+    rounded = pd.to_datetime(days[::every], unit="D").floor(tick)
+    days[::every] = (rounded - pd.Timestamp(0)) / pd.Timedelta(days=1)
+    # A town in a wide area, so that events at one time are also close in space.
+    x, y = np.where(
+        rng.random(count) < 0.8, rng.normal(0.5, 0.03, (2, count)), rng.random((2, count))
+    )
+    ahead = coxbo.forecast(coxbo.Events(x=x, y=y, t=days, dated=True), window=7)
+    assert ahead.near_repeats.startswith("No near repeats")
