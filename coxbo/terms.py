@@ -1,6 +1,7 @@
 """The terms of a model. They add up: `Space(2) + Trend(90) + Cycle(7)`."""
 
 from surrogate.model.terms import (
+    Centrality,
     Clusters,
     Covariate,
     Cycle,
@@ -13,6 +14,7 @@ from surrogate.model.terms import (
 )
 
 __all__ = [
+    "Centrality",
     "Clusters",
     "Covariate",
     "Cycle",

@@ -31,13 +31,13 @@ class Units:
         scale: The real length of one unit on each axis.
         dated: Whether times are dates, in days.
         grain: How coarsely times are known, in real units. 0 where they are exact.
-        filled: The share of the bounds' space that the domain takes up.
+        geographic: Whether places are on the Earth.
     """
 
     scale: tuple[float, ...]
     dated: bool = False
     grain: float = 0.0
-    filled: float = 1.0
+    geographic: bool = False
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -102,6 +102,7 @@ class Observations:
             [0, 1] or less, the two of space by the same factor.
         exposure, covariates: What is known about places, for the terms of those names.
         history: What came before the bounds, whose last axis is then time.
+        area: The part of the bounds' space that the domain takes up. None for all of it.
     """
 
     bounds: Floats
@@ -111,6 +112,7 @@ class Observations:
     exposure: Layer | None = None
     covariates: Mapping[str, Layer] = field(default_factory=dict)
     history: History | None = None
+    area: Regions | None = None
 
     @property
     def dimension(self) -> int:

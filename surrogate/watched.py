@@ -107,6 +107,11 @@ class Watched:
     def volume(self) -> float:
         return sum(watch.volume for watch in self.watches)
 
+    @cached_property
+    def area(self) -> Regions:
+        """All the places of the domain, watched or not."""
+        return self.observations.area or Regions.of_boxes(self.space_bounds[None])
+
     def split(self, points: Floats) -> tuple[Floats, Floats]:
         """(m, d) points as places and times."""
         times = np.zeros(len(points)) if self.time_axis is None else points[:, self.time_axis]

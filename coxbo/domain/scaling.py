@@ -47,12 +47,11 @@ class Scaling:
         self.volume = float(self._scale.prod())
         self.time_axis = 2 if len(sides) == 3 else None
         clock = period.clock if period else Clock(dated=False)
-        filled = partition.area.area / (2 * half).prod() if partition else 1.0
         self.units = Units(
             scale=tuple(map(float, scales)),
             dated=clock.dated,
             grain=clock.grain or 0,
-            filled=float(filled),
+            geographic=bool(partition and partition.plane.geographic),
         )
         self.exposure: Layer | None = None
         self.covariates: dict[str, Layer] = {}
@@ -84,6 +83,11 @@ class Scaling:
         return self.regions(
             space, None if self._period is None else self._period.edges[None, [first, last]]
         )
+
+    @cached_property
+    def area(self) -> Regions | None:
+        """All the tracts as one place."""
+        return self.regions(self._partition.regions, None).merged() if self._partition else None
 
     @cached_property
     def lattice(self) -> Lattice:

@@ -14,9 +14,6 @@ from surrogate.watched import Watched
 DRAWS = 600
 # A total whose limits are further apart than this factor is withheld.
 _VAGUE = 10
-# A search leaves parks and water alone, and a Gaussian field fills them in. So on a map the hidden
-# total's limits are lowered and widened by these shares of its deviation, as real searches need.
-_LOWER, _WIDER = 0.4, 0.15
 
 
 def outlook_for(
@@ -41,13 +38,9 @@ def total(posterior: Posterior, observed: Observed, rng: np.random.Generator) ->
         return Forecast(float(observed.count), observed.count, observed.count)
     cells = observed.domain.scaling.lattice.cells
     hidden = posterior.rough_count_draws(cells, DRAWS, rng) @ observed.hidden.ravel()
-    middle = np.median(hidden)
-    if observed.domain.partition and not observed.history:
-        logs = np.log(np.maximum(hidden, 1e-300))
-        hidden = np.exp(logs + _WIDER * (logs - logs.mean()) - _LOWER * logs.std())
     phi = float(_bursts(posterior, observed).companions[0])
     rest = Outcome(strata(hidden), 0, phi).forecast
-    expected = float(np.clip(middle, rest.low, rest.high))
+    expected = float(np.clip(np.median(hidden), rest.low, rest.high))
     return Forecast(
         observed.count + expected, observed.count + rest.low, observed.count + rest.high
     )

@@ -19,6 +19,7 @@ from surrogate.laplace.layout import TimeGrid
 from surrogate.model.summary import Summary
 from surrogate.model.terms import (
     YEAR,
+    Centrality,
     Clusters,
     Covariate,
     Cycle,
@@ -67,9 +68,8 @@ class Usual:
         period, (fine, coarse) = _long_period(model, history), grids
         repeating: list[Cycle | Season] = [*model.having(Cycle), *model.having(Season)]
         yearly = [term for term in repeating if term.period == period]
-        lasting = [
-            term for term in model if isinstance(term, Space | Exposure | Covariate | Clusters)
-        ]
+        of_places = Space | Exposure | Covariate | Centrality | Clusters
+        lasting = [term for term in model if isinstance(term, of_places)]
         watched, trust = in_real_time(observations, history), 1 / (1 + bursts.companions[0])
         others = [term for term in model.having(Cycle) if term not in yearly]
         quick = tuple(cycles.fit_cycle(term, watched, trust) for term in others)

@@ -68,8 +68,8 @@ class Bursts:
             ],
             axis=0,
         )
-        events, excess, variance = sums.transpose(1, 0, 2)
-        overall = _certain(excess.sum(axis=1), variance.sum(axis=1)) / (events.sum(axis=1) + 1)
+        events, excess, capped, variance = sums.transpose(1, 0, 2)
+        overall = _certain(capped.sum(axis=1), variance.sum(axis=1)) / (events.sum(axis=1) + 1)
         # An event is shared among a cell's corners, which halves a node's noise on each axis.
         own = 1 / (1 + _certain(excess, variance * 0.7 ** len(grid.shape)) / (events + 1))[_LOCAL]
         usual = (events[_LOCAL] @ own + 1) / (events[_LOCAL].sum() + 1)
@@ -102,7 +102,7 @@ def _certain(excess: Floats, variance: Floats) -> Floats:
 
 
 def _pairs(watch: Watch, grid: Grid, lag: float, periods: tuple[float, ...]) -> Floats:
-    """(cell sizes, 3, nodes): the events, their companions, and the variance of the latter."""
+    """(cell sizes, 4, nodes): the events; their companions, whole and capped; and the variance."""
     duration = watch.end - watch.start
     lag = min(lag, duration / 12)
     period = next((each for each in periods if each <= duration / 2), 2.5 * lag)
@@ -122,11 +122,13 @@ def _pairs(watch: Watch, grid: Grid, lag: float, periods: tuple[float, ...]) -> 
         within = np.empty((3, len(line)))
         within[:, order] = np.diff(np.searchsorted(line, line + ends), axis=1)[:, 0]
         close, usual = within[0] - 1, (within[1] + within[2]) * ratio
-        most = _MOST_COMPANIONS * kept + 3 * np.sqrt(usual) + usual
-        excess = np.minimum(close - usual * (1 + _CURVATURE), most)
+        excess = close - usual * (1 + _CURVATURE)
+        capped = np.minimum(excess, _MOST_COMPANIONS * kept + 3 * np.sqrt(usual) + usual)
         # Events near the span's ends have partners on one side only, which adds the square.
         variance = 2 * usual * (1 + ratio) + 0.3 * usual**2 * longer / duration + 0.1 * close
-        parts = np.column_stack([np.ones(len(line)), excess / kept, variance / kept**2])
+        parts = np.column_stack(
+            [np.ones(len(line)), excess / kept, capped / kept, variance / kept**2]
+        )
         sums.append((hats @ parts).T)
     return np.array(sums)
 
@@ -136,7 +138,7 @@ def _cells(place: Regions, points: Floats, grid: Grid) -> list[Indices]:
     low, high = place.boxes[:, :, 0].min(axis=0), place.boxes[:, :, 1].max(axis=0)
     shares, cells = (high - low) / np.diff(grid.bounds)[:, 0], []
     for count in _CELLS:
-        along = np.maximum(np.rint(count * shares), 1)
+        along = np.maximum(np.floor(count * shares + 0.1), 1)
         index = np.clip((points - low) / (high - low) * along, 0, along - 1).astype(np.int16)
         cells.append(index @ (_CELLS[-1] ** np.arange(len(along))))
     return cells

@@ -21,6 +21,7 @@ from surrogate.laplace.solving.inference import Gaussian, State, infer
 from surrogate.model.defaults import default_model
 from surrogate.model.summary import Coefficient, Summary
 from surrogate.model.terms import (
+    Centrality,
     Clusters,
     Covariate,
     Cycle,
@@ -97,8 +98,8 @@ def fit_laplace(
         layout, layers, prior = warm_start.layout, warm_start.layers, warm_start.prior
         start = warm_start.state
     else:
-        layers = Layers.of(model, observations, layout)
-        prior = Prior.of(model, watched, layout, kernel, layers.covariates)
+        layers = Layers.of(model, watched, layout)
+        prior = Prior.of(model, watched, layout, kernel, layers)
         prior = replace(prior, level_sd=known.level_sd) if known else prior
 
     clustered = bool(model.having(Clusters))
@@ -123,6 +124,7 @@ def fit_laplace(
     sizes |= {term: cycle.size for term, cycle in zip(layout.quick, quick, strict=True)}
     lasting = np.log1p([state.spots, *(scale.variance for scale in scales)])
     sizes |= {term: float(lasting.sum() ** 0.5) for term in model.having(Clusters)}
+    sizes |= {term: float(found.mean[prior.central]) for term in model.having(Centrality)}
     warnings = [] if found.converged else [_NOT_CONVERGED]
     # Under the exponential link the total is right by construction.
     if not isinstance(chosen, Exponential) and (share := _missed_total(weights, field)) is not None:
@@ -153,7 +155,8 @@ def _time_axis(observations: Observations, model: Model | None) -> int | None:
         return 0 if observations.dimension == 1 else observations.time_axis
     if model is None:
         return None if observations.covariates or observations.exposure else 0
-    return None if any(isinstance(term, Space | Covariate | Exposure) for term in model) else 0
+    of_places = Space | Covariate | Exposure | Centrality
+    return None if any(isinstance(term, of_places) for term in model) else 0
 
 
 def _checked(model: Model, watched: Watched) -> Model:

@@ -1,19 +1,25 @@
-"""The exposure and the covariates on a layout's grids."""
+"""The exposure, the covariates and the centrality on a layout's grids."""
 
 from dataclasses import dataclass
 from weakref import WeakKeyDictionary
 
 import numpy as np
+from scipy.ndimage import gaussian_filter
 
 from surrogate.arrays import Floats
 from surrogate.errors import InputError
-from surrogate.grid import Grid
+from surrogate.grid import Grid, integration_of
 from surrogate.laplace.layout import Layout
-from surrogate.model.terms import Covariate, Exposure, Model
-from surrogate.observations import Layer, Observations
+from surrogate.model.terms import Centrality, Covariate, Exposure, Model
+from surrogate.observations import Layer
+from surrogate.watched import Watched
 
 # Events happen where nobody lives too, so the exposure is at least this share of its average.
 _LEAST_EXPOSURE = 0.02
+# A place is central as far as the area surrounds it, within about this share of the longer side.
+_SURROUNDINGS = 0.15
+# Deviations below the mean, beyond which a remote islet is no emptier.
+_MOST_REMOTE = 4.0
 _VALUES: WeakKeyDictionary[Layer, tuple[object, Floats]] = WeakKeyDictionary()
 
 
@@ -23,15 +29,17 @@ class Layers:
     Attributes:
         exposure: At the fine nodes, with a mean of 1. None where the model has none.
         covariates: (sites, k), each about its mean and over its entry of `spreads`.
+        centrality: (sites,), with a mean of 0 and a deviation of 1 over the area, or None.
     """
 
     exposure: Floats | None
     covariates: Floats
     spreads: Floats
+    centrality: Floats | None
 
     @classmethod
-    def of(cls, model: Model, observations: Observations, layout: Layout) -> "Layers":
-        fine, exposure = layout.fine, None
+    def of(cls, model: Model, watched: Watched, layout: Layout) -> "Layers":
+        observations, fine, exposure = watched.observations, layout.fine, None
         if model.having(Exposure):
             if observations.exposure is None:
                 raise InputError(
@@ -57,7 +65,18 @@ class Layers:
             )
             columns[:, index] = sums / totals
         spreads = columns.std(axis=0)
-        return cls(exposure, (columns - columns.mean(axis=0)) / spreads, spreads)
+        centrality = _centrality(watched, layout.sites) if model.having(Centrality) else None
+        return cls(exposure, (columns - columns.mean(axis=0)) / spreads, spreads, centrality)
+
+
+def _centrality(watched: Watched, sites: Grid) -> Floats:
+    """The logarithm of how much of each site's surroundings lies in the area."""
+    shares = integration_of(sites, watched.area).toarray()[0] / watched.area.volumes[0]
+    widths = _SURROUNDINGS * watched.sides.max() / watched.space_scale / sites.spacing
+    around = gaussian_filter(shares.reshape(sites.shape), widths, mode="constant").ravel()
+    logs = np.log(np.maximum(around, 1e-300))
+    logs -= shares @ logs
+    return np.asarray(np.maximum(logs / np.sqrt(shares @ logs**2), -_MOST_REMOTE))
 
 
 def _at_nodes(layer: Layer, grid: Grid, name: str) -> Floats:

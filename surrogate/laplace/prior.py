@@ -10,6 +10,7 @@ import numpy as np
 from surrogate.arrays import Floats, Indices
 from surrogate.errors import InputError
 from surrogate.laplace.features import Block, Features
+from surrogate.laplace.layers import Layers
 from surrogate.laplace.layout import Layout, lengths_in
 from surrogate.model.nystrom import features_at, product_features
 from surrogate.model.terms import Cycle, Drift, Model, Process, Season, Space, Trend
@@ -17,6 +18,8 @@ from surrogate.watched import Watched
 
 # Of the level, and of the coefficient of a covariate that is scaled to a deviation of 1.
 FIXED_SD = 2.0
+# The slope of the centrality, as it is in whole records of cities and countries.
+_SLOPE, _SLOPE_SD = 0.5, 0.3
 # Eigenfunctions kept for each length scale that fits along an axis, and along a line.
 _DETAIL, _LINE_DETAIL = 0.8, 1.0
 # A term's features reach this many of its durations beyond the time watched, and are then held.
@@ -26,30 +29,34 @@ _MOST_FEATURES = 4000
 
 @dataclass(frozen=True, eq=False)
 class Prior:
-    """g = Φv, with independent vᵢ ~ N(0, sd²).
+    """g = Φv, with independent vᵢ ~ N(mean, sd²).
 
-    The level comes first and the covariates next. Then each of the `terms` has one sd.
+    The level comes first, then the covariates and any centrality. Each of the `terms` has one sd.
 
     Attributes:
         starts: Each term's first feature.
+        central: The centrality's feature, the only one whose mean is not 0.
     """
 
     features: Features
     terms: tuple[Process, ...]
     starts: Indices
     level_sd: float = FIXED_SD
+    central: int | None = None
 
     @classmethod
     def of(
-        cls, model: Model, watched: Watched, layout: Layout, kernel: str, covariates: Floats
+        cls, model: Model, watched: Watched, layout: Layout, kernel: str, layers: Layers
     ) -> "Prior":
-        """`covariates` is (sites, k)."""
         terms = [term for term in model.having(Process) if term not in layout.quick]
         terms.sort(
             key=lambda term: isinstance(term, Trend | Cycle) + 2 * isinstance(term, Drift | Season)
         )
         sites, times = np.ones((layout.sites.size, 1)), np.ones((len(layout.times), 1))
-        blocks = [Block(np.hstack([sites, covariates]), times)]
+        known, central = np.hstack([sites, layers.covariates]), None
+        if layers.centrality is not None:
+            known, central = np.column_stack([known, layers.centrality]), known.shape[1]
+        blocks = [Block(known, times)]
         for term in terms:
             over_space = isinstance(term, Space | Season | Drift)
             blocks.append(
@@ -62,7 +69,7 @@ class Prior:
             largest = terms[int(np.argmax([len(each) for each in blocks[1:]]))]
             raise InputError(f"The model is too detailed to fit. Make {largest!r} coarser.")
         starts = np.cumsum([len(each) for each in blocks], dtype=np.intp)[:-1]
-        return cls(Features(_joined(blocks, sites, times)), tuple(terms), starts)
+        return cls(Features(_joined(blocks, sites, times)), tuple(terms), starts, central=central)
 
     def at(self, sites: Indices, times: Indices) -> "Prior":
         return replace(self, features=self.features.at(sites, times))
@@ -84,7 +91,13 @@ class Prior:
     def per_feature(self, sds: Floats) -> Floats:
         """(terms,) -> (p,)."""
         sizes = np.diff([0, *self.starts, self.features.count])
-        return np.repeat([self.level_sd, *sds], sizes)
+        each = np.repeat([self.level_sd, *sds], sizes)
+        return np.where(np.arange(len(each)) == self.central, _SLOPE_SD, each)
+
+    @cached_property
+    def means(self) -> Floats:
+        """(p,)."""
+        return np.asarray(_SLOPE * (np.arange(self.features.count) == self.central))
 
 
 def harmonics(phases: Floats, count: int) -> Floats:

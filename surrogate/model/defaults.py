@@ -5,13 +5,12 @@ Durations come from the time that was watched, so asking about a later date chan
 
 from collections.abc import Iterator
 
-import numpy as np
-
 from surrogate.model.periods import strongest_period
 from surrogate.model.terms import (
     DAY,
     WEEK,
     YEAR,
+    Centrality,
     Clusters,
     Covariate,
     Cycle,
@@ -61,6 +60,9 @@ def default_model(watched: Watched) -> Model:
         terms.append(Clusters())
     if watched.observations.exposure is not None:
         terms.append(Exposure())
+    elif watched.units.geographic and not _is_covered(watched):
+        # An area on the Earth is drawn around a town or a country, where a plot is cut from a wood.
+        terms.append(Centrality())
     return Model(*terms, *map(Covariate, watched.observations.covariates))
 
 
@@ -68,6 +70,11 @@ def _places(watched: Watched) -> Iterator[Term]:
     if _is_line(watched):
         for share, size, chance in _LINE:
             yield Space(_length(watched, share), size=size, chance=chance)
+        return
+    if len(watched.space_axes) == 2 and not _is_covered(watched):
+        # One corner says little of the rest, and a search that thought otherwise would stay in it.
+        yield Space(_length(watched, 0.25), size=1.4, firmness=12)
+        yield Space(_length(watched, 0.065), size=0.7)
         return
     shares: tuple[float, ...] = (0.25, 0.065)
     size, firmness = 0.7, 2.0
@@ -120,9 +127,14 @@ def _is_line(watched: Watched) -> bool:
 
 def _is_rich(watched: Watched) -> bool:
     """Whether there is enough to draw a detailed map: most of the area, and some events."""
-    area = float(np.diff(watched.space_bounds).prod()) * watched.units.filled
-    covered = watched.volume / (watched.hull[1] - watched.hull[0]) / area
-    return covered > 0.5 and watched.found >= 40
+    return _is_covered(watched) and watched.found >= 40
+
+
+def _is_covered(watched: Watched) -> bool:
+    """Whether most of the area was watched, over the time that any of it was."""
+    return bool(
+        watched.volume > 0.5 * (watched.hull[1] - watched.hull[0]) * watched.area.volumes[0]
+    )
 
 
 def _finest_cells(watched: Watched) -> int:

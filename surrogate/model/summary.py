@@ -21,6 +21,7 @@ class Summary:
     """
     Attributes:
         sizes: Each term's standard deviation. Under the exponential link that is of the log rate.
+            That of `Centrality` is negative where the rim is the busier.
         companions: How many others come with each event, in a burst.
     """
 

@@ -129,6 +129,11 @@ class Covariate(Term):
 
 
 @dataclass(frozen=True, repr=False)
+class Centrality(Term):
+    """The middle of the area is expected to be busier than its rim, by a slope that is learned."""
+
+
+@dataclass(frozen=True, repr=False)
 class Clusters(Term):
     """Events that come together: in lasting spots, down to `length` across, and in bursts."""
 
@@ -142,7 +147,18 @@ class Excitation(Term):
 
 _KINDS = {
     kind.__name__: kind
-    for kind in (Space, Trend, Cycle, Season, Drift, Exposure, Covariate, Clusters, Excitation)
+    for kind in (
+        Space,
+        Trend,
+        Cycle,
+        Season,
+        Drift,
+        Exposure,
+        Covariate,
+        Centrality,
+        Clusters,
+        Excitation,
+    )
 }
 
 

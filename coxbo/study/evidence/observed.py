@@ -43,6 +43,7 @@ class Observed:
             scaling.exposure,
             scaling.covariates,
             self.history.history if self.history else None,
+            scaling.area,
         )
 
     @property

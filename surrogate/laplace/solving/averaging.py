@@ -31,7 +31,7 @@ def average_over_terms(
     features = prior.features
     gram = mode.curvature.in_features(features)
     slope = objective.likelihood.derivatives(mode.field + objective.offset)[0]
-    pull = features.project(slope) + gram @ mode.coefficients
+    pull = features.project(slope) + gram @ mode.coefficients + prior.means / objective.sds**2
     choices, evidence = [], []
     for chosen, log_chance in _choices(prior, sds):
         feature_sds = prior.per_feature(chosen)

@@ -80,7 +80,7 @@ def infer(
     # So there the mean is corrected only once, at the end.
     corrected = exponential * likelihood.exposure / np.maximum(exposure, 1e-300) / 2
 
-    sds, coefficients = prior.usual_sds, np.zeros(features.count)
+    sds, coefficients = prior.usual_sds, prior.means
     if start is not None:
         sds, coefficients = start.sds, start.coefficients.copy()
         coefficients[0] += exponential * np.log(start.base_rate / weights.base_rate)
@@ -97,7 +97,7 @@ def infer(
         progress(1 - 0.7**done)
         covariance = Covariance.of(curvature, features, prior.per_feature(sds))
         offset = corrected * features.variance(covariance.matrix)
-        objective = Objective(likelihood, features, prior.per_feature(sds), offset)
+        objective = Objective(likelihood, features, prior.per_feature(sds), offset, prior.means)
         mode = find_mode(objective, coefficients, covariance.times, tolerance=0.01)
         evidence = ScaleEvidence.at(prior, sds, mode.coefficients, covariance)
         evidence = evidence.holding(sds >= link.largest_sd)

@@ -25,20 +25,22 @@ class Mode:
 
 @dataclass(frozen=True, eq=False)
 class Objective:
-    """log p(data | g = Φv + offset) − ½ Σ (v / sds)²."""
+    """log p(data | g = Φv + offset) − ½ Σ ((v − means) / sds)²."""
 
     likelihood: Likelihood
     features: Features
     sds: Floats
     offset: Floats | float = 0.0
+    means: Floats | float = 0.0
 
     def value(self, coefficients: Floats, field: Floats) -> float:
-        whitened = coefficients / self.sds
+        whitened = (coefficients - self.means) / self.sds
         return self.likelihood.value(field + self.offset) - float(whitened @ whitened) / 2
 
     def derivatives(self, coefficients: Floats, field: Floats) -> tuple[Floats, Curvature]:
         gradient, curvature = self.likelihood.derivatives(field + self.offset)
-        return self.features.project(gradient) - coefficients / self.sds**2, curvature
+        pull = (coefficients - self.means) / self.sds**2
+        return self.features.project(gradient) - pull, curvature
 
     def hessian_times(self, curvature: Curvature, direction: Floats) -> Floats:
         """Minus the Hessian, times a direction."""

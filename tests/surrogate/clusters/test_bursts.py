@@ -5,7 +5,7 @@ from surrogate.clusters.bursts import Bursts
 from surrogate.observations import Observation, Observations, Units
 from surrogate.regions import Regions
 from surrogate.watched import Watched
-from tests.surrogate.laplace.test_search import search, slope
+from tests.surrogate.laplace.test_search import BOXES, SEEN, search, slope
 
 WHOLE = Regions.of_boxes(np.array([[[0.0, 1.0]] * 2]))
 
@@ -31,6 +31,13 @@ def test_bursts_count_once_each():
     bursts = among(np.repeat(slope(1500), 5, axis=0))
     assert np.median(bursts.local) == pytest.approx(1 / 5, rel=0.3)
     assert bursts.dispersion(WHOLE) == pytest.approx(4, rel=0.3)
+
+
+def test_a_great_outbreak_counts_about_once_but_does_not_widen_every_count():
+    outbreak = BOXES[SEEN[0]].mean(axis=1) + np.random.default_rng(0).normal(0, 1e-4, (400, 3))
+    bursts = among(np.vstack([slope(1000), outbreak]))
+    assert 400 * bursts.local.min() == pytest.approx(1, rel=0.3)
+    assert bursts.dispersion(WHOLE) < 40
 
 
 def test_companions_are_the_excess_variance_of_counts():

@@ -37,7 +37,7 @@ def differences(function, step=1e-5):
 
 
 def check_gradient(likelihood):
-    objective = Objective(likelihood, FEATURES, SDS)
+    objective = Objective(likelihood, FEATURES, SDS, means=SDS / 3)
     numeric = differences(lambda v: objective.value(v, FEATURES.field(v)))
     gradient = objective.derivatives(POINT, FEATURES.field(POINT))[0]
     np.testing.assert_allclose(gradient, numeric, rtol=1e-6, atol=1e-6)
