@@ -25,9 +25,6 @@ _FOOT = 0.4
 _NARROWEST = 1 / 3
 # Within this many tracts or windows of the peak, a cell is on its slopes.
 _NEAR = 1.0
-# Hundreds of hidden cells each get a chance to be the highest, which the full data's smooth answer
-# does not give them. With their deviations cut to this share, the limits hold on real searches.
-_DEVIATION = 0.8
 # A summit beyond this share of the area's longer side, or of a line, is another peak.
 _APART = 0.15
 # A peak is weak if another is this likely to be higher, or its dates are this share of the period.
@@ -247,11 +244,8 @@ def _radius(context: FindingContext, peaks: list[Floats], tract: Indices) -> flo
 def _busiest_cells(context: FindingContext) -> tuple[Indices, Indices]:
     """(draws,) each: the tract and the slice with the highest rate."""
     lattice = context.domain.scaling.lattice
-    logs = np.log(
-        context.cell_draws / np.maximum(lattice.cells.volumes, 0.4 * lattice.volumes.max())
-    )
-    logs = _DEVIATION * logs + (1 - _DEVIATION) * logs.mean(axis=0)
-    tract, part = np.divmod(logs.argmax(axis=1), lattice.shape[1])
+    rates = context.cell_draws / np.maximum(lattice.cells.volumes, 0.4 * lattice.volumes.max())
+    tract, part = np.divmod(rates.argmax(axis=1), lattice.shape[1])
     return tract, part
 
 
