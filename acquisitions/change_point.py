@@ -36,15 +36,18 @@ class ChangePoint(Rule):
     leaves them out. `hazard` is the prior chance of a change in one window; unless set, one change
     is expected in the whole period.
 
+    A change shows only in events, so on a map the chance is multiplied by the tract's expected
+    events over the busiest tract's. The search then follows a few busy tracts through time.
+
     It stands for eq. 16 of Mei et al. (2024), whose Lemma 4 uses the earlier bins alone.
     """
 
     hazard: float | None = HAZARD.as_field()
 
     goal = "Find when it changed"
-    reason = "a change in the rate was most likely there"
-    measure = "chance that a new regime starts"
-    merit = "chance of a change"
+    reason = "a change in the rate was most likely to show there"
+    measure = "chance of seeing a new regime start"
+    merit = "chance of seeing a change"
     finding = "change"
     needs_time = True
 
@@ -82,4 +85,6 @@ class ChangePoint(Rule):
         first = np.minimum(np.rint(candidates.first * scale).astype(np.intp), len(starts) - 1)
         last = np.clip(np.rint(candidates.last * scale).astype(np.intp) - 1, first, len(starts) - 1)
         chances = np.clip(1 - steady[:, candidates.tract, np.maximum(first - 1, 0), last], 0, 1)
-        return np.asarray(np.sqrt(chances[0] * chances[1:].mean(axis=0)))
+        events = posterior.count_quantile(lattice.cells, 0.5).reshape(lattice.shape).sum(axis=1)
+        shares = events[candidates.tract] / max(events.max(), 1e-300)
+        return np.asarray(shares * np.sqrt(chances[0] * chances[1:].mean(axis=0)))

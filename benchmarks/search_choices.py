@@ -2,7 +2,7 @@
 
     python -m benchmarks.search_choices FOLDER STATES.geojson [worst] [costs] [batch]
 
-The data and the six windows of a year are those of history_searches.py. Each year has its own seed.
+The data and the six windows of a year are those of history_searches.py. Each run has its own seed.
 """
 
 import sys
@@ -16,7 +16,7 @@ from coxbo import Domain, Study
 from coxbo.study.hidden import HiddenEvents
 from coxbo.study.run import Run
 
-LOOKS, BATCH, MOST_YEARS = 40, 8, 4
+LOOKS, BATCH, MOST_YEARS, SEEDS = 40, 8, 4, 3
 
 
 def cases(folder: Path, states: Path) -> Iterator[tuple[Domain, HiddenEvents, int]]:
@@ -24,16 +24,17 @@ def cases(folder: Path, states: Path) -> Iterator[tuple[Domain, HiddenEvents, in
         events, regions = records_and_regions(name, folder, states)
         for year in years[-MOST_YEARS:]:
             domain = year_of(events, regions, year)
-            yield domain, HiddenEvents(domain, events), year
+            for seed in range(SEEDS):
+                yield domain, HiddenEvents(domain, events), SEEDS * year + seed
 
 
 def worst(domain: Domain, hidden: HiddenEvents, seed: int) -> dict[str, float]:
-    """Every rule's looks get top-two's finding, at half of the looks and at all of them."""
+    """Every rule's looks get top-two's finding, after each ten."""
     totals, figures = hidden.cell_counts.sum(axis=1), {}
     for rule in ("top-two", "cumulative", "random"):
         run, outcomes = Run(Study(domain, acquisition=rule, seed=seed), hidden), []
-        for _ in range(2):
-            for _ in range(LOOKS // 2):
+        for _ in range(LOOKS // 10):
+            for _ in range(10):
                 run.advance()
             run.study.steer("top-two")
             finding = run.study.finding
@@ -89,6 +90,6 @@ if __name__ == "__main__":
                 values = [row[title] for row in rows]
                 error = np.std(values, ddof=1) / len(values) ** 0.5
                 print(
-                    f"{title:40} {np.mean(values):.3f} ± {error:.3f} in {len(rows)} years",
+                    f"{title:40} {np.mean(values):.3f} ± {error:.3f} in {len(rows)} runs",
                     flush=True,
                 )

@@ -18,15 +18,16 @@ from coxbo.quantities import number
 from coxbo.study.findings.finding import Finding, FindingContext
 from surrogate.arrays import Floats, Indices, Mask
 
-_LOG_RATIOS = np.linspace(-4, 4, 41)
-_RATIO_PRIOR = log_softmax(-((_LOG_RATIOS / 1.3) ** 2) / 2)
+# Most real changes are well under a doubling, so the grid is finest there, and the prior is Cauchy.
+_LOG_RATIOS = 0.4 * np.sinh(np.linspace(-3, 3, 41))
+_RATIO_PRIOR = log_softmax(-np.log1p((_LOG_RATIOS / 0.4) ** 2) / 2)
 _MOST_BINS = 200
 _MOST_TRACTS = 300
 # Odds of a change against none.
-_SOME_EVIDENCE, _GOOD_EVIDENCE = 3, 30
+_SOME_EVIDENCE, _GOOD_EVIDENCE = 3, 20
 _COMPLETIONS = 16
 # A change is weak if more of those than this share disagree, or its dates span this share of all.
-_MOST_DISSENT, _VAGUE_DATES = 0.2, 0.4
+_MOST_DISSENT, _VAGUE_DATES = 1 / 3, 0.6
 
 # A tract, and a run of its bins over which only the total is known.
 Lump = tuple[int, slice]
@@ -40,6 +41,7 @@ class Change:
     chances: Floats
     tracts: Mask
     rose: bool
+    dispersion: float
 
 
 def find_change(context: FindingContext) -> Finding:
@@ -65,8 +67,9 @@ def find_change(context: FindingContext) -> Finding:
         doubt = f" The evidence is weak (odds of {number(odds, 2)} to 1)."
     elif context.observed.hidden.any():
         again, rose = _if_all_were_revealed(context)
-        earliest = min(earliest, np.quantile(again, 0.05))
-        latest = max(latest, np.quantile(again, 0.95))
+        # Smooth draws have slopes of their own, so these dates scatter more than real ones do.
+        earliest = min(earliest, np.quantile(again, 0.1))
+        latest = max(latest, np.quantile(again, 0.9))
         if np.mean(rose != change.rose) > _MOST_DISSENT:
             doubt = " The evidence is weak: the hidden regions could show another change instead."
     if not doubt and latest - earliest > _VAGUE_DATES * (period.end - period.start):
@@ -77,7 +80,7 @@ def find_change(context: FindingContext) -> Finding:
     both = exposure[:, after].any(axis=1) & exposure[:, ~after].any(axis=1)
     if both.any():
         counts, exposure = counts[both], exposure[both]
-    rates = [_rate(counts[:, side], exposure[:, side]) for side in (~after, after)]
+    rates = rates_on_each_side(counts, exposure, after, change.dispersion)
     lon = lat = None
     where = ""
     if domain.partition:
@@ -134,14 +137,19 @@ def weigh_change(
     group, edge, ratio = np.unravel_index(gains.argmax(), gains.shape)
     shape = np.ones_like(exposure)
     shape[groups[group], edge + 1 :] = np.exp(_LOG_RATIOS[ratio])
-    tempered = gains / _dispersion(counts, exposure * shape, lumps)
-    joint = logsumexp(tempered + _RATIO_PRIOR, axis=2) + prior[:, None] - np.log(gains.shape[1])
+    dispersion = _dispersion(counts, exposure * shape, lumps)
+    joint = (
+        logsumexp(gains / dispersion + _RATIO_PRIOR, axis=2)
+        + prior[:, None]
+        - np.log(gains.shape[1])
+    )
     by_group = logsumexp(joint, axis=1)
     # Many local groups share their half of the prior, so they are weighed together.
     everywhere = by_group[0] >= logsumexp(by_group[1:]) if len(groups) > 1 else True
     best = 0 if everywhere else 1 + int(by_group[1:].argmax())
     rose = bool(_LOG_RATIOS[gains[best].max(axis=0).argmax()] > 0)
-    return Change(float(logsumexp(by_group)), softmax(logsumexp(joint, axis=0)), groups[best], rose)
+    chances = softmax(logsumexp(joint, axis=0))
+    return Change(float(logsumexp(by_group)), chances, groups[best], rose, dispersion)
 
 
 def _log_gains(counts: Floats, exposure: Floats, lumps: Sequence[Lump]) -> Floats:
@@ -203,7 +211,19 @@ def _centre_of_mode(times: Floats, chances: Floats, window: float) -> float:
     return float(np.average(times, weights=weights))
 
 
-def _rate(counts: Floats, exposure: Floats) -> Floats:
-    """A steady rate's 5%, 50% and 95% points, under Jeffreys' prior."""
-    events = gammaincinv(counts.sum() + 0.5, np.array([0.05, 0.5, 0.95]))
-    return np.asarray(events / max(exposure.sum(), 1e-300))
+def rates_on_each_side(counts: Floats, exposure: Floats, after: Mask, dispersion: float) -> Floats:
+    """(2, 3): the 5%, 50% and 95% points of the rate before and after, under Jeffreys' prior.
+
+    Both weigh the tracts alike, as Mantel and Haenszel do. Otherwise a busy tract that was watched
+    mostly on one side would pass for a change, or hide one.
+    """
+    sides = np.column_stack([~after, after]).astype(float)
+    counts, exposure = counts @ sides, exposure @ sides
+    weights = exposure.prod(axis=1, keepdims=True) / exposure.sum(axis=1, keepdims=True)
+    weights = weights if weights.any() else exposure
+    shares = weights / np.maximum(weights.sum(axis=0), 1e-300)
+    per_event = shares / np.maximum(exposure, 1e-300)
+    # What one independent event adds to the rate.
+    unit = np.maximum(dispersion * (shares * per_event).sum(axis=0), 1e-300)[:, None]
+    rates = (per_event * counts).sum(axis=0)[:, None]
+    return np.asarray(unit * gammaincinv(rates / unit + 0.5, np.array([0.05, 0.5, 0.95])))

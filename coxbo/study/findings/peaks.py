@@ -28,7 +28,7 @@ _NEAR = 1.0
 # A summit beyond this share of the area's longer side, or of a line, is another peak.
 _APART = 0.15
 # A peak is weak if another is this likely to be higher, or its dates are this share of the period.
-_DOUBTFUL, _UNDATED = 0.4, 0.6
+_DOUBTFUL, _UNDATED = 0.45, 0.6
 
 
 def find_peaks(context: FindingContext) -> Finding:

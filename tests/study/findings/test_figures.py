@@ -11,7 +11,13 @@ from scipy.special import logsumexp
 from coxbo import Domain, Events, Study
 from coxbo.study.canvas import Canvas
 from coxbo.study.findings import FindingContext, find
-from coxbo.study.findings.change import _binned, _centre_of_mode, _dispersion, _rate, weigh_change
+from coxbo.study.findings.change import (
+    _binned,
+    _centre_of_mode,
+    _dispersion,
+    rates_on_each_side,
+    weigh_change,
+)
 from coxbo.study.findings.extremes import longest_quiet_stretch
 from coxbo.study.settings import Strategy
 from tests.known import Known, counted
@@ -176,8 +182,9 @@ def test_a_change_is_weak_if_the_hidden_windows_would_show_another(later, weak):
 
 def multinomial_odds(counts, exposure, merged=lambda values: values):
     """(edges,): the mean over ratios of the likelihood of a change, over that of none."""
-    ratios = np.linspace(-4, 4, 41)
-    prior = stats.norm.pdf(ratios, 0, 1.3) / stats.norm.pdf(ratios, 0, 1.3).sum()
+    ratios = 0.4 * np.sinh(np.linspace(-3, 3, 41))
+    prior = stats.cauchy.pdf(ratios, 0, 0.4) * np.cosh(np.linspace(-3, 3, 41))
+    prior /= prior.sum()
 
     def log_likelihood(shape):
         rows = zip(merged(counts), merged(exposure * shape), strict=True)
@@ -217,7 +224,23 @@ def test_the_dispersion_is_pearsons_with_four_degrees_of_poisson_less_its_noise(
 
 def test_a_side_with_no_events_still_has_limits():
     limits = stats.gamma.ppf([0.05, 0.5, 0.95], 0.5) / 4
-    assert _rate(np.zeros(2), np.array([1.0, 3])) == pytest.approx(limits)
+    counts, exposure = np.array([[0.0, 0, 9]]), np.array([[1.0, 3, 2]])
+    before, _ = rates_on_each_side(counts, exposure, np.array([False, False, True]), 1.0)
+    assert before == pytest.approx(limits)
+
+
+def test_a_busy_tract_watched_mostly_before_does_not_hide_a_rise():
+    # Both tracts double, from 1,000 and 10 a day. Pooled, the rate would fall from 901 to 218.
+    exposure = np.array([[9.0, 1], [1, 9]])
+    counts = exposure * np.outer([1000, 10], [1, 2])
+    rates = rates_on_each_side(counts, exposure, np.array([False, True]), 1.0)
+    assert rates[:, 1] == pytest.approx([505, 1010], rel=0.001)
+
+
+def test_bursts_widen_the_limits_of_a_rate():
+    counts, exposure, after = np.array([[400.0, 900]]), np.ones((1, 2)), np.array([False, True])
+    low, _, high = rates_on_each_side(counts, exposure, after, 4.0)[0]
+    assert high - low == pytest.approx(2 * 1.645 * np.sqrt(4 * 400), rel=0.01)
 
 
 def test_a_change_is_dated_by_its_likeliest_stretch_and_not_between_two():
