@@ -100,6 +100,10 @@ class Field:
         mean, sd = self.link.moments(self.centre, self.sd)
         return self.scale * mean, np.log1p((sd / np.maximum(mean, 1e-300)) ** 2)
 
+    @cached_property
+    def median(self) -> Floats:
+        return self.quantile(0.5)
+
     def quantile(self, q: float) -> Floats:
         """(sites, times), before the sites' noise."""
         return self.scale * self.link.quantile(self.centre, self.sd, q)

@@ -34,8 +34,6 @@ _MOST_FINE_CELLS = {1: 4096, 2: 640, 3: 64}
 _NODES_PER_CYCLE = 16
 _MOST_STEPS = 640
 _MOST_STEPS_OUTSIDE = 200
-# Whole timelines are quicker than single points, up to this many nodes for each point.
-_DENSE = 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,28 +105,6 @@ class Layout:
     def key(self) -> object:
         """Equal where the sites and the times are."""
         return self.sites.key, self.times.nodes.tobytes()
-
-    def interpolate(self, values: Floats, places: Floats, times: Floats) -> Floats:
-        """(sites, times) values at m points."""
-        result, flat, during = np.zeros(len(times)), values.ravel(), self.times.corners(times)
-        distinct, each = without_repeats(places)
-        if len(distinct) * len(self.times) <= _DENSE * len(times):
-            timelines = self.sites.interpolation(distinct) @ values
-            for node, share in during:
-                result += timelines[each, node] * share
-            return result
-        for site, hat in self.sites.corners(places):
-            for node, share in during:
-                result += flat[site * len(self.times) + node] * hat * share
-        return result
-
-
-def without_repeats(places: Floats) -> tuple[Floats, Indices]:
-    """A map lists each place at several times in a row. With each row's index among those left."""
-    new = np.arange(len(places)) == 0
-    for axis in places.T:
-        new[1:] |= axis[1:] != axis[:-1]
-    return places[new], np.cumsum(new) - 1
 
 
 def paired(places: csr_array, spans: csr_array) -> csr_array:

@@ -14,7 +14,8 @@ from surrogate.clusters.bursts import Bursts
 from surrogate.laplace import cycles
 from surrogate.laplace.detail import Detail
 from surrogate.laplace.field import Field
-from surrogate.laplace.layout import paired, without_repeats
+from surrogate.laplace.layout import paired
+from surrogate.laplace.located import Located
 from surrogate.model.summary import Summary
 from surrogate.posterior import Diagnostics, Posterior
 from surrogate.regions import Prisms, Regions
@@ -25,6 +26,22 @@ Singles = NDArray[np.float32]
 # Events that keep to spots also wander among them, by about 15% from one window to the next.
 _UNRESOLVED = 0.02
 _MOST_KEPT = 5000
+_MOST_POINTS_KEPT = 50_000
+
+
+@dataclass(frozen=True, eq=False)
+class _Points:
+    """
+    Attributes:
+        median: That of the field's rate.
+        factor: What multiplies it.
+        doubt: The log's variance from that, and from the sites.
+    """
+
+    located: Located
+    median: Floats
+    factor: Floats
+    doubt: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,6 +89,8 @@ class LaplacePosterior(Posterior):
         self._warm_start = warm_start
         # A step asks about the same cells several times, between questions about fewer regions.
         self._kept: tuple[Regions, _LogNormal] | None = None
+        # A map asks for several quantiles at the same points in turn.
+        self._last: tuple[Floats, _Points] | None = None
 
     @property
     def warm_start(self) -> object:
@@ -85,7 +104,7 @@ class LaplacePosterior(Posterior):
         if len(detail.scales) == len(self._detail.scales) and len(quick) == len(self._quick):
             return self
         other = copy(self)
-        other._detail, other._quick, other._kept = detail, quick, None
+        other._detail, other._quick, other._kept, other._last = detail, quick, None, None
         return other
 
     def exposures(self, places: Regions) -> Floats:
@@ -93,9 +112,7 @@ class LaplacePosterior(Posterior):
 
     def prior_share(self, points: Floats) -> Floats:
         variance = self._field.sd**2 + self._field.noise[:, None]
-        return np.minimum(
-            self._layout.interpolate(variance, *self._split(points)) / self._prior_variance, 1
-        )
+        return np.minimum(self._points(points).located.read(variance) / self._prior_variance, 1)
 
     def count_means(self, regions: Regions) -> Floats:
         prisms = regions.prisms(self._time_axis)
@@ -133,30 +150,23 @@ class LaplacePosterior(Posterior):
         return counts.mean.copy(), counts.variance
 
     def _mean(self, points: Floats) -> Floats:
-        places, times = self._split(points)
-        return (
-            self._layout.interpolate(self._field.moments[0], places, times)
-            * self._factor(places, times)[0]
-        )
+        at = self._points(points)
+        return at.located.read(self._field.moments[0]) * at.factor
 
     def _std(self, points: Floats) -> Floats:
-        places, times = self._split(points)
-        (mean, variance), (factor, doubt) = self._field.moments, self._factor(places, times)
-        variance = self._layout.interpolate(variance, places, times) + doubt
-        return np.asarray(
-            self._layout.interpolate(mean, places, times) * factor * np.sqrt(np.expm1(variance))
-        )
+        at, (mean, variance) = self._points(points), self._field.moments
+        variance = at.located.read(variance) + at.doubt
+        return np.asarray(at.located.read(mean) * at.factor * np.sqrt(np.expm1(variance)))
 
     def _quantile(self, points: Floats, q: float) -> Floats:
-        places, times = self._split(points)
-        factor, doubt = self._factor(places, times)
-        level = self._layout.interpolate(self._field.quantile(q), places, times)
-        if doubt.any():
+        at = self._points(points)
+        level = at.median if q == 0.5 else at.located.read(self._field.quantile(q))
+        if at.doubt.any():
             # The other doubts add to that of the field as those of a log-normal do.
-            median = self._layout.interpolate(self._field.quantile(0.5), places, times) + 1e-300
-            spread = np.sqrt(np.log(level / median + 1e-300) ** 2 + ndtri(q) ** 2 * doubt)
-            level = median * np.exp(np.sign(q - 0.5) * spread - doubt / 2)
-        return level * factor
+            median = at.median + 1e-300
+            spread = np.sqrt(np.log(level / median + 1e-300) ** 2 + ndtri(q) ** 2 * at.doubt)
+            level = median * np.exp(np.sign(q - 0.5) * spread - at.doubt / 2)
+        return level * at.factor
 
     def _sample(self, points: Floats, draws: int, rng: np.random.Generator) -> Floats:
         if not len(points):
@@ -173,18 +183,22 @@ class LaplacePosterior(Posterior):
             rates *= _noise(doubt[first], draws, rng)[same]
         return np.asarray((rates * _turned(turns, draws, rng)).T)
 
-    def _factor(self, places: Floats, times: Floats) -> tuple[Floats, Floats]:
-        """What multiplies the field's rate, and the log's variance from that and the sites."""
-        places, each = without_repeats(places)
-        factor, doubt = self._detail.at(places)
+    def _points(self, points: Floats) -> _Points:
+        last = self._last
+        if last and np.array_equal(last[0], points):
+            return last[1]
+        located = Located(self._layout, *self._split(points))
+        factor, doubt = self._detail.at(located.places)
         if self._field.noise.any():
-            hats = self._layout.sites.interpolation(places)
-            doubt = doubt + np.log1p(hats.power(2) @ np.expm1(self._field.noise))
-        factor, doubt = factor[each], doubt[each]
+            doubt = doubt + np.log1p(located.hats.power(2) @ np.expm1(self._field.noise))
+        factor, doubt = factor[located.each], doubt[located.each]
         if self._quick:
-            cycle, turns = cycles.over(self._quick, np.column_stack([times, times]))
+            cycle, turns = cycles.over(self._quick, np.column_stack([located.times] * 2))
             factor, doubt = factor * cycle, doubt + np.einsum("ij,ij->i", turns, turns)
-        return self._base_rate * factor, doubt
+        at = _Points(located, located.read(self._field.median), self._base_rate * factor, doubt)
+        if len(points) <= _MOST_POINTS_KEPT:
+            self._last = points.copy(), at
+        return at
 
     def _weights(self, prisms: Prisms) -> tuple[csr_array, Floats, csr_array, Floats]:
         """The places on the sites, with their own doubt; the spans on the times, with loadings."""

@@ -32,6 +32,7 @@ _DOUBTFUL, _UNDATED = 0.45, 0.6
 
 
 def find_peaks(context: FindingContext) -> Finding:
+    tract, part = _busiest_cells(context)
     context = _without_detail(context)
     scaling, partition, period = (
         context.domain.scaling,
@@ -45,7 +46,6 @@ def find_peaks(context: FindingContext) -> Finding:
     )
     clear = least > context.average_rate
 
-    tract, part = _busiest_cells(context)
     earliest = latest = radius = None
     limits, elsewhere, undated, aside = [], 0.0, False, ""
     if partition:
