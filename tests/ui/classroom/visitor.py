@@ -42,7 +42,7 @@ class Visitor(ExitStack):
             ping_interval=None,
         )
         self._tab, self.query = self.enter_context(tab), query
-        self._player, self._fragment, self.shown = None, "", None
+        self._player, self._fragment, self._page, self.shown = None, "", "", None
         self._rerun(BackMsg())
         return self._settled()
 
@@ -59,6 +59,7 @@ class Visitor(ExitStack):
         self._sent += 1
         message = BackMsg()
         message.rerun_script.fragment_id = self._fragment
+        message.rerun_script.page_script_hash = self._page
         state = json.dumps({"action": {"type": kind, "id": self._sent}})
         message.rerun_script.widget_states.widgets.add(id=self._player, json_value=state)
         self._rerun(message)
@@ -71,6 +72,8 @@ class Visitor(ExitStack):
             element = reply.delta.new_element
             if reply.HasField("page_info_changed"):
                 self.query = reply.page_info_changed.query_string
+            elif reply.HasField("navigation"):
+                self._page = reply.navigation.page_script_hash
             elif element.HasField("bidi_component"):
                 self._player, self._fragment = element.bidi_component.id, reply.delta.fragment_id
                 self.shown = json.loads(element.bidi_component.json)
