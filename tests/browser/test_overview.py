@@ -7,6 +7,10 @@ from playwright.sync_api import expect
 from coxbo import Domain
 
 KIND = "<b>=theft</b>"
+KEEP_CAPTIONS = """(caption) => {
+  window.captions = [];
+  new MutationObserver(() => captions.push(caption.textContent)).observe(caption, { childList: true });
+}"""
 
 
 def chicago_file():
@@ -46,8 +50,10 @@ def test_from_a_file_to_a_ranked_map_a_briefing_and_the_search(app, window, tmp_
     expect(rows.first).to_have_attribute("aria-current", "true")
     rows.filter(has_text="Loop").click()
     expect(tab.part("when")).to_contain_text("Loop: events per week")
+    # A frame can come and go between two polls, so the page keeps a list of them.
+    tab.part("maps > .cx-caption").evaluate(KEEP_CAPTIONS)
     tab.button("Play").click()
-    expect(tab.part("maps")).to_contain_text("1 February to 28 February 2023")
+    page.wait_for_function("() => captions.some((text) => text.startsWith('1 February to 28 February 2023'))")
 
     page.get_by_text("Filters").click()
     tab.choose("Filter by", "grade")
