@@ -115,6 +115,11 @@ def summarised(runs: pd.DataFrame) -> pd.Series:
     return summary
 
 
+def report(name: str, runs: pd.DataFrame) -> None:
+    figures = "; ".join(f"{what} {value:.2f}" for what, value in summarised(runs).items())
+    print(f"{name}: {figures}", flush=True)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--data", type=Path, required=True)
@@ -126,16 +131,12 @@ def main() -> None:
     parser.add_argument("--steady", action="store_true", help="simulate times with no change")
     given = parser.parse_args()
     seeds = range(given.first_seed, given.first_seed + given.seeds)
-    runs = {
-        name: measure(
-            timeless(dataset, domain) if given.steady else dataset, domain, given.rule, seeds
-        )
-        for name, dataset, domain in real_searches(given.data, given.history, given.aside)
-    }
-    runs["all"] = pd.concat(runs.values())
-    print(
-        pd.DataFrame({name: summarised(each) for name, each in runs.items()}).T.round(2).to_string()
-    )
+    runs = []
+    for name, dataset, domain in real_searches(given.data, given.history, given.aside):
+        searched = timeless(dataset, domain) if given.steady else dataset
+        runs.append(measure(searched, domain, given.rule, seeds))
+        report(name, runs[-1])
+    report("all", pd.concat(runs))
 
 
 if __name__ == "__main__":
