@@ -50,7 +50,7 @@ def main() -> None:
             unhurried, hurried = [], []
             # The app keeps a few steps in hand, so the hurried presses must outlast them.
             for first in range(4, last + 1, 20):
-                hurry, end = first + count // 8, min(first + 20, last + 1)
+                hurry, end = first + max(3, count // 8), min(first + 20, last + 1)
                 unhurried += timed(tab, "Next step", range(first, hurry), READING_SECONDS)
                 hurried += timed(tab, "Next step", range(hurry, end))
             stored = timed(tab, "Back", backwards)

@@ -11,8 +11,8 @@ from coxbo.ui.state.open_run import OpenRun, copy_of, state_of
 from surrogate.posterior import Progress
 
 _DEPTH = 3
-# Python runs one thread at a time, so the step on show is first given this long to be sent.
-_PAUSE_SECONDS = 0.03
+# The step on show is first given this long to be sent and drawn. A press cuts the wait short.
+_PAUSE_SECONDS = 0.25
 # A slower model is not worth running for a step that may never be asked for.
 _SLOWEST_FIT_SECONDS = 3.0
 
