@@ -9,7 +9,8 @@ from coxbo import Domain
 KIND = "<b>=theft</b>"
 KEEP_CAPTIONS = """(caption) => {
   window.captions = [];
-  new MutationObserver(() => captions.push(caption.textContent)).observe(caption, { childList: true });
+  const keep = () => captions.push(caption.textContent);
+  new MutationObserver(keep).observe(caption, { childList: true });
 }"""
 
 
@@ -53,7 +54,9 @@ def test_from_a_file_to_a_ranked_map_a_briefing_and_the_search(app, window, tmp_
     # A frame can come and go between two polls, so the page keeps a list of them.
     tab.part("maps > .cx-caption").evaluate(KEEP_CAPTIONS)
     tab.button("Play").click()
-    page.wait_for_function("() => captions.some((text) => text.startsWith('1 February to 28 February 2023'))")
+    page.wait_for_function(
+        "() => captions.some((text) => text.startsWith('1 February to 28 February 2023'))"
+    )
 
     page.get_by_text("Filters").click()
     tab.choose("Filter by", "grade")
