@@ -16,11 +16,16 @@ Layer = Callable[[Floats], Floats]
 
 @dataclass(frozen=True, eq=False)
 class Observation:
-    """One region, with its (n, d) events or, where `points` is None, only their `count`."""
+    """One region, with its (n, d) events or, where `points` is None, only their `count`.
+
+    Attributes:
+        districts: (n,) that of each event, where the region spans several.
+    """
 
     region: Regions
     points: Floats | None
     count: int
+    districts: Indices | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,6 +43,23 @@ class Units:
     dated: bool = False
     grain: float = 0.0
     geographic: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Atlas:
+    """The user's own named regions, which the model calls districts.
+
+    Attributes:
+        locate: The district of each of (m, 2) places, or the nearest one.
+        people: (districts,), if they are known.
+    """
+
+    places: Regions
+    locate: Callable[[Floats], Indices]
+    people: Floats | None = None
+
+    def __len__(self) -> int:
+        return len(self.places)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -103,6 +125,7 @@ class Observations:
         exposure, covariates: What is known about places, for the terms of those names.
         history: What came before the bounds, whose last axis is then time.
         area: The part of the bounds' space that the domain takes up. None for all of it.
+        atlas: The user's own named regions, if the area is made of them.
     """
 
     bounds: Floats
@@ -113,6 +136,7 @@ class Observations:
     covariates: Mapping[str, Layer] = field(default_factory=dict)
     history: History | None = None
     area: Regions | None = None
+    atlas: Atlas | None = None
 
     @property
     def dimension(self) -> int:

@@ -1,7 +1,7 @@
 """Regions: parts of the domain, each a union of boxes."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -18,11 +18,13 @@ class Regions:
         fill: (k,) the share of each box that belongs to its region. Below 1 where a box stands
             for a piece of a polygon.
         owner: (k,) each box's region, ascending. Every region has at least one box.
+        district: (k,) the user's own named region that each box is a piece of, if there are any.
     """
 
     boxes: Floats
     fill: Floats
     owner: Indices
+    district: Indices | None = None
 
     @classmethod
     def of_boxes(cls, boxes: Floats) -> "Regions":
@@ -63,11 +65,20 @@ class Regions:
         sizes = np.searchsorted(self.owner, chosen, side="right") - starts
         owner, offset = expand(sizes)
         rows = starts[owner] + offset
-        return Regions(self.boxes[rows], self.fill[rows], owner)
+        return self.regrouped(rows, owner)
+
+    def regrouped(self, rows: Indices, owner: Indices) -> "Regions":
+        """Those boxes, with new owners."""
+        district = None if self.district is None else self.district[rows]
+        return Regions(self.boxes[rows], self.fill[rows], owner, district)
+
+    def weighted(self, factors: Floats | float) -> "Regions":
+        """With the fill of each box multiplied."""
+        return Regions(self.boxes, self.fill * factors, self.owner, self.district)
 
     def merged(self) -> "Regions":
         """All of them as one region."""
-        return Regions(self.boxes, self.fill, np.zeros(len(self.fill), np.intp))
+        return Regions(self.boxes, self.fill, np.zeros(len(self.fill), np.intp), self.district)
 
     def prisms(self, time_axis: int | None) -> "Prisms":
         """Without a time axis, each region is one place during the span [0, 1]."""
@@ -78,7 +89,8 @@ class Regions:
             np.column_stack([self.owner, self.boxes[:, time_axis]]), axis=0, return_inverse=True
         )
         order = np.argsort(piece, kind="stable")
-        places = Regions(np.delete(self.boxes, time_axis, 1)[order], self.fill[order], piece[order])
+        places = self.regrouped(order, piece[order])
+        places = replace(places, boxes=np.delete(places.boxes, time_axis, 1))
         each = np.arange(len(keys))
         return Prisms(places, keys[:, 1:], each, each, keys[:, 0].astype(np.intp))
 
@@ -94,6 +106,10 @@ class Crossed(Regions):
 
     def __init__(self, places: Regions, spans: Floats) -> None:
         vars(self).update(places=places, spans=spans)
+
+    @property
+    def district(self) -> Indices | None:  # type: ignore[override]
+        return self.take(np.arange(len(self))).district
 
     def __len__(self) -> int:
         return len(self.places) * len(self.spans)
@@ -112,7 +128,7 @@ class Crossed(Regions):
         place, span = np.divmod(np.asarray(chosen, np.intp), len(self.spans))
         parts = self.places.take(place)
         boxes = np.concatenate([parts.boxes, self.spans[span[parts.owner], None]], axis=1)
-        return Regions(boxes, parts.fill, parts.owner)
+        return replace(parts, boxes=boxes)
 
     def prisms(self, time_axis: int | None) -> "Prisms":
         if time_axis is None:

@@ -1,6 +1,6 @@
 """A domain in the surrogate's coordinates, where every axis lies within [0, 1]."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 import numpy as np
@@ -12,7 +12,7 @@ from coxbo.domain.clock import Clock
 from coxbo.domain.partitions.partition import Partition
 from coxbo.domain.period import Period
 from surrogate.arrays import Floats, Indices
-from surrogate.observations import Layer, Units
+from surrogate.observations import Atlas, Layer, Units
 from surrogate.regions import Crossed, Regions, expand
 
 _THINNEST = 0.05
@@ -56,7 +56,7 @@ class Scaling:
         self.exposure: Layer | None = None
         self.covariates: dict[str, Layer] = {}
         if partition is not None:
-            layer = partial(TractLayer, partition, self._origin[:2], partition.longer)
+            layer = partial(TractLayer, TractFinder(partition, self._origin[:2], partition.longer))
             self.covariates = {name: layer(each) for name, each in partition.covariates.items()}
             if partition.population is not None:
                 self.exposure = layer(partition.population / shapely.area(partition.shapes))
@@ -73,7 +73,7 @@ class Scaling:
         if space is None:
             places = Regions.of_boxes(np.empty((1, 0, 2)))
         else:
-            places = Regions(self._scaled(space.boxes, slice(2)), space.fill, space.owner)
+            places = replace(space, boxes=self._scaled(space.boxes, slice(2)))
         if spans is None:
             return places
         return Crossed(places, self._scaled(spans[:, None], slice(-1, None))[:, 0])
@@ -88,6 +88,15 @@ class Scaling:
     def area(self) -> Regions | None:
         """All the tracts as one place."""
         return self.regions(self._partition.regions, None).merged() if self._partition else None
+
+    @cached_property
+    def atlas(self) -> Atlas | None:
+        """None for tiles, and for one region alone."""
+        partition = self._partition
+        if partition is None or not partition.names or len(partition) == 1:
+            return None
+        locate = TractFinder(partition, self._origin[:2], partition.longer)
+        return Atlas(self.regions(partition.regions, None), locate, partition.population)
 
     @cached_property
     def lattice(self) -> Lattice:
@@ -147,22 +156,32 @@ class Scaling:
 
 
 @dataclass(frozen=True, eq=False)
-class TractLayer:
-    """A figure for each tract, at scaled places. Outside the area, the nearest place's holds."""
+class TractFinder:
+    """The tract of each scaled place. Outside the area, that of the nearest place inside."""
 
     partition: Partition
     origin: Floats
     scale: float
-    values: Floats
 
-    def __call__(self, places: Floats) -> Floats:
+    def __call__(self, places: Floats) -> Indices:
         points = self.origin + places * self.scale
         tracts = self.partition.locate(points[:, 0], points[:, 1])
         inside = tracts >= 0
         known = np.vstack([points[inside][::3], self.partition.centres])
         owners = np.append(tracts[inside][::3], np.arange(len(self.partition)))
         tracts[~inside] = owners[KDTree(known).query(points[~inside], eps=0.1)[1]]
-        return self.values[tracts]
+        return tracts
+
+
+@dataclass(frozen=True, eq=False)
+class TractLayer:
+    """A figure for each tract, at scaled places."""
+
+    find: TractFinder
+    values: Floats
+
+    def __call__(self, places: Floats) -> Floats:
+        return self.values[self.find(places)]
 
 
 def spans_between(edges: Floats) -> Floats:

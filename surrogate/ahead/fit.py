@@ -162,4 +162,5 @@ def _in_cells(place: Regions, bounds: Floats, points: Floats) -> tuple[Regions, 
     square, box = np.nonzero((np.diff(boxes)[..., 0] > 1e-12).all(axis=2))
     used, owner = np.unique(square, return_inverse=True)
     nearest = KDTree(corners[used] + side / 2).query(points, p=np.inf)[1]
-    return Regions(boxes[square, box], place.fill[box], owner), np.asarray(nearest, np.intp)
+    parts = replace(place.regrouped(box, owner), boxes=boxes[square, box])
+    return parts, np.asarray(nearest, np.intp)

@@ -30,7 +30,7 @@ from surrogate.model.terms import (
     Term,
 )
 from surrogate.observations import History, Observation, Observations
-from surrogate.regions import Crossed, Regions
+from surrogate.regions import Crossed
 from surrogate.watched import Watched
 
 _PHASES = TimeGrid(np.linspace(0, 1, 33))
@@ -145,7 +145,7 @@ def _folded(observations: Observations, history: History, period: float) -> Obse
         times = np.diff(np.floor(turns - (start + end) / 2)).sum()
         own = points[(phases >= start) & (phases < end)]
         if times:
-            place = Regions(area.boxes, area.fill * times, area.owner)
+            place = area.weighted(times)
             log.append(Observation(Crossed(place, np.array([[start, end]])), own, len(own)))
     return replace(
         observations,

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -89,7 +90,12 @@ class Partition(ABC):
     @cached_property
     def regions(self) -> Regions:
         """Each shape as a union of boxes."""
-        return self.as_regions(self.shapes)
+        return self.parts_of(np.arange(len(self)), self.shapes)
+
+    def parts_of(self, tracts: Indices, shapes: NDArray[np.object_]) -> Regions:
+        """A shape within each of those tracts. Their boxes know which named region they are in."""
+        parts = self.as_regions(shapes)
+        return replace(parts, district=tracts[parts.owner]) if self.names else parts
 
     def as_regions(self, shapes: NDArray[np.object_]) -> Regions:
         """Parts of tracts as unions of boxes, each weighted by the share of it that is filled."""

@@ -114,8 +114,8 @@ def entry_of_records(domain: Domain, records: Records, rng: np.random.Generator)
     if partition and records.area is not None:
         parts = shapely.intersection(partition.shapes, records.area)
         of_tracts = shapely.area(parts) / shapely.area(partition.shapes)
-        if (of_tracts >= _LEAST_COVER).any():
-            places = partition.as_regions(parts[of_tracts >= _LEAST_COVER])
+        if len(covered := np.flatnonzero(of_tracts >= _LEAST_COVER)):
+            places = partition.parts_of(covered, parts[covered])
     if period:
         edges = np.clip(period.edges, records.start, records.end)
         of_slices = np.diff(edges) / np.diff(period.edges)
@@ -156,7 +156,7 @@ def _with_events(
         times, events = spread if clock.grain else events.t, replace(events, t=spread)
     points = domain.scaling.to_unit(domain.points(events))
     points = np.clip(points, region.boxes[:, :, 0].min(axis=0), region.boxes[:, :, 1].max(axis=0))
-    observation = Observation(region, points, len(events))
+    observation = Observation(region, points, len(events), cells // domain.scaling.shape[1])
     return replace(
         entry, observation=observation, cells=cells, times=times, clock=clock, grain=grain
     )

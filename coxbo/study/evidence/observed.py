@@ -44,6 +44,7 @@ class Observed:
             scaling.covariates,
             self.history.history if self.history else None,
             scaling.area,
+            scaling.atlas,
         )
 
     @property
