@@ -19,6 +19,7 @@ from coxbo.storage.run_file.loading import load_run
 from coxbo.study.run import Run, domain_for
 
 HOST = "127.0.0.1"
+OWN_HOSTS = (HOST, "localhost")
 SCRIPT = Path(__file__).parent / "script" / "coxbo_app.py"
 _USUAL_PORTS = range(8501, 8601)
 
@@ -59,6 +60,13 @@ def serve(port: int, more: Mapping[str, object]) -> None:
         "server.port": port,
         "server.baseUrlPath": "",
         "server.headless": True,
+        "server.allowedHosts": list(OWN_HOSTS),
+        "server.enableCORS": True,
+        "server.corsAllowedOrigins": f"http://{HOST}",
+        "server.enableXsrfProtection": True,
+        "server.enableAgentApi": False,
+        # Streamlit trusts this name as an origin too.
+        "browser.serverAddress": HOST,
         "browser.gatherUsageStats": False,
         "logger.hideWelcomeMessage": True,
         "logger.level": "warning",

@@ -17,7 +17,7 @@ def test_both_ways_of_starting_the_app_are_private():
         tomllib.loads((folder / ".streamlit" / "config.toml").read_text()) for folder in folders
     )
     assert checkout == package
-    assert package["server"]["address"] == "127.0.0.1"
+    assert package["server"]["address"] == "127.0.0.1" and package["server"]["enableCORS"]
     assert not package["server"]["showEmailPrompt"] and not package["browser"]["gatherUsageStats"]
 
 

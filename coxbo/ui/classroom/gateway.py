@@ -4,27 +4,36 @@ import asyncio
 import re
 import secrets
 from asyncio import StreamReader, StreamWriter
+from collections.abc import Sequence
 from contextlib import closing, suppress
 from http import HTTPStatus
 from time import monotonic
 
 import h11
 
+from coxbo.ui.classroom.hosts import host_in, is_allowed
 from coxbo.ui.classroom.seating import HELD_MINUTES, Seating
 from coxbo.ui.launch import HOST
 
 _HEAD_SECONDS = 20
+# Without an age, a cookie ends with the browser, and its seat would be held for nobody.
+_COOKIE_TERMS = f"Max-Age={30 * 86_400}; Path=/; HttpOnly; SameSite=Lax"
 _FULL = (
     f"Every seat in this class is taken. One comes free {HELD_MINUTES} minutes after its visitor "
     "leaves. This page will try again by itself."
 )
 _NOT_STARTED = "The app could not start. This page will try again by itself."
+_OTHER_NAME = (
+    "This class is not served under the name {0}. Use the address that the teacher handed out, or "
+    "ask for coxbo to be started with --allow-host {0}"
+)
 
 
 class Gateway:
-    def __init__(self, seating: Seating, port: int) -> None:
+    def __init__(self, seating: Seating, port: int, hosts: Sequence[str]) -> None:
+        self._seating, self._hosts = seating, hosts
         # Browsers send a host's cookies to all of its ports.
-        self._seating, self._cookie = seating, f"coxbo_seat_{port}"
+        self._cookie = f"coxbo_seat_{port}"
 
     async def __call__(self, reader: StreamReader, writer: StreamWriter) -> None:
         broken = (OSError, EOFError, asyncio.LimitOverrunError, h11.ProtocolError)
@@ -38,11 +47,14 @@ class Gateway:
     async def _answer(
         self, request: h11.Request, reader: StreamReader, writer: StreamWriter
     ) -> None:
+        host = dict(request.headers).get(b"host", b"").decode("latin-1")
+        if not is_allowed(host, self._hosts):
+            return _reply(writer, HTTPStatus.FORBIDDEN, _OTHER_NAME.format(host_in(host)), {})
         cookies = b"; ".join(value for name, value in request.headers if name == b"cookie")
         token = re.search(rf"(?:^|; *){self._cookie}=([0-9a-f]{{32}})", cookies.decode("latin-1"))
         # Only a browser that comes back with its cookie gets a seat, so a passing robot takes none.
         if token is None:
-            cookie = f"{self._cookie}={secrets.token_hex(16)}; Path=/; HttpOnly; SameSite=Lax"
+            cookie = f"{self._cookie}={secrets.token_hex(16)}; {_COOKIE_TERMS}"
             again = "/" + request.target.decode("latin-1").lstrip("/\\")
             headers = {"Set-Cookie": cookie, "Location": again}
             return _reply(writer, HTTPStatus.TEMPORARY_REDIRECT, "coxbo needs a cookie.", headers)

@@ -13,6 +13,7 @@ from coxbo.errors import InputError
 from coxbo.quantities import counted
 from coxbo.samples.catalogue import SAMPLES, load_dataset
 from coxbo.ui.classroom.gateway import Gateway
+from coxbo.ui.classroom.hosts import allowed_hosts, own_addresses
 from coxbo.ui.classroom.seat import Seat, SeatSetup, warm_up
 from coxbo.ui.classroom.seating import Seating
 from coxbo.ui.launch import HOST, listening_socket, opened
@@ -42,9 +43,7 @@ def serve_class(
     with listening_socket(host, port) as listener:
         address, port = listener.getsockname()[:2]
         everywhere = address in ("0.0.0.0", "::")
-        # A page from another site must not reach the class under a name of that site's own.
-        own = [*_own_addresses(), socket.gethostname(), f"{socket.gethostname()}.local"]
-        hosts = [*names, *(own if everywhere else [host, address]), HOST, "localhost"]
+        hosts = allowed_hosts([*names, *([] if everywhere else [host, address])])
         options = {
             "server.allowedHosts": hosts,
             "server.maxUploadSize": _LARGEST_UPLOAD_MB,
@@ -57,7 +56,7 @@ def serve_class(
             samples[opening] = load_dataset(opening, attributes=True)
         seating = Seating(partial(Seat, SeatSetup(opening, samples, options)), seats, memory * 1e9)
         warm_up()
-        for each in (_own_addresses() or [HOST]) if everywhere else [host]:
+        for each in (own_addresses() or [HOST]) if everywhere else [host]:
             print(
                 f"coxbo is serving a class at http://{f'[{each}]' if ':' in each else each}:{port}"
             )
@@ -66,11 +65,11 @@ def serve_class(
             print("Only this computer can reach it. For others, add --host 0.0.0.0.", flush=True)
         signal.signal(signal.SIGTERM, signal.default_int_handler)
         with suppress(KeyboardInterrupt):
-            asyncio.run(_run(listener, seating))
+            asyncio.run(_run(listener, seating, hosts))
 
 
-async def _run(listener: socket.socket, seating: Seating) -> None:
-    gateway = Gateway(seating, listener.getsockname()[1])
+async def _run(listener: socket.socket, seating: Seating, hosts: Sequence[str]) -> None:
+    gateway = Gateway(seating, listener.getsockname()[1], hosts)
     with (
         closing(seating),
         closing(await asyncio.start_server(gateway, sock=listener, backlog=1024)),
@@ -78,9 +77,3 @@ async def _run(listener: socket.socket, seating: Seating) -> None:
         while True:
             await asyncio.sleep(_WATCH_SECONDS)
             seating.keep_within_memory()
-
-
-def _own_addresses() -> list[str]:
-    cards = psutil.net_if_addrs().values()
-    found = (each.address for card in cards for each in card if each.family == socket.AF_INET)
-    return [address for address in found if not address.startswith("127.")]

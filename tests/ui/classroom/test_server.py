@@ -1,20 +1,25 @@
 import asyncio
+import socket
 
 import psutil
 import pytest
 import requests
+from streamlit.web.server.starlette import starlette_websocket
 from websockets.exceptions import InvalidStatus
 
 from coxbo import Domain, InputError, Study
 from coxbo.storage.autosave import autosave, autosave_folder
 from coxbo.study.run import Run
+from coxbo.ui.classroom.hosts import allowed_hosts, is_allowed
 from coxbo.ui.classroom.seat import Seat, SeatSetup
 from coxbo.ui.classroom.server import serve_class
 from tests.browser.driver import served
 from tests.ui.classroom.visitor import Visitor
 
 
-def test_visitors_are_kept_apart(tmp_path):
+def test_visitors_are_kept_apart(tmp_path, monkeypatch):
+    monkeypatch.setenv("STREAMLIT_SERVER_ENABLE_CORS", "false")
+    monkeypatch.setenv("STREAMLIT_SERVER_CORS_ALLOWED_ORIGINS", "http://elsewhere.invalid")
     own = Study(Domain(start=0, end=10))
     own.tell(own.ask(), 1)
     autosave(Run(own), None)
@@ -30,6 +35,8 @@ def test_visitors_are_kept_apart(tmp_path):
         robot = requests.Session()
         robot.trust_env = False
         assert robot.get(url, allow_redirects=False).status_code == 307
+        assert [cookie.discard for cookie in robot.cookies] == [False]
+        assert "--allow-host b.invalid" in robot.get(url, headers={"Host": "b.invalid:80"}).text
         # A file opens on its overview, and the next visit goes to the search.
         assert first.open()["subtitle"].startswith("4 events")
         assert first.open(first.query)["title"] == "times.csv" and first.press("next")["step"] == 4
@@ -77,9 +84,30 @@ def test_a_seat_counts_its_own_memory():
         ({"memory": 1}, "fewer --seats"),
         ({"memory": float("nan")}, "GB"),
         ({"host": "\0"}, "--host"),
+        ({"names": [":8501"]}, "--allow-host"),
     ],
 )
 def test_a_class_that_cannot_work_is_refused(options, said):
     usual = {"host": "127.0.0.1", "names": (), "port": None, "seats": 30, "memory": 8}
     with pytest.raises(InputError, match=said):
         serve_class(None, **usual | options)
+
+
+@pytest.mark.parametrize(
+    ("given", "sent", "allowed"),
+    [
+        ("Stats.Example.edu:8501", "stats.example.edu:8501", True),
+        ("https://stats.example.edu/", "stats.example.edu", True),
+        ("*.example.edu", "a.example.edu:1", True),
+        ("*.example.edu", "example.edu.invalid", False),
+        ("bücher.example", "xn--bcher-kva.example", True),
+        ("2001:db8::1", "[2001:db8::1]:8501", True),
+        ("[2001:db8::1]:80", "[2001:db8::1]", True),
+        ("a.example", f"{socket.gethostname()}:8501", True),
+        ("a.example", "b.example", False),
+    ],
+)
+def test_the_gateway_and_streamlit_let_in_the_same_names(given, sent, allowed, monkeypatch):
+    hosts = allowed_hosts([given])
+    monkeypatch.setattr(starlette_websocket.config, "get_option", lambda _: hosts)
+    assert is_allowed(sent, hosts) == starlette_websocket.is_host_allowed(sent) == allowed
