@@ -17,7 +17,7 @@ from coxbo.reading.formats.detect import Source
 from coxbo.reading.places.read import Places, parse_crs, read_places
 from coxbo.reading.rows import repeats
 from coxbo.reading.rows.attributes import Attributes
-from coxbo.reading.rows.counts import count_columns, read_counts
+from coxbo.reading.rows.counts import NO_EVENTS, count_columns, read_counts
 from coxbo.reading.rows.filters import FILTERED, Where, apply_filter, in_words, parse_where
 from coxbo.reading.rows.headers import drop_headers
 from coxbo.reading.sheets import open_table
@@ -144,7 +144,7 @@ def table_events(
     values = [*([places.x, places.y] if places else []), *([times.t] if times else [])]
     repeats.handle_shared_ids(keys, values, merge_ids, account)
 
-    _check_enough(account)
+    _tell_of_losses(account)
     rows: NDArray[np.bool_] | NDArray[np.intp] = account.kept
     if counts is not None:
         rows = np.repeat(np.flatnonzero(rows), counts[rows].astype(np.intp))
@@ -187,20 +187,23 @@ def _load(
     )
 
 
-def _check_enough(account: Account) -> None:
+def _tell_of_losses(account: Account) -> None:
+    """Rows that the user leaves out, by a filter or a count of zero, are not lost."""
     kept = int(account.kept.sum())
-    reasons = ", ".join(f"{reason} ({count:,})" for reason, count in account.dropped.items())
+    lost = {why: n for why, n in account.dropped.items() if why not in (FILTERED, NO_EVENTS)}
+    reasons = ", ".join(f"{why} ({n:,})" for why, n in (lost or account.dropped).items())
     if not kept:
         raise InputError(
             f"None of the rows is a usable event: {reasons}. "
             + "".join(f"{text} " for text in account.warnings if text.startswith("Dropped"))
             + "Check the columns, or name others with --time, --lon and --lat."
         )
-    offered = len(account.kept) - sum(
-        account.dropped.get(r, 0) for r in (FILTERED, "count of zero")
-    )
-    if kept < 0.8 * offered:
-        account.warnings.append(f"Only {kept:,} of {offered:,} rows are usable: {reasons}.")
+    if count := sum(lost.values()):
+        among = " that match the filter" * (FILTERED in account.dropped)
+        account.warnings.append(
+            f"Left out {count:,} of the {kept + count:,} rows{among}: {reasons}."
+            + " If that is too many, check the columns of time and place." * (count > kept / 4)
+        )
 
 
 def _events(

@@ -127,3 +127,11 @@ def test_a_count_repeats_rows_with_their_other_columns(read):
 def test_what_looks_like_a_count(name, warns, read):
     events = read(f"date,{name}", *(f"2022-01-0{n},{n % 3 + 1}" for n in range(1, 9)))
     assert any("--count" in warning for warning in events.report.warnings) == warns
+
+
+def test_every_lost_row_is_told_of_but_not_those_filtered_out(read):
+    lines = ["kind,lon,lat", *["a,-87.6,41.8"] * 99, "a,,", *["b,,"] * 500]
+    assert read(*lines, where={"kind": "a"}).report.warnings[-1] == (
+        "Left out 1 of the 100 rows that match the filter: blank coordinates (1)."
+    )
+    assert "Left out" not in str(read(*lines[:100], "b,,", where={"kind": "a"}).report.warnings)

@@ -11,6 +11,8 @@ from coxbo.reading.account import Account
 from coxbo.reading.numbers import is_whole, parse_numbers
 from coxbo.reading.table import Table, Text, share_read
 
+NO_EVENTS = "count of zero"
+
 
 def count_columns(table: Table, used: Sequence[str]) -> list[str]:
     """The columns that are named as counts of events, and hold such."""
@@ -35,7 +37,7 @@ def _could_count(text: Text) -> bool:
 def read_counts(text: Text, name: str, account: Account) -> NDArray[np.float64]:
     """How many events each row stands for. Rows that stand for none are dropped."""
     counts = parse_numbers(text)
-    account.drop(counts == 0, "count of zero")
+    account.drop(counts == 0, NO_EVENTS)
     with np.errstate(invalid="ignore"):
         account.drop_unread(~((counts > 0) & (counts % 1 == 0)), text, "count", name)
     if counts.sum(where=account.kept) > limits.MAX_ROWS:

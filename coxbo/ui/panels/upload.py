@@ -22,6 +22,8 @@ from coxbo.reading import describe, read_area
 from coxbo.reading.columns import Columns
 from coxbo.reading.local_time import local_zone
 from coxbo.reading.read import table_events
+from coxbo.reading.rows.counts import NO_EVENTS
+from coxbo.reading.rows.filters import FILTERED
 from coxbo.reading.rows.repeats import id_columns
 from coxbo.reading.sheets import short_name
 from coxbo.reading.times.dates import DateOrderError
@@ -270,6 +272,8 @@ def _account(events: Events) -> None:
     report = events.report
     for warning in report.warnings:
         st.warning(_shown(warning))
-    lines = [f"Left out {counted(n, 'row')}: {reason}." for reason, n in report.dropped.items()]
+    # A warning tells of the other rows.
+    asked = [(why, n) for why, n in report.dropped.items() if why in (FILTERED, NO_EVENTS)]
+    lines = [f"Left out {counted(n, 'row')}: {reason}." for reason, n in asked]
     lines += report.assumptions
     st.markdown("\n".join(f"- {_shown(line)}" for line in lines))

@@ -101,7 +101,7 @@ def test_a_system_that_does_not_fit_is_pointed_out(read):
 def test_a_file_whose_first_rows_have_no_place(read):
     events = read("date,lon,lat", *["2022-01-31,,"] * 4000, "2022-01-31,-87.6,41.8")
     assert events.x.tolist() == [-87.6]
-    assert "Only 1 of 4,001 rows" in events.report.warnings[0]
+    assert "Left out 4,000 of the 4,001 rows" in events.report.warnings[0]
 
 
 @pytest.mark.parametrize(

@@ -43,7 +43,8 @@ def app():
 def test_the_account_is_shown_and_nothing_is_returned_until_accepted(app):
     _upload(app, CRIMES)
     shown = " ".join(text.value for text in app.markdown)
-    assert "**3 events** in 4 rows" in shown and plain("1 row: blank coordinates") in shown
+    assert "**3 events** in 4 rows" in shown
+    assert app.warning[0].value == plain("Left out 1 of the 4 rows: blank coordinates (1).")
     assert _accept(app).title == "events.csv"
     assert app.run().session_state["dataset"] is None
 
