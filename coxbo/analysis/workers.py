@@ -6,7 +6,7 @@ import pickle
 import signal
 import sys
 import threading
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import (
     FIRST_COMPLETED,
     BrokenExecutor,
@@ -14,7 +14,7 @@ from concurrent.futures import (
     ProcessPoolExecutor,
     wait,
 )
-from contextlib import closing
+from contextlib import closing, contextmanager
 from multiprocessing.connection import Connection
 from typing import Any
 
@@ -76,7 +76,8 @@ def _here(
     worker_end, own_end = context.Pipe(duplex=False)
     with ProcessPoolExecutor(workers, context, _live_while_open, (worker_end,)) as pool, own_end:
         try:
-            futures = {pool.submit(work, common, *task): task for task in tasks}
+            with _interrupts_held():
+                futures = {pool.submit(work, common, *task): task for task in tasks}
             while futures:
                 done = wait(futures, patience, FIRST_COMPLETED).done
                 if not done:
@@ -86,6 +87,30 @@ def _here(
             raise InputError(
                 "A worker was stopped, perhaps for want of memory. Try fewer events or regions."
             ) from None
+
+
+@contextmanager
+def _interrupts_held() -> Iterator[None]:
+    """Ctrl-C waits until the block ends, and never reaches a process that is started in it.
+
+    A worker takes seconds to import its libraries, and until then cannot ignore the signal itself.
+    """
+    if sys.platform == "win32":
+        yield
+        return
+    heard: list[int] = []
+    # The mask holds for this thread alone, and Python lets another hear for the main one.
+    is_main = threading.current_thread() is threading.main_thread()
+    handler = signal.signal(signal.SIGINT, lambda n, _: heard.append(n)) if is_main else None
+    mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+        if is_main:
+            signal.signal(signal.SIGINT, handler)
+        if heard:
+            signal.raise_signal(signal.SIGINT)
 
 
 def _live_while_open(pipe: Connection) -> None:

@@ -95,7 +95,11 @@ def _fetched(download: Download, path: Path, progress: Progress) -> Path:
     renamed = replace(download, url=download.url.replace(download.file_name, path.name))
 
     def write(_url: str, temporary: str, _pooch: object) -> None:
-        Path(temporary).write_bytes(download.fetch(renamed, progress))
+        content = download.fetch(renamed, progress)
+        # A temporary file is its owner's alone. A new one has the folder's usual permissions.
+        Path(temporary).unlink()
+        with Path(temporary).open("xb") as file:
+            file.write(content)
 
     pooch.get_logger().setLevel("WARNING")
     # Pooch gives the file its name only once `write` has returned.

@@ -18,15 +18,28 @@ from coxbo.figures.board.parts import Board
 _MOST_ROWS = 15
 # Text from a file must not drive the terminal.
 _CONTROLS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
+# Nor flood it: a name, in quotes or unbroken, keeps only its ends.
+_LONG_NAME = re.compile(r"\S{300,}|(?<!\S)'[^'\n]{300,}")
+_LONGEST_LINE, _LONGEST_CELL = 5000, 80
 _WITHIN = "  within ({west:g}, {south:g}) to ({east:g}, {north:g})"
 
 
 def say(text: str) -> None:
-    print(_CONTROLS.sub(" ", text), flush=True)
+    print(_printable(text), flush=True)
 
 
 def note(text: str) -> None:
-    print(_CONTROLS.sub(" ", text), file=sys.stderr, flush=True)
+    print(_printable(text), file=sys.stderr, flush=True)
+
+
+def _printable(text: str) -> str:
+    text = _LONG_NAME.sub(lambda name: _ends(name[0], 120), _CONTROLS.sub(" ", text))
+    return "\n".join(_ends(line, _LONGEST_LINE, 600) for line in text.split("\n"))
+
+
+def _ends(text: str, longest: int, kept: int | None = None) -> str:
+    half = (kept or longest) // 2
+    return text if len(text) <= longest else f"{text[:half]}…{text[-half:]}"
 
 
 def say_json(content: Mapping[str, Any]) -> None:
@@ -98,7 +111,7 @@ def _say_table(titles: Sequence[str], *rows: Sequence[str]) -> None:
 
 
 def _plain(text: str) -> Text:
-    return Text(_CONTROLS.sub(" ", text))
+    return Text(_ends(_printable(text), _LONGEST_CELL))
 
 
 def say_comparison(comparison: Comparison) -> None:

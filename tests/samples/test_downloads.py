@@ -117,6 +117,13 @@ def test_all_pages_arrive_once_and_are_then_cached(name, server):
     assert len(load_dataset(name).events) == 25 and server.requests == requests
 
 
+def test_a_download_is_as_readable_as_any_new_file(server, tmp_path):
+    load_dataset("dc-crime")
+    (saved,) = tmp_path.iterdir()
+    (tmp_path / "new").touch()
+    assert saved.stat().st_mode == (tmp_path / "new").stat().st_mode
+
+
 def test_crimes_are_timed_by_report_and_can_be_filtered(server):
     events = load_dataset("dc-crime", where=["METHOD=GUN"]).events
     assert len(events) == 5 and describe(events)["time"]["start"] == "2022-04-15T05:20:00"

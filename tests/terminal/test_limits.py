@@ -69,3 +69,11 @@ def test_a_run_is_on_the_disk_as_it_goes_and_outlasts_a_full_one(tmp_path, capsy
     assert on_disk == [0, 1, 1, 1, 4]
     assert code == 0 and error.count("No space left") == 1
     assert list(tmp_path.iterdir()) == [out] and len(load_run(out).study.frames) == 6
+
+
+@pytest.mark.parametrize("name", ["a" * 50_000, "a b " * 12_000], ids=["unbroken", "words"])
+@pytest.mark.parametrize("line", ["inspect", "run coal --acquisition", "run coal --start"])
+def test_a_very_long_name_is_shortened(line, name, capsys):
+    with pytest.raises(SystemExit):
+        main([*line.split(), name])
+    assert 20 < len(capsys.readouterr().err) < 700
