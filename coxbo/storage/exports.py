@@ -65,6 +65,7 @@ def export_warning(domain: Domain, suffix: str) -> str | None:
 
 def steps_table(run: Run, step: int) -> pd.DataFrame:
     columns = _STEP_COLUMNS.split() + ["cost"] * bool(run.study.prices())
+    columns += ["effort"] * any(each.effort < 1 for each in run.study.steps)
     table = pd.DataFrame(step_rows(run.study)[:step], columns=columns)
     table.insert(0, "step", np.arange(1, len(table) + 1))
     return with_zone(table, run.study.domain)

@@ -51,6 +51,7 @@ def _step_row(step: Step, domain: Domain) -> dict[str, Any]:
         "lat": region.lat,
         **vars(step.forecast),
         "found": step.found,
+        "effort": step.effort,
         "seconds": step.seconds,
         "sentence": step.sentence,
     }

@@ -108,7 +108,7 @@ class Run:
         """The shares of the events found, and of the volume revealed, after that many steps."""
         observed, volumes = self.study.observed(step), self.study.domain.scaling.lattice.volumes
         found = float(observed.found.sum()) / len(self.hidden) if self.hidden else None
-        return found, float(volumes[~observed.hidden].sum() / volumes.sum())
+        return found, float((volumes * observed.seen)[~observed.hidden].sum() / volumes.sum())
 
 
 def domain_for(dataset: Dataset, *, history: bool = False, **options: Any) -> Domain:

@@ -1,6 +1,8 @@
 """The ask/tell loop."""
 
+import secrets
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from time import perf_counter
 from typing import Any, Self, overload
@@ -17,13 +19,15 @@ from coxbo.errors import InputError
 from coxbo.events import Events
 from coxbo.study.choosing.choice import Choice, choose
 from coxbo.study.choosing.costs import Prices, checked_costs
-from coxbo.study.choosing.offer import Offer, Told
+from coxbo.study.choosing.listing import Listing, Quote
+from coxbo.study.choosing.offer import Offer, Told, within_limits
 from coxbo.study.evidence.history import Past
 from coxbo.study.evidence.log import Log
 from coxbo.study.evidence.observed import Observed
 from coxbo.study.evidence.steps import Kind, Records, Step, reason, sentence
 from coxbo.study.evidence.validation import (
     check_hidden,
+    checked_effort,
     checked_found,
     checked_records,
     checked_regions,
@@ -35,7 +39,7 @@ from coxbo.study.frame_store import FrameStore
 from coxbo.study.frames import Frame
 from coxbo.study.locking import Lock, locked
 from coxbo.study.outlook import outlook_for, total
-from coxbo.study.predictive import Forecast, Outcome
+from coxbo.study.predictive import Forecast
 from coxbo.study.randomness import Purpose, generator
 from coxbo.study.settings import Costs, Settings, Strategy
 from surrogate.arrays import Floats
@@ -97,7 +101,9 @@ class Study:
     def _begin(self, domain: Domain, settings: Settings, strategy: Strategy) -> None:
         self.domain, self.settings, self.strategy = domain, settings, strategy
         self._log = Log(domain, settings.seed)
-        self.pending: tuple[Region, ...] = ()
+        self.listing = Listing()
+        # Tells its lists from those of another study of the same regions. Copies share it.
+        self.identity = secrets.token_hex(4)
         self.frames, self.lock = FrameStore(), Lock()
         self._fits = Fits(settings)
         # The latest choice, the step that it is for, and the seconds that it took.
@@ -113,6 +119,20 @@ class Study:
     @property
     def steps(self) -> tuple[Step, ...]:
         return self._log.steps
+
+    @property
+    def pending(self) -> tuple[Region, ...]:
+        """Those of the batch that are not yet told, and that the limits still have room for."""
+        if not (keys := self.listing.keys):
+            return ()
+        hidden, told = self.observed().hidden, self.told(len(self.steps))
+        untold = [key for key in keys if hidden[key[0], slice(*key[1:])].all()]
+        allowed = within_limits(untold, told, self.prices(), self.strategy)
+        return tuple(self.domain.at(*key) for key in allowed)
+
+    @pending.setter
+    def pending(self, regions: Sequence[Region]) -> None:
+        self.listing = self.listing.drafted(tuple(region.key for region in regions))
 
     @property
     def finding(self) -> Finding:
@@ -151,64 +171,67 @@ class Study:
         regions = [self.domain.at(*key) for key in self.choice(len(self.steps))[0].best(count or 1)]
         if count is None:
             return regions[0] if regions else None
-        self.pending = tuple(regions)
+        self.listing = replace(self.listing, size=int(count))
+        self.pending = regions
         return regions
 
     @locked
     def forecast(self, region: Region) -> Forecast:
-        """The count to expect in a region that is still hidden."""
-        return self._outlook(region, len(self.steps)).forecast
+        """The count to expect in a hidden region. Once its list has gone out, as printed there."""
+        return self.quote(region).forecast
 
     @locked
-    def tell(self, region: Region, found: Events | int) -> Step:
-        """Log the events found in a hidden region, or only their number."""
+    def tell(self, region: Region, found: Events | int, effort: float = 1.0) -> Step:
+        """Log the events found in a hidden region, or only their number.
+
+        Args:
+            effort: The share of the region's events that the look would have seen.
+        """
         index = len(self.steps)
-        outlook = self._outlook(region, index)
-        events, count = checked_found(self.domain, region, found)
-        choice, seconds = self.choice(index)
-        kind: Kind = "manual"
-        proposed = region in self.pending or region.key in choice.best(1)
-        if proposed or region.key in choice.best(choice.offer.room or 1):
-            kind = "initial" if index < self.initial and not self.settings.named else "chosen"
-        if region.key in self.settings.named:
-            kind = "initial"
-        predicted = outlook.forecast
-        why = reason(kind, self.strategy, named=region.key in self.settings.named)
-        step = Step(
-            region=region,
-            kind=kind,
-            forecast=predicted,
-            found=count,
-            sentence=sentence(self.domain, region, why, predicted, count),
-            seconds=seconds,
-            events=events,
-            strategy=self.strategy,
-            outcome=replace(outlook, found=count),
-        )
-        self.append(step)
+        step = self._step(index, region, self.quote(region), found, effort)
+        listing = self.listing.quoting({region.key: self.listing.quote_for(region.key)})
+        # One statement, so that Ctrl-C cannot leave half a step.
+        self._log, self.listing = self._log.with_step(index, step), listing
         return step
 
     @locked
-    def correct(self, index: int, found: Events | int) -> Step:
-        """Replace what was told at `steps[index]`. Later steps keep their regions and forecasts."""
-        if not -len(self.steps) <= index < len(self.steps):
-            raise InputError(f"There is no step {index}: the study has {len(self.steps)}.")
-        index %= len(self.steps)
+    def correct(
+        self,
+        index: int,
+        found: Events | int,
+        effort: float | None = None,
+        *,
+        region: Region | None = None,
+    ) -> Step:
+        """Replace what was told at `steps[index]`, and its effort or its region if they are given.
+
+        Later steps keep their regions and forecasts.
+        """
+        index = self._checked_index(index)
         old = self.steps[index]
-        events, count = checked_found(self.domain, old.region, found)
-        why = reason(old.kind, old.strategy, named=old.region.key in self.settings.named)
-        step = replace(
-            old,
-            found=count,
-            events=events,
-            sentence=sentence(self.domain, old.region, why, old.forecast, count),
-            outcome=replace(old.outcome, found=count),
-        )
-        log = self._log.with_step(index, step)
-        # In this order, so that no copy pairs the new log with the old frames.
-        self._forget_after(index)
-        self._log = log
+        effort = old.effort if effort is None else checked_effort(effort)
+        if region is None or region == old.region:
+            quote = Quote(old.forecast, old.outcome, index).times(effort / old.effort)
+            if effort != old.effort and (whole := self.listing.quotes.get(old.region.key)):
+                quote = whole.times(effort)
+            step = self._retold(old, quote, found, effort)
+        else:
+            check_hidden(self._log.without_step(index).observed(), region)
+            # A forecast that rests on this very count would flatter the model.
+            listed = self.listing.quote_for(region.key)
+            listed = listed if listed and not listed.rests_on(index) else None
+            step = self._step(index, region, listed or self._quoted(region, index), found, effort)
+            self.listing = self.listing.quoting({region.key: listed})
+        self._mend(self._log.with_step(index, step), index)
         return step
+
+    @locked
+    def remove(self, index: int) -> None:
+        """Take `steps[index]` out of the log. Its region is hidden again, and its cost unspent."""
+        index = self._checked_index(index)
+        self.listing = self.listing.without_step(index)
+        # The frame at that step has the proposal of the strategy that is leaving with it.
+        self._mend(self._log.without_step(index), index - 1)
 
     def add_records(
         self,
@@ -248,7 +271,7 @@ class Study:
         strategy = Strategy.checked(**self.strategy.model_dump() | parameters)
         strategy.rule(self.domain)
         if strategy != self.strategy:
-            self.strategy, self._choice, self.pending = strategy, None, ()
+            self.strategy, self._choice, self.listing = strategy, None, self.listing.drafted()
             self.frames.pop(len(self.steps), None)
 
     @locked
@@ -258,6 +281,7 @@ class Study:
             raise InputError(f"Branch after 0 to {len(self.steps)} steps, not after {steps}.")
         other = self.restored(self.domain, self.settings, self.strategy_at(steps))
         other._log, other.frames, other._fits = self._log.up_to(steps), self.frames, self._fits
+        other.identity = self.identity
         other._forget_after(steps)
         return other
 
@@ -330,34 +354,49 @@ class Study:
         return self._choice[0], self._choice[2]
 
     def append(self, step: Step) -> None:
-        log = self._log.with_step(len(self.steps), step)
-        pending = tuple(region for region in self.pending if not region.overlaps(step.region))
-        # One statement, so that Ctrl-C cannot leave half a step.
-        self._log, self.pending = log, pending
+        self._log = self._log.with_step(len(self.steps), step)
 
     @locked
     def append_records(self, records: Records) -> int:
         log = self._log.with_records(records)
-        self._forget_after(-1)
-        self._log, self.pending = log, ()
+        self._rest_on(log)
         return log.past[-1].observation.count
 
     @locked
     def start_from(self, history: Past) -> int:
         history_function(self.settings.surrogate)
-        self._forget_after(-1)
-        self._log, self.pending = replace(self._log, history=history), ()
+        self._rest_on(replace(self._log, history=history))
         return len(history.events)
 
     @locked
-    def forecast_again(self, index: int) -> None:
-        """Replace a step's forecast with what the steps before it, as corrected, would give."""
-        old = self.steps[index]
-        outcome = replace(self._outlook(old.region, index), found=old.found)
-        why = reason(old.kind, old.strategy, named=old.region.key in self.settings.named)
-        text = sentence(self.domain, old.region, why, outcome.forecast, old.found)
-        step = replace(old, forecast=outcome.forecast, outcome=outcome, sentence=text)
-        self._log = replace(self._log, steps=(*self.steps[:index], step, *self.steps[index + 1 :]))
+    def quote(self, region: Region) -> Quote:
+        """The forecast that a count for this hidden region will be logged beside."""
+        check_hidden(self.observed(), region)
+        return self.listing.quote_for(region.key) or self._quoted(region, len(self.steps))
+
+    @locked
+    def hold(self, *, printed: bool = False) -> None:
+        """The list has gone out, so its regions and their forecasts stay as they are."""
+        quotes = {region.key: self.quote(region) for region in self.pending}
+        if printed:
+            quotes = {key: replace(quote, basis=None) for key, quote in quotes.items()}
+        if quotes:
+            self.listing = replace(self.listing, held=True).quoting(quotes)
+
+    @locked
+    def forecast_again(self, mended: int) -> None:
+        """Renew the forecasts that rest on `steps[mended]`, but for those that were printed."""
+        for key, quote in self.listing.quotes.items():
+            if quote.rests_on(mended):
+                renewed = self._quoted(self.domain.at(*key), quote.basis or 0)
+                self.listing = self.listing.quoting({key: renewed})
+        for index, old in enumerate(self.steps):
+            listed = self.listing.quotes.get(old.region.key)
+            if listed.rests_on(mended) if listed else index > mended:
+                quote = (listed or self._quoted(old.region, index)).times(old.effort)
+                self._log = self._log.with_step(
+                    index, self._retold(old, quote, old.told, old.effort)
+                )
 
     def strategy_at(self, step: int) -> Strategy:
         return self.steps[step].strategy if step < len(self.steps) else self.strategy
@@ -390,9 +429,66 @@ class Study:
         choice = self._choice if self._choice and self._choice[1] <= step else None
         self._fits, self._choice = self._fits.up_to(step), choice
 
-    def _outlook(self, region: Region, step: int) -> Outcome:
-        observed = self.observed(step)
-        check_hidden(observed, region)
+    def _checked_index(self, index: int) -> int:
+        count = len(self.steps)
+        if not isinstance(index, int | np.integer) or not -count <= index < count:
+            raise InputError(f"There is no step {index}: the study has {count}.")
+        return int(index % count)
+
+    def _mend(self, log: Log, step: int) -> None:
+        """Take a log that differs after that step. A draft that nobody has begun is drawn again."""
+        keys, told = set(self.listing.keys), (*self.steps, *log.steps)
+        outdated = keys and not self.listing.held and keys.isdisjoint(s.region.key for s in told)
+        # In this order, so that no copy pairs the new log with the old frames.
+        self._forget_after(step)
+        self._log = log
+        if outdated:
+            self.pending = ()
+            # A surrogate that refuses the mended log will say so at the next question.
+            with suppress(InputError):
+                self.ask(self.listing.size)
+
+    def _rest_on(self, log: Log) -> None:
+        self._forget_after(-1)
+        self._log, self.listing = log, self.listing if self.listing.held else self.listing.drafted()
+
+    def _quoted(self, region: Region, step: int) -> Quote:
         rng = generator(self.settings.seed, step, Purpose.FORECAST)
         scaled = self.domain.scaling.region(*region.key)
-        return outlook_for(self.posterior(step), observed, scaled, rng)
+        return Quote.of(outlook_for(self.posterior(step), self.observed(step), scaled, rng), step)
+
+    def _step(
+        self, index: int, region: Region, quote: Quote, found: Events | int, effort: float
+    ) -> Step:
+        effort, (choice, seconds) = checked_effort(effort), self.choice(index)
+        kind: Kind = "manual"
+        if region.key in self.listing.keys or region.key in choice.best(choice.offer.room or 1):
+            kind = "initial" if index < self.initial and not self.settings.named else "chosen"
+        if region.key in self.settings.named:
+            kind = "initial"
+        bare = Step(
+            region=region,
+            kind=kind,
+            forecast=quote.forecast,
+            found=0,
+            sentence="",
+            seconds=seconds,
+            events=None,
+            strategy=self.strategy_at(index),
+            outcome=quote.outcome,
+        )
+        return self._retold(bare, quote.times(effort), found, effort)
+
+    def _retold(self, step: Step, quote: Quote, found: Events | int, effort: float) -> Step:
+        """`quote` is for a look of that effort."""
+        events, count = checked_found(self.domain, step.region, found)
+        why = reason(step.kind, step.strategy, named=step.region.key in self.settings.named)
+        return replace(
+            step,
+            forecast=quote.forecast,
+            found=count,
+            effort=effort,
+            events=events,
+            sentence=sentence(self.domain, step.region, why, quote.forecast, count, effort),
+            outcome=replace(quote.outcome, found=count),
+        )

@@ -15,6 +15,7 @@ class Entries:
     """
     Attributes:
         setting: The domain and the settings, which all states of one study share.
+        plan: What is set and not told, by the words for it.
     """
 
     setting: object
@@ -22,6 +23,7 @@ class Entries:
     steps: tuple[object, ...]
     hidden: tuple[object, ...]
     history: tuple[object, ...]
+    plan: dict[str, object]
 
     @classmethod
     def of(cls, file: IO[bytes]) -> "Entries":
@@ -35,9 +37,14 @@ class Entries:
             return cls(
                 (stored.space, stored.time, stored.settings),
                 tuple((e.area, e.start, e.end, events(e.events)) for e in stored.records),
-                tuple((step.region, step.found, events(step.events)) for step in stored.steps),
+                tuple((e.region, e.found, e.effort, events(e.events)) for e in stored.steps),
                 (_digest(archive.arrays("hidden.npz"), slice(None)),) if stored.hidden else (),
                 (events(stored.history.events),) if stored.history else (),
+                {
+                    "rule or limits": stored.strategy,
+                    "list": stored.listing,
+                    "name": stored.about.title,
+                },
             )
 
     def include(self, other: "Entries") -> bool:
@@ -50,6 +57,19 @@ class Entries:
         return self.setting == other.setting and all(
             len(theirs) <= len(ours) and all(map(eq, ours, theirs)) for ours, theirs in pairs
         )
+
+    def follow(self, other: "Entries") -> bool:
+        """Whether that is an earlier state of this study. If only the plan differs, who can say?"""
+        if not self.include(other):
+            return False
+        return bool(self.hidden) or self.plan == other.plan or not other.include(self)
+
+    def would_lose(self, theirs: "Entries", seen: "Entries") -> str:
+        """What someone has changed in a file since it held `seen`, and this study lacks."""
+        untouched = theirs.include(seen) and seen.include(theirs)
+        lost = [] if untouched or (theirs.include(seen) and self.include(theirs)) else ["entries"]
+        lost += [n for n, each in theirs.plan.items() if each not in (seen.plan[n], self.plan[n])]
+        return " and its ".join(lost)
 
 
 def _digest(columns: Arrays, rows: slice) -> bytes:

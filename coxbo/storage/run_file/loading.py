@@ -32,6 +32,7 @@ from coxbo.storage.run_file.migrations import migrated
 from coxbo.storage.run_file.stored_frames import PackedFrame
 from coxbo.storage.run_file.stored_space import loaded_districts, loaded_partition
 from coxbo.study.canvas import Canvas, Surface
+from coxbo.study.choosing.listing import Listing, Quote
 from coxbo.study.evidence.steps import Records, Step
 from coxbo.study.evidence.validation import checked_regions, no_events
 from coxbo.study.findings.finding import Mark
@@ -167,22 +168,42 @@ def _study(stored: schema.StoredRun, domain: Domain, found: Events, kind: type[S
         )
     for step in stored.steps:
         require(step.events is None or step.events.last - step.events.first == step.found)
-        require(min(step.means) > 0)
         study.append(
             Step(
                 region=domain.at(*step.region),
                 kind=step.kind,
-                forecast=Forecast(step.expected, step.low, step.high),
+                forecast=_forecast(step),
                 found=step.found,
+                effort=step.effort,
                 sentence=step.sentence,
                 seconds=step.seconds,
                 events=None if step.events is None else events(step.events),
                 strategy=step.strategy,
-                outcome=Outcome(np.array(step.means), step.found, step.dispersion),
+                outcome=_outcome(step, step.found),
             )
         )
-    study.pending = tuple(_region(domain, key) for key in stored.pending)
+    study.identity, study.listing = stored.identity, _listing(stored, domain)
     return study
+
+
+def _listing(stored: schema.StoredRun, domain: Domain) -> Listing:
+    listing = stored.listing
+    quotes = {
+        each.region: Quote(_forecast(each), _outcome(each, 0), each.basis)
+        for each in listing.quotes
+    }
+    require(all((each.basis or 0) <= len(stored.steps) for each in listing.quotes))
+    for key in (*listing.regions, *quotes):
+        _check_key(domain, key)
+    return Listing(listing.regions, listing.size, listing.held, quotes, listing.keeps_up)
+
+
+def _forecast(stored: schema.StoredForecast) -> Forecast:
+    return Forecast(stored.expected, stored.low, stored.high)
+
+
+def _outcome(stored: schema.StoredForecast, found: int) -> Outcome:
+    return Outcome(np.array(stored.means), found, stored.dispersion)
 
 
 def _can_follow(strategy: Strategy, domain: Domain) -> bool:

@@ -5,10 +5,12 @@ from contextlib import suppress
 from copy import copy
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from shapely.geometry import mapping
 
+from coxbo.domain.region import Key
 from coxbo.errors import InputError
 from coxbo.events import Events
 from coxbo.storage.files import check_writable, write_file
@@ -19,13 +21,15 @@ from coxbo.storage.run_file.loading import opened
 from coxbo.storage.run_file.stored_frames import PackedFrame
 from coxbo.storage.run_file.stored_space import space_members, stored_space
 from coxbo.study.canvas import Canvas
+from coxbo.study.choosing.listing import Listing, Quote
+from coxbo.study.evidence.steps import Step
 from coxbo.study.evidence.validation import no_events
 from coxbo.study.run import Run
 from coxbo.study.study import Study
 
 
 class ChangedError(InputError):
-    """Someone else has saved entries to a study's file."""
+    """Someone else has saved changes to a study's file."""
 
 
 def save_run(run: Run, path: Path, *, complete: bool = True) -> str | None:
@@ -47,14 +51,17 @@ def save_entries(
                 theirs = Entries.of(file)
         except InputError:
             return False
-        if theirs == seen or ours.include(theirs):
+        if theirs in (seen, ours):
             return True
-        if seen is not None and theirs.setting == seen.setting:
+        if seen is None or theirs.setting != seen.setting:
+            return ours.follow(theirs)
+        if lost := ours.would_lose(theirs, seen):
             raise ChangedError(
                 f"{path} has changed since this study was loaded or saved, and saving would lose "
-                "those entries. Load it again and repeat yours, or save under another name."
+                f"the changes to its {lost}. Load it again and repeat yours, or save under "
+                "another name."
             )
-        return False
+        return True
 
     by_hand = any(step.kind == "manual" for step in run.study.steps)
     reproducible = run.hidden is not None and not by_hand
@@ -136,13 +143,11 @@ def _stored(run: Run, frames: dict[int, PackedFrame], found: list[Events]) -> sc
         )
     steps = tuple(
         schema.StoredStep(
-            **vars(step.forecast),
-            region=step.region.key,
+            **_forecast(step.region.key, step),
             kind=step.kind,
             strategy=step.strategy,
-            means=tuple(step.outcome.means),
-            dispersion=step.outcome.dispersion,
             found=step.found,
+            effort=step.effort,
             events=None if step.events is None else rows(step.events),
             sentence=step.sentence,
             seconds=step.seconds,
@@ -152,6 +157,7 @@ def _stored(run: Run, frames: dict[int, PackedFrame], found: list[Events]) -> sc
     return schema.StoredRun(
         format="coxbo-run",
         version=schema.VERSION,
+        identity=study.identity,
         about=run.about,
         settings=study.settings,
         strategy=study.strategy,
@@ -160,11 +166,30 @@ def _stored(run: Run, frames: dict[int, PackedFrame], found: list[Events]) -> sc
         records=records,
         history=history,
         steps=steps,
-        pending=tuple(region.key for region in study.pending),
+        listing=_listing(study.listing),
         frames={step: frame.record for step, frame in frames.items()},
         hidden=run.hidden is not None,
         truth=run.truth is not None,
     )
+
+
+def _listing(listing: Listing) -> schema.StoredListing:
+    quotes = (
+        schema.StoredQuote(**_forecast(key, quote), basis=quote.basis)
+        for key, quote in sorted(listing.quotes.items())
+    )
+    return schema.StoredListing(
+        regions=listing.keys,
+        size=listing.size,
+        held=listing.held,
+        quotes=tuple(quotes),
+        keeps_up=listing.keeps_up,
+    )
+
+
+def _forecast(key: Key, made: Step | Quote) -> dict[str, Any]:
+    means, dispersion = tuple(made.outcome.means), made.outcome.dispersion
+    return {"region": key, **vars(made.forecast), "means": means, "dispersion": dispersion}
 
 
 def _columns(parts: list[Events]) -> Arrays:

@@ -4,7 +4,7 @@ A new key takes a default that says what files without it meant. Where no defaul
 migrations.py fills it in.
 """
 
-from typing import Any, Final, Literal
+from typing import Annotated, Any, Final, Literal
 
 from pydantic import Field
 
@@ -12,13 +12,14 @@ from coxbo.domain.region import Key
 from coxbo.events import Precision
 from coxbo.study.choosing.reasons import Reason
 from coxbo.study.evidence.steps import Kind
+from coxbo.study.evidence.validation import LEAST_EFFORT
 from coxbo.study.findings import Finding
 from coxbo.study.predictive import Forecast
 from coxbo.study.run import About
 from coxbo.study.settings import Settings, Strategy, Validated
 
 FORMAT = "coxbo-run"
-VERSION: Final = 2
+VERSION: Final = 3
 
 GeoJson = dict[str, Any]
 
@@ -62,16 +63,32 @@ class StoredRecords(Validated):
     events: StoredEvents
 
 
-class StoredStep(Validated):
+class StoredForecast(Validated):
     region: Key
-    kind: Kind
-    strategy: Strategy
     expected: float
     low: int
     high: int
-    means: tuple[float, ...] = Field(min_length=1)
+    means: tuple[Annotated[float, Field(gt=0)], ...] = Field(min_length=1)
     dispersion: float = Field(default=0.0, ge=0)
+
+
+class StoredQuote(StoredForecast):
+    basis: int | None = Field(ge=0)
+
+
+class StoredListing(Validated):
+    regions: tuple[Key, ...]
+    size: int = Field(ge=1)
+    held: bool
+    quotes: tuple[StoredQuote, ...] = ()
+    keeps_up: bool = True
+
+
+class StoredStep(StoredForecast):
+    kind: Kind
+    strategy: Strategy
     found: int = Field(ge=0, le=10**9)
+    effort: float = Field(default=1.0, ge=LEAST_EFFORT, le=1)
     events: StoredEvents | None
     sentence: str
     seconds: float
@@ -89,7 +106,8 @@ class StoredFrame(Validated):
 
 class StoredRun(Validated):
     format: Literal["coxbo-run"]
-    version: Literal[2]
+    version: Literal[3]
+    identity: str = Field(pattern="^[0-9a-f]{8}$")
     about: About
     settings: Settings
     strategy: Strategy
@@ -98,7 +116,7 @@ class StoredRun(Validated):
     records: tuple[StoredRecords, ...]
     history: StoredRecords | None = None
     steps: tuple[StoredStep, ...]
-    pending: tuple[Key, ...]
+    listing: StoredListing
     frames: dict[int, StoredFrame]
     hidden: bool
     truth: bool

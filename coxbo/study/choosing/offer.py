@@ -1,5 +1,6 @@
 """The regions that may be chosen at one step, given the time and the money that are left."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -44,11 +45,11 @@ class Offer:
         candidates = observed.candidates(strategy.propose_from)
         prices, left = Prices.in_force(observed.domain, settings, strategy), np.inf
         if prices and strategy.budget is not None:
-            left = strategy.budget * (1 + _SLACK) - prices.of_keys([key for key, _ in told]).sum()
+            left = _left(told, prices, strategy.budget)
             candidates = candidates.where(prices.of(candidates) <= left)
         opened, window, room = len(told), None, strategy.per_window
         if room:
-            timed = {step: key[1] for step, (key, then) in enumerate(told) if then.per_window}
+            timed = _windows(told)
             window = max(timed.values(), default=-1)
             taken = [step for step, first in timed.items() if first == window]
             if len(taken) < room and window in candidates.first:
@@ -79,3 +80,28 @@ class Offer:
         if self.costs is None or not self.costs.any():
             return logs
         return np.asarray(logs - np.log(np.maximum(self.costs, 1e-6 * self.costs.max())))
+
+
+def within_limits(
+    keys: Sequence[Key], told: Sequence[Told], prices: Prices | None, strategy: Strategy
+) -> list[Key]:
+    """Of regions listed best first, those that the budget and their windows still have room for."""
+    left, costs = np.inf, np.zeros(len(keys))
+    if prices and strategy.budget is not None:
+        left, costs = _left(told, prices, strategy.budget), prices.of_keys(keys)
+    taken, kept = Counter(_windows(told).values()), []
+    for key, cost in zip(keys, costs, strict=True):
+        if cost <= left and taken[key[1]] < (strategy.per_window or np.inf):
+            kept.append(key)
+            left -= cost
+            taken[key[1]] += 1
+    return kept
+
+
+def _left(told: Sequence[Told], prices: Prices, budget: float) -> float:
+    return float(budget * (1 + _SLACK) - prices.of_keys([key for key, _ in told]).sum())
+
+
+def _windows(told: Sequence[Told]) -> dict[int, int]:
+    """The window of each step that was taken while time moved forward."""
+    return {step: key[1] for step, (key, then) in enumerate(told) if then.per_window}

@@ -33,6 +33,7 @@ class Entry:
         times: Their real times, spread within their grain if coarse.
         grain: How coarsely those are known, or 0.
         covers: For past records, the share that was watched of each tract and of each slice.
+        effort: The share of its events that the look would have seen.
     """
 
     domain: Domain
@@ -45,6 +46,7 @@ class Entry:
     clock: Clock | None = None
     grain: float = 0.0
     covers: tuple[Floats, Floats] | None = None
+    effort: float = 1.0
 
     @cached_property
     def keys(self) -> Indices:
@@ -65,7 +67,11 @@ class Entry:
 
     @property
     def whole(self) -> tuple[Indices, int, int]:
-        """The tracts and the slices that were watched in full."""
+        """The tracts and the slices in which every event was seen."""
+        return self._covered if self.effort == 1 else (self.tracts[:0], 0, 0)
+
+    @property
+    def _covered(self) -> tuple[Indices, int, int]:
         if self.covers is None:
             return self.tracts, self.first, self.last
         full = self.first + np.flatnonzero(self.covers[1] > 0.99)
@@ -74,8 +80,8 @@ class Entry:
 
     @cached_property
     def bin_counts(self) -> tuple[Indices, slice, Floats]:
-        """The tracts and the bins that were watched in full, and the events in them."""
-        (tracts, first, last), scaling = self.whole, self.domain.scaling
+        """The tracts and the bins that were covered from end to end, and the events found."""
+        (tracts, first, last), scaling = self._covered, self.domain.scaling
         edges, (rows, slices) = scaling.bin_edges, scaling.shape
         count = len(edges) - 1
         bins = slice(first * (count // slices), last * (count // slices))
@@ -93,12 +99,18 @@ class Entry:
         return tracts, bins, counts.reshape(rows, count)[tracts, bins].astype(float)
 
 
-def entry_of(domain: Domain, key: Key, found: Events | int, rng: np.random.Generator) -> Entry:
+def entry_of(
+    domain: Domain, key: Key, found: Events | int, rng: np.random.Generator, effort: float = 1.0
+) -> Entry:
     tract, first, last = key
     region = domain.scaling.region(*key)
     count = len(found) if isinstance(found, Events) else found
-    bare = Observation(region, None, count)
-    entry = Entry(domain=domain, tracts=np.array([tract]), first=first, last=last, observation=bare)
+    # A look that sees a share of the events sees a Poisson process of that share of the rate.
+    bare = Observation(Regions(region.boxes, region.fill * effort, region.owner), None, count)
+    tracts = np.array([tract])
+    entry = Entry(
+        domain=domain, tracts=tracts, first=first, last=last, observation=bare, effort=effort
+    )
     if not isinstance(found, Events):
         return entry
     span = domain.period.edges[[first, last]] if domain.period else None

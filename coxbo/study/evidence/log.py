@@ -37,14 +37,19 @@ class Log:
 
     def with_step(self, index: int, step: Step) -> "Log":
         """With the step at that index replaced, or added at the end."""
-        found = step.found if step.events is None else step.events
         rng = generator(self.seed, index, Purpose.SPREAD)
-        entry = entry_of(self.domain, step.region.key, found, rng)
+        entry = entry_of(self.domain, step.region.key, step.told, rng, step.effort)
         return replace(
             self,
             steps=(*self.steps[:index], step, *self.steps[index + 1 :]),
             entries=(*self.entries[:index], entry, *self.entries[index + 1 :]),
         )
+
+    def without_step(self, index: int) -> "Log":
+        log = self.up_to(index)
+        for step in self.steps[index + 1 :]:
+            log = log.with_step(len(log.steps), step)
+        return log
 
     def with_records(self, records: Records) -> "Log":
         rng = generator(self.seed, len(self.records), Purpose.RECORDS)

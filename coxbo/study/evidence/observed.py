@@ -70,8 +70,27 @@ class Observed:
         return np.concatenate([np.empty(0), *(entry.found for entry in self.entries)])
 
     @cached_property
+    def efforts(self) -> Floats:
+        """The share of the events in each of `revealed` that its look would have seen."""
+        parts = (np.full(len(entry.keys), entry.effort) for entry in self.entries)
+        return np.concatenate([np.empty(0), *parts])
+
+    @cached_property
+    def seen(self) -> Floats:
+        """(tracts, slices): the same share for each cell, and 0 where it is hidden."""
+        seen = np.zeros(self.domain.scaling.shape)
+        for entry in self.entries:
+            seen[entry.tracts, entry.first : entry.last] = entry.effort
+        return seen
+
+    @property
+    def bin_efforts(self) -> Floats:
+        """(tracts, bins): the same for each bin."""
+        return np.repeat(self.seen, self.domain.scaling.lattice.bins_per_slice, axis=1)
+
+    @cached_property
     def bin_counts(self) -> Floats:
-        """(tracts, bins), NaN where hidden or partly watched. A bare count is shared out evenly."""
+        """(tracts, bins) as found, NaN where not covered. A bare count is shared out evenly."""
         counts = np.full(
             (self.domain.scaling.shape[0], len(self.domain.scaling.bin_edges) - 1), np.nan
         )
@@ -92,4 +111,7 @@ class Observed:
         opens_gap = np.diff(free, axis=1, prepend=False) & free
         tract, first = np.nonzero((ahead >= lattice.window) | opens_gap)
         last = first + np.minimum(ahead[tract, first], lattice.window)
-        return Candidates(lattice, tract, first, last, self.revealed, self.found, self.bin_counts)
+        # Scaled up, a partial look's few events would pass for a change. The rules fill those in.
+        bin_counts = np.where(self.bin_efforts == 1, self.bin_counts, np.nan)
+        in_full = self.found / self.efforts
+        return Candidates(lattice, tract, first, last, self.revealed, in_full, bin_counts)

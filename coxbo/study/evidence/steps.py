@@ -22,7 +22,8 @@ class Step:
 
     Attributes:
         kind: "initial" (random, or named at the start), "chosen" by the rule, or "manual".
-        forecast: Made before the reveal.
+        forecast: Made before the reveal, of what a look of this effort would find.
+        effort: The share of the region's events that the look would have seen.
         events: Those found, or None where only their number was told.
         seconds: The refit and the scoring that came before the reveal.
     """
@@ -33,9 +34,14 @@ class Step:
     found: int
     sentence: str
     seconds: float
+    effort: float = 1.0
     events: Events | None = field(repr=False)
     strategy: Strategy = field(repr=False)
     outcome: Outcome = field(repr=False)
+
+    @property
+    def told(self) -> Events | int:
+        return self.found if self.events is None else self.events
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -48,12 +54,19 @@ class Records:
     end: float | None
 
 
-def sentence(domain: Domain, region: Region, why: str, forecast: Forecast, found: int) -> str:
+def sentence(
+    domain: Domain, region: Region, why: str, forecast: Forecast, found: int, effort: float
+) -> str:
     expected = number(round(forecast.expected, 1), 2)
+    partly = f"at an effort of {effort_text(effort)}, " * (effort < 1)
     return (
-        f"Looked at {domain.labels.region(region)}, because {why}; expected {expected} "
+        f"Looked at {domain.labels.region(region)}, because {why}; {partly}expected {expected} "
         f"({forecast.low:,} to {forecast.high:,}), found {found:,}."
     )
+
+
+def effort_text(effort: float) -> str:
+    return f"{number(100 * effort)}%"
 
 
 def reason(kind: Kind, strategy: Strategy, *, named: bool) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -21,6 +22,7 @@ from coxbo.study.evidence.steps import Records
 from surrogate.arrays import Floats
 
 _LARGEST_COUNT = 10**9
+LEAST_EFFORT = 1e-6
 
 
 def checked_found(domain: Domain, region: Region, found: Any) -> tuple[Events | None, int]:
@@ -43,6 +45,17 @@ def checked_found(domain: Domain, region: Region, found: Any) -> tuple[Events | 
         )
     # A count of none says exactly where all the events were.
     return (no_events(domain) if found == 0 else None), int(found)
+
+
+def checked_effort(effort: Any) -> float:
+    numeric = isinstance(effort, Real) and not isinstance(effort, bool)
+    if not numeric or not LEAST_EFFORT <= effort <= 1:
+        shown = effort if numeric else f"a {type(effort).__name__}"
+        raise InputError(
+            "The effort is the share of the region's events that the look would have seen, above "
+            f"0 and at most 1, but is {shown}. For a quarter, give 0.25."
+        )
+    return float(effort)
 
 
 def check_hidden(observed: Observed, region: Region) -> None:

@@ -146,7 +146,7 @@ def change_log(workspace: Workspace, change: Callable[[], object]) -> object:
         if step not in study.frames:
             open_run.checks.pop(step, None)
             study.frame(step)
-        if corrected and corrected[0] < step < len(before):
-            study.forecast_again(step)
+    if corrected:
+        study.forecast_again(corrected[0])
     workspace.go(len(study.steps))
     return result

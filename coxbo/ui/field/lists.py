@@ -5,7 +5,8 @@ from functools import partial
 import streamlit as st
 
 from coxbo.storage.autosave import file_stem
-from coxbo.storage.field_lists import list_bytes, read_results
+from coxbo.storage.field_lists import list_bytes
+from coxbo.storage.field_results import read_results
 from coxbo.ui.field.entries import change_log
 from coxbo.ui.state.calendar import is_overdue
 from coxbo.ui.state.jobs import message_of
@@ -75,9 +76,9 @@ def _results_dialog(workspace: Workspace) -> None:
         return
     try:
         results = read_results(study, file)
-        rows = [(region, "", count) for region, count in results.new]
+        rows = [(each.region, "", each.found) for each in results.new]
         rows += [
-            (study.steps[i].region, f"{study.steps[i].found:,}", n)
+            (study.steps[i].region, f"{study.steps[i].found:,}", n.found)
             for i, n in results.corrections.items()
         ]
         if not rows:

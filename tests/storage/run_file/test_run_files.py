@@ -136,7 +136,7 @@ def test_cut_foreign_and_newer_files_are_refused(saved):
     assert "not a coxbo run" in refusal(b"")
     assert "not a coxbo run" in refusal(b"t\n1\n")
     assert "not a coxbo run" in refusal(archive.zipped({"notes.txt": b"x"}))
-    assert "newer coxbo" in refusal(with_json(saved, version=3, steps="laid out anew"))
+    assert "newer coxbo" in refusal(with_json(saved, version=4, steps="laid out anew"))
 
 
 def test_an_oversized_file_is_refused_before_it_is_unpacked(saved, monkeypatch):
@@ -167,7 +167,7 @@ def test_any_missing_or_mangled_part_is_refused(saved):
 def test_version_1_files_open_whole_and_resume(name):
     run = load_run(FIXTURES / f"{name}.coxbo")
     summary = summarise(run)
-    assert all(step.pop("region") for step in summary["steps"])
+    assert all(step.pop("region") and step.pop("effort") == 1 for step in summary["steps"])
     assert summary.pop("zone") is summary.pop("model") is None
     assert {summary["finding"].pop(key) for key in ("radius", "chance", "enough")} == {None}
     assert not any(summary.pop(key) for key in ("history", "budget"))
