@@ -482,7 +482,9 @@ class Study:
     def _retold(self, step: Step, quote: Quote, found: Events | int, effort: float) -> Step:
         """`quote` is for a look of that effort."""
         events, count = checked_found(self.domain, step.region, found)
-        why = reason(step.kind, step.strategy, named=step.region.key in self.settings.named)
+        priced = Prices.in_force(self.domain, self.settings, step.strategy) is not None
+        named = step.region.key in self.settings.named
+        why = reason(step.kind, step.strategy, named=named, priced=priced)
         return replace(
             step,
             forecast=quote.forecast,

@@ -106,7 +106,7 @@ def entry_of(
     region = domain.scaling.region(*key)
     count = len(found) if isinstance(found, Events) else found
     # A look that sees a share of the events sees a Poisson process of that share of the rate.
-    bare = Observation(Regions(region.boxes, region.fill * effort, region.owner), None, count)
+    bare = Observation(region.weighted(effort), None, count)
     tracts = np.array([tract])
     entry = Entry(
         domain=domain, tracts=tracts, first=first, last=last, observation=bare, effort=effort

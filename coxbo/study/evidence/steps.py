@@ -69,9 +69,10 @@ def effort_text(effort: float) -> str:
     return f"{number(100 * effort)}%"
 
 
-def reason(kind: Kind, strategy: Strategy, *, named: bool) -> str:
+def reason(kind: Kind, strategy: Strategy, *, named: bool, priced: bool) -> str:
     if kind == "chosen":
-        return RULES[strategy.acquisition].reason
+        rule = RULES[strategy.acquisition]
+        return rule.reason + ", for its cost" * (priced and rule.merit is not None)
     if kind == "initial" and not named:
         return "the first regions are drawn at random"
     return "you chose it"
