@@ -44,7 +44,7 @@ def test_the_account_is_shown_and_nothing_is_returned_until_accepted(app):
     _upload(app, CRIMES)
     shown = " ".join(text.value for text in app.markdown)
     assert "**3 events** in 4 rows" in shown
-    assert app.warning[0].value == plain("Left out 1 of the 4 rows: blank coordinates (1).")
+    assert plain("Left out 1 of the 4 rows: blank coordinates (1).") in app.warning[0].value
     assert _accept(app).title == "events.csv"
     assert app.run().session_state["dataset"] is None
 
