@@ -2,95 +2,140 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from coxbo.analysis.trial import BANDIT, HINDSIGHT, LAST_YEAR, Contest, run_trial
+from coxbo.analysis.trial import BANDIT, DENSEST, HINDSIGHT, LAST_YEAR, SHARES, Contest, run_trial
 from coxbo.analysis.workers import in_parallel
 from coxbo.errors import InputError
+from coxbo.study.limits import planned_steps, why_ended
 from coxbo.study.run import Run
-from coxbo.study.study import Study
 from surrogate.arrays import Floats
 
-# The columns of a comparison's table, each with its title and format.
+
+class Heading(NamedTuple):
+    title: str
+    form: str
+    meaning: str
+
+
 HEADINGS = {
-    "found_share": ("Hit rate", ".1%"),
-    "found_low": ("10th", ".1%"),
-    "found_high": ("90th", ".1%"),
-    "volume_share": ("Volume", ".1%"),
-    "found_at_equal_volume": ("At equal volume", ".1%"),
-    "pai": ("PAI", ".2f"),
-    "held_out": ("Held-out", ".2f"),
-    "coverage": ("Coverage", ".0%"),
-    "width": ("Width", ".1f"),
-    "log_score": ("Log score", ".2f"),
-    "regret": ("Regret", ".1f"),
+    "found_at_equal_volume": Heading(
+        "At equal volume",
+        ".1%",
+        "The share of all events found, once each had revealed the same share of the domain",
+    ),
+    "found_share": Heading("Hit rate", ".1%", "The share of all events found by the last step"),
+    "found_low": Heading("Poor seed", ".1%", "One seed in ten found less"),
+    "found_high": Heading("Good seed", ".1%", "One seed in ten found more"),
+    "volume_share": Heading(
+        "Revealed", ".1%", "The share of the area and period revealed by the last step"
+    ),
+    "pai": Heading("PAI", ".2f", "Hit rate over share revealed. An even spread of events gives 1"),
+    "held_out": Heading("Map score", ".2f", "Nats per hidden event, above a flat rate"),
+    "coverage": Heading("Coverage", ".0%", "Counts that fell inside their 90% forecast"),
+    "width": Heading("Width", ".1f", "Of the 90% forecast, in events"),
+    "log_score": Heading("Log score", ".2f", "Of the forecasts. Higher is better"),
+    "regret": Heading("Regret", ".1f", "Expected events missed, by the truth"),
 }
 
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """`curves[strategy][measure]` is (seeds, steps), for the measures of `run_trial`.
+    """Every share that it gives, in words, a table or a chart, is read off the same `paths`.
 
     Attributes:
-        ceiling: (2, n) shares of the volume, and the most of the events that each could hold.
+        curves: By strategy and then by measure of `run_trial`, (seeds, steps).
+        hindsight: Each seed's path.
     """
 
     curves: dict[str, dict[str, Floats]]
     initial: int
-    ceiling: Floats
+    hindsight: list[Floats]
 
     @property
+    def rules(self) -> list[str]:
+        return [name for name in self.curves if name not in ("random", BANDIT, LAST_YEAR, DENSEST)]
+
+    @property
+    def size(self) -> tuple[int, int]:
+        """The seeds, and the steps after the initial ones."""
+        seeds, steps = next(iter(self.curves.values()))["found_share"].shape
+        return seeds, steps - self.initial
+
+    @cached_property
+    def paths(self) -> dict[str, list[Floats]]:
+        """For each strategy and seed, (2, n) shares of the volume and of the events, from 0."""
+        return {
+            strategy: [
+                np.pad(pair, ((0, 0), (1, 0)))
+                for pair in zip(*(curves[name] for name in SHARES), strict=True)
+            ]
+            for strategy, curves in self.curves.items()
+        } | {HINDSIGHT: self.hindsight}
+
+    @cached_property
     def equal_volumes(self) -> Floats:
-        """(seeds,): the largest share of the domain that every strategy went on to reveal."""
+        """(seeds,): the largest share of the domain that every search went on to reveal."""
         return np.asarray(np.min([each["volume_share"][:, -1] for each in self.curves.values()], 0))
 
-    def found_at_equal_volume(self, strategy: str) -> Floats:
-        """(seeds,): the region that crosses that share counts in proportion.
+    def found_at(self, strategy: str, volumes: Floats) -> Floats:
+        """(seeds, ...), as the shares are. The region that crosses one counts in proportion."""
+        paths = zip(volumes, self.paths[strategy], strict=True)
+        return np.array([np.interp(shares, path[0], path[1]) for shares, path in paths])
 
-        Regions differ in size, so in as many looks one strategy may see far more than another.
-        """
-        if strategy == HINDSIGHT:
-            return np.asarray(np.interp(self.equal_volumes, self.ceiling[0], self.ceiling[1]))
-        volumes, found = (
-            np.pad(self.curves[strategy][name], ((0, 0), (1, 0)))
-            for name in ("volume_share", "found_share")
-        )
-        return np.array([*map(np.interp, self.equal_volumes, volumes, found)])
+    def found_at_equal_volume(self, strategy: str) -> Floats:
+        """Regions differ in size, so in as many looks one search may see far more than another."""
+        return self.found_at(strategy, self.equal_volumes)
+
+    def ends(self, strategy: str) -> Floats:
+        """(seeds, 2): the last shares. Hindsight may have its most in less than equal volume."""
+        volumes, found = np.transpose([path[:, -1] for path in self.paths[strategy]])
+        return np.column_stack([np.maximum(volumes, self.equal_volumes), found])
 
     def table(self) -> dict[str, dict[str, float | None]]:
         """Each strategy's means over the seeds, at the last step or over all chosen steps."""
         rows = {}
-        for strategy, curves in self.curves.items():
-            found, volume = curves["found_share"][:, -1], curves["volume_share"][:, -1]
-            scored = np.flatnonzero(np.isfinite(curves["held_out"]).all(axis=0))[-1:]
-            rows[strategy] = {
+        for strategy in self.paths:
+            volume, found = self.ends(strategy).T
+            row = rows[strategy] = dict.fromkeys(HEADINGS) | {
+                "found_at_equal_volume": _mean(self.found_at_equal_volume(strategy)),
                 "found_share": _mean(found),
                 "found_low": float(np.quantile(found, 0.1)),
                 "found_high": float(np.quantile(found, 0.9)),
                 "volume_share": _mean(volume),
-                "found_at_equal_volume": _mean(self.found_at_equal_volume(strategy)),
                 "pai": _mean(found[volume > 0] / volume[volume > 0]),
-                "held_out": _mean(curves["held_out"][:, scored]),
-                "coverage": _mean(curves["covered"]),
-                "width": _mean(curves["width"]),
-                "log_score": _mean(curves["log_score"]),
-                "regret": _mean(curves["regret"][:, -1]),
             }
+            if curves := self.curves.get(strategy):
+                scored = np.flatnonzero(np.isfinite(curves["held_out"]).all(axis=0))[-1:]
+                row["held_out"] = _mean(curves["held_out"][:, scored])
+                row["coverage"] = _mean(curves["covered"])
+                row["width"] = _mean(curves["width"])
+                row["log_score"] = _mean(curves["log_score"])
+                row["regret"] = _mean(curves["regret"][:, -1])
         return rows
 
     def summary(self) -> dict[str, Any]:
         """The table, with each strategy's mean curves: what `coxbo compare --json` prints."""
         strategies: dict[str, dict[str, Any]] = dict(self.table())
-        for strategy, curves in self.curves.items():
+        for strategy, curves in (self.curves | {HINDSIGHT: self._hindsight_by_step()}).items():
             strategies[strategy]["by_step"] = {
                 name: [_mean(step) for step in curves[name].T]
                 for name in ("found_share", "volume_share", "held_out", "regret")
             }
-        seeds, steps = self.curves[HINDSIGHT]["found_share"].shape
-        sizes = {"seeds": seeds, "initial": self.initial, "steps": steps - self.initial}
+        seeds, steps = self.size
+        sizes = {"seeds": seeds, "initial": self.initial, "steps": steps}
         return sizes | {"equal_volume": _mean(self.equal_volumes), "strategies": strategies}
+
+    def _hindsight_by_step(self) -> dict[str, Floats]:
+        """After the initial regions, its path in steps of equal volume."""
+        shared = np.pad(self.curves["random"]["volume_share"][:, : self.initial], ((0, 0), (1, 0)))
+        own = np.linspace(shared[:, -1], self.ends(HINDSIGHT)[:, 0], self.size[1] + 1, axis=1)
+        volumes = np.hstack([shared[:, 1:], own[:, 1:]])
+        shares = dict(zip(SHARES, (volumes, self.found_at(HINDSIGHT, volumes)), strict=True))
+        return shares | dict.fromkeys(("held_out", "regret"), np.full_like(volumes, np.nan))
 
 
 def compare(
@@ -106,11 +151,18 @@ def compare(
     """Fresh searches of the run's data with its settings, beside those of the baselines."""
     contest, study = _contest(run, seeds, steps), run.study
     for acquisition in acquisitions:
-        Study(contest.domain, acquisition=acquisition, **contest.settings)
-    habit = [LAST_YEAR] * bool(study.history and study.domain.partition)
-    strategies = list(dict.fromkeys([*acquisitions, "random", BANDIT, *habit, HINDSIGHT]))
+        contest.study(acquisition, study.settings.seed)
+    if not len((fresh := contest.study("random", 0)).offer(0).candidates):
+        raise InputError(
+            f"{why_ended(fresh, 0)}, so there is nothing to compare. Raise the budget."
+        )
+    habits, partition = [], study.domain.partition
+    if study.history and partition:
+        # Of unequal regions the busiest are often just the largest. Costs weigh size already.
+        habits = [LAST_YEAR] + [DENSEST] * bool(partition.names and not study.prices())
+    searches = list(dict.fromkeys([*acquisitions, "random", BANDIT, *habits]))
     numbers = range(study.settings.seed, study.settings.seed + seeds)
-    tasks = [(strategy, seed) for seed in numbers for strategy in strategies]
+    tasks = [(strategy, seed) for seed in numbers for strategy in [*searches, HINDSIGHT]]
     results = in_parallel(
         run_trial, contest, tasks, scheduler=scheduler, workers=workers, progress=progress
     )
@@ -119,11 +171,18 @@ def compare(
             name: np.array([results[strategy, seed][name] for seed in numbers])
             for name in results[tasks[0]]
         }
-        for strategy in strategies
+        for strategy in searches
     }
-    return Comparison(
-        curves, min(study.initial, len(study.domain.scaling.lattice.cells)), _ceiling(contest)
-    )
+    paths = [np.array([results[HINDSIGHT, seed][name] for name in SHARES]) for seed in numbers]
+    return Comparison(curves, min(study.initial, len(study.domain.scaling.lattice.cells)), paths)
+
+
+def usual_steps(run: Run) -> int:
+    """For fresh searches, whatever steps the run has taken."""
+    study, lattice = run.study.branch(0), run.study.domain.scaling.lattice
+    study.steer(**run.study.strategy.model_dump(exclude={"propose_from"}))
+    # Once most regions are revealed, every strategy has found the same.
+    return max(planned_steps(study, min(20, len(lattice.cells) // lattice.window // 4)), 1)
 
 
 def _contest(run: Run, seeds: int, steps: int) -> Contest:
@@ -147,17 +206,6 @@ def _contest(run: Run, seeds: int, steps: int) -> Contest:
         # Without what has been worked out from it, which is too large to send to each trial.
         past = replace(past, history=replace(past.history))
     return Contest(domain, run.hidden, steps, settings, truth, past)
-
-
-def _ceiling(contest: Contest) -> Floats:
-    counts, volumes = (
-        contest.hidden.cell_counts.ravel(),
-        contest.domain.scaling.lattice.volumes.ravel(),
-    )
-    densest = np.argsort(-counts / np.maximum(volumes, 1e-300))
-    return np.array(
-        [np.append(0, each[densest].cumsum() / each.sum()) for each in (volumes, counts)]
-    )
 
 
 def _mean(values: Floats) -> float | None:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from acquisitions.candidates import Candidates
+from coxbo.analysis.hindsight import hindsight_path
 from coxbo.domain.domain import Domain
 from coxbo.study.choosing.offer import Offer, Told
 from coxbo.study.evidence.entries import entry_of
@@ -19,7 +20,8 @@ from surrogate.arrays import Floats
 from surrogate.posterior import Posterior
 from surrogate.registry import thread_pools
 
-BANDIT, LAST_YEAR, HINDSIGHT = "bandit", "last-year", "hindsight"
+BANDIT, LAST_YEAR, DENSEST, HINDSIGHT = "bandit", "last-year", "last-year-densest", "hindsight"
+SHARES = ("volume_share", "found_share")
 _MOST_HELD_OUT = 20_000
 
 
@@ -38,6 +40,12 @@ class Contest:
     settings: dict[str, Any] = field(default_factory=dict)
     cell_means: Floats | None = None
     history: Past | None = None
+
+    def study(self, rule: str, seed: int) -> Study:
+        study = Study(self.domain, acquisition=rule, seed=seed, **self.settings)
+        if self.history:
+            study.start_from(self.history)
+        return study
 
     @cached_property
     def last_year(self) -> Floats:
@@ -58,13 +66,16 @@ def run_trial(contest: Contest, strategy: str, seed: int) -> dict[str, Floats]:
     held_out: Nats for each hidden event, above a uniform rate over what is hidden.
     covered, width, log_score: Of the 90% forecast that came before a chosen step.
     regret: The true expected count of the best regions on offer, less that of those taken.
+
+    Hindsight takes no steps of its own, and has only the two shares, along its path.
     """
     domain, hidden, lattice = contest.domain, contest.hidden, contest.domain.scaling.lattice
-    modelled = strategy not in (BANDIT, LAST_YEAR, HINDSIGHT)
-    rule = strategy if modelled else "random"
-    study = Study(domain, acquisition=rule, seed=seed, **contest.settings)
-    if contest.history:
-        study.start_from(contest.history)
+    modelled = strategy not in (BANDIT, LAST_YEAR, DENSEST, HINDSIGHT)
+    study = contest.study(strategy if modelled else "random", seed)
+    if strategy == HINDSIGHT:
+        while len(study.steps) < study.initial and (region := study.ask()):
+            study.tell(region, hidden.reveal(region))
+        return dict(zip(SHARES, hindsight_path(study, hidden, contest.steps), strict=True))
     initial, observed, taken = study.initial, study.observed(), list[Told]()
     names = "found_share volume_share held_out covered width log_score regret"
     measures = {name: np.full(initial + contest.steps, np.nan) for name in names.split()}
@@ -132,14 +143,14 @@ def _baseline_scores(
     known: Observed,
     rng: np.random.Generator,
 ) -> Floats:
-    if strategy == HINDSIGHT:
-        counts = candidates.over_cells(np.add, contest.hidden.cell_counts.ravel().astype(float))
-        return counts + rng.random(len(counts)) / 2
     # A hair of chance parts the windows of one tract.
-    sizes = candidates.volumes * (1 + 1e-6 * rng.random(len(candidates)))
-    if strategy == LAST_YEAR:
+    sizes = 1 + 1e-6 * rng.random(len(candidates))
+    if strategy != DENSEST:
+        sizes *= candidates.volumes
+    if strategy in (LAST_YEAR, DENSEST):
         volumes = candidates.lattice.volumes.max(axis=1) * candidates.lattice.window
-        counts = contest.last_year + rng.random(len(volumes)) / 2
+        # Chance parts equal counts, but must not make an empty sliver the densest.
+        counts = contest.last_year + rng.random(len(volumes)) / 2 * volumes / volumes.max()
         return np.asarray((counts / volumes)[candidates.tract] * sizes)
     # Thompson sampling of each tract's rate, under an exponential prior about the rate so far.
     seen, tracts = known.revealed, candidates.lattice.shape[0]

@@ -2,17 +2,18 @@
 
 import numpy as np
 
-from acquisitions.registry import RULES
 from coxbo.analysis.compare import Comparison
-from coxbo.analysis.trial import BANDIT, HINDSIGHT, LAST_YEAR
+from coxbo.analysis.trial import BANDIT, DENSEST, HINDSIGHT, LAST_YEAR
+from coxbo.analysis.verdict import strategy_title
 from coxbo.figures.theme import Figure, Trace, axis, band, colour, layout, line, series_colour
 from surrogate.arrays import Floats
 
 _BASELINES = {
-    "random": ("Random", "muted", "dash"),
-    BANDIT: ("Per-tile bandit", "muted", "dot"),
-    LAST_YEAR: ("Last year’s busiest", "second", "dash"),
-    HINDSIGHT: ("Hindsight", "ink", "dashdot"),
+    "random": ("muted", "dash"),
+    BANDIT: ("muted", "dot"),
+    LAST_YEAR: ("second", "dash"),
+    DENSEST: ("second", "dot"),
+    HINDSIGHT: ("ink", "dashdot"),
 }
 _AXIS_TITLES = {
     "held_out": "Nats per hidden event, above a flat rate",
@@ -21,18 +22,27 @@ _AXIS_TITLES = {
 }
 
 
-def strategy_title(strategy: str) -> str:
-    return _BASELINES[strategy][0] if strategy in _BASELINES else RULES[strategy].goal
-
-
 def found_figure(comparison: Comparison) -> Figure:
-    """The share of the events found against the share of the domain revealed."""
+    """The share of the events found against the share of the domain revealed.
+
+    Each line passes through its strategy's figures in the table: at equal volume, and at its end.
+    """
     data: list[Trace] = []
-    for index, (strategy, curves) in enumerate(comparison.curves.items()):
-        x, y = (np.pad(curves[name], ((0, 0), (1, 0))) for name in ("volume_share", "found_share"))
-        data += _series(strategy, index, x.mean(axis=0), y, "%{y:.1%} found in %{x:.1%}")
+    equal, points = comparison.equal_volumes, comparison.initial + comparison.size[1] + 1
+    for index, strategy in enumerate(comparison.paths):
+        volumes, ends = np.linspace(0, equal, points, axis=1), comparison.ends(strategy)[:, 0]
+        if not np.allclose(ends, equal):
+            volumes = np.hstack([volumes, np.linspace(equal, ends, points, axis=1)[:, 1:]])
+        found = comparison.found_at(strategy, volumes)
+        data += _series(strategy, index, volumes.mean(axis=0), found, "%{y:.1%} found in %{x:.1%}")
     shares = {"tickformat": ".3~%", "rangemode": "tozero"}
-    return _figure(data, axis("Share revealed", **shares), axis("Share of events found", **shares))
+    figure = _figure(
+        data, axis("Share revealed", **shares), axis("Share of events found", **shares)
+    )
+    top = max(comparison.ends(HINDSIGHT)[:, 1])
+    mark = {"name": "Equal volume", "hoverinfo": "skip"}
+    figure["data"].append(line([equal.mean()] * 2, [0, top], colour("muted"), 1, **mark))
+    return figure
 
 
 def measure_figure(comparison: Comparison, measure: str) -> Figure | None:
@@ -60,12 +70,11 @@ def measure_figure(comparison: Comparison, measure: str) -> Figure | None:
 
 
 def _series(strategy: str, index: int, x: Floats, values: Floats, text: str) -> list[Trace]:
-
     mean, (low, high) = np.nanmean(values, axis=0), np.nanquantile(values, (0.1, 0.9), axis=0)
     title, dash = strategy_title(strategy), "solid"
     strong, faint = series_colour(index), series_colour(index, 0.13)
     if strategy in _BASELINES:
-        _, shade, dash = _BASELINES[strategy]
+        shade, dash = _BASELINES[strategy]
         strong, faint = colour(shade), colour(shade, 0.07)
     hover = f"<b>{title}</b><br>{text}<extra></extra>"
     return [

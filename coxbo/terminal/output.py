@@ -120,11 +120,10 @@ def say_comparison(comparison: Comparison) -> None:
     table = Table(box=None, pad_edge=False)
     table.add_column("Strategy", no_wrap=True)
     for name in shown:
-        table.add_column(HEADINGS[name][0], justify="right")
+        table.add_column(HEADINGS[name].title, justify="right")
     for strategy, row in rows.items():
         cells = (
-            "" if row[name] is None else format(row[name], HEADINGS[name][1]) for name in shown
+            "" if row[name] is None else format(row[name], HEADINGS[name].form) for name in shown
         )
         table.add_row(strategy, *cells)
     Console(width=None if sys.stdout.isatty() else 160).print(table)
-    say(f"Equal volume is {comparison.equal_volumes.mean():.1%} of the domain.")

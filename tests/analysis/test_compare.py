@@ -43,7 +43,7 @@ def test_hindsight_takes_the_fullest_regions(alone):
     run = searched(slope(), 3)
     rest = np.sort(run.hidden.cell_counts[run.study.observed().hidden])[-6:].sum()
     expected = run.shares()[0] + rest / len(run.hidden)
-    assert alone.curves["hindsight"]["found_share"][0, -1] == pytest.approx(expected)
+    assert alone.ends("hindsight")[0, 1] == pytest.approx(expected)
 
 
 def test_regret_vanishes_once_all_is_revealed():
@@ -58,7 +58,7 @@ def test_regret_vanishes_once_all_is_revealed():
 def test_processes_give_identical_results(alone):
     shares = []
     together = compare(searched(slope(), 0), ["ucb"], workers=2, progress=shares.append, **SIZE)
-    np.testing.assert_equal(together.curves, alone.curves)
+    np.testing.assert_equal((together.curves, together.paths), (alone.curves, alone.paths))
     assert shares == [done / 16 for done in range(1, 17)]
 
 

@@ -9,7 +9,7 @@ import shapely
 
 from coxbo import Domain, Events
 from coxbo.analysis import trial
-from coxbo.analysis.compare import Comparison, _ceiling
+from coxbo.analysis.compare import Comparison
 from coxbo.study.hidden import HiddenEvents
 from tests.known import Known, counted
 
@@ -56,12 +56,6 @@ def test_a_trials_forecast_measures_are_those_of_its_steps(monkeypatch):
     assert np.isnan(measures["width"][:2]).all()
 
 
-def test_the_ceiling_takes_the_densest_cells_first():
-    volumes, found = _ceiling(CONTEST)
-    assert volumes == pytest.approx([0, 1 / 7, 3 / 7, 5 / 7, 1])
-    assert found == pytest.approx([0, 0.4, 0.8, 1, 1])
-
-
 def test_the_table_sums_up_the_seeds():
     def curves(found, volume):
         others = np.array([[np.nan, 1.0], [np.nan, 3.0]])
@@ -72,10 +66,10 @@ def test_the_table_sums_up_the_seeds():
     comparison = Comparison(
         {
             "ucb": curves([[0.1, 0.4], [0.2, 0.9]], [[0.1, 0.2], [0.1, 0.3]]),
-            "hindsight": curves([[0.5, 0.6], [0.5, 0.6]], [[0.1, 0.15], [0.1, 0.2]]),
+            "random": curves([[0.5, 0.6], [0.5, 0.6]], [[0.1, 0.15], [0.1, 0.2]]),
         },
         1,
-        np.array([[0, 0.25, 1], [0, 1, 1]]),
+        [np.array([[0, 0.25, 1], [0, 1, 1]])] * 2,
     )
     table = comparison.table()
     assert table["ucb"] == pytest.approx(

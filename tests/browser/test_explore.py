@@ -93,7 +93,7 @@ def test_check_with_an_exact_posterior_then_compare(window, app):
 
     tab.page.get_by_role("link", name="Compare").click()
     tab.button("Compare").click()
-    expect(tab.page.get_by_text("Random choices found")).to_be_visible()
+    expect(tab.page.get_by_text("random choices found")).to_be_visible()
     expect(tab.part("legend").first).to_contain_text("Hindsight")
     tab.page.get_by_role("link", name="Explore").click()
     tab.reach(3)

@@ -74,7 +74,7 @@ def test_a_search_from_a_history_within_its_limits_explains_itself(tab):
     type_in(tab, "Seeds", "1")
     type_in(tab, "Steps", "2")
     tab.button("Compare").click()
-    expect(page.get_by_text("In the same")).to_contain_text("last year's busiest regions")
+    expect(page.get_by_text("In the same")).to_contain_text("last year’s busiest regions")
 
 
 def test_one_click_plans_a_field_search_whose_list_goes_out_and_comes_back(tab, tmp_path):

@@ -5,6 +5,7 @@ from typing import Annotated
 from typer import Option
 
 from coxbo.analysis import compare as comparing
+from coxbo.analysis.verdict import settings_text, verdict
 from coxbo.terminal import output
 from coxbo.terminal.arguments import (
     AsJson,
@@ -53,7 +54,11 @@ def compare(
         comparison = comparing.compare(
             template, rules, seeds=seeds, steps=steps, scheduler=scheduler, progress=progress
         )
+    settings, sentences = settings_text(template, comparison), verdict(comparison)
     if as_json:
-        output.say_json({"events": len(template.hidden or ()), **comparison.summary()})
+        words = {"settings": settings, "verdict": sentences}
+        output.say_json({"events": len(template.hidden or ()), **comparison.summary(), **words})
     else:
+        output.say(f"{template.about.title}\n{settings}\n")
         output.say_comparison(comparison)
+        output.say("\n".join(["", *sentences]))

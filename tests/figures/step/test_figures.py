@@ -209,12 +209,11 @@ def test_a_check_reports_agreement_and_diagnostics(chicago):
 def test_comparisons_plot_means_and_running_coverage():
     found, covered = np.array([[0.1, 0.3, 0.4], [0.3, 0.5, 0.8]]), np.array([[np.nan, 1, 0]] * 2)
     curves = {"found_share": found, "volume_share": found / 2, "covered": covered}
-    comparison = Comparison(
-        {"ucb": curves | {"regret": found * np.nan}}, 1, np.array([[0, 1.0]] * 2)
-    )
-    assert named(found_figure(comparison), "Find the peak")["y"] == pytest.approx(
-        [0, 0.2, 0.4, 0.6]
-    )
+    ceiling = np.array([[0, 0.1], [0, 1.0]])
+    comparison = Comparison({"ucb": curves | {"regret": found * np.nan}}, 1, [ceiling] * 2)
+    drawn = named(found_figure(comparison), "Find the peak")
+    assert drawn["x"] == pytest.approx([0, 0.1, 0.2, 0.3])
+    assert drawn["y"] == pytest.approx([0, 0.2, 0.4, 0.6])
     coverage = named(measure_figure(comparison, "covered"), "Find the peak")
     assert (coverage["x"], coverage["y"]) == ([2, 3], [1, 0.5])
     assert measure_figure(comparison, "regret") is None
