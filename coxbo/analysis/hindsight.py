@@ -126,7 +126,7 @@ class _Choice:
         ]
         return milp(
             -gains,
-            integrality=int(whole),
+            integrality=np.full(len(gains), int(whole)),
             bounds=Bounds(0, 1),
             constraints=limits,
             options={"node_limit": _MOST_NODES, "mip_rel_gap": 0, "presolve": False},

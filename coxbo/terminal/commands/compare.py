@@ -50,13 +50,15 @@ def compare(
     template = start_run(source, reading, extent, start, **given(model, rule, limits))
     steps = checked_steps(template, steps)
     rules = acquisition or ["ucb", "cumulative"]
+    for warning in template.about.warnings:
+        output.note(f"Warning: {warning}")
     with output.progress_bar("Comparing") as progress:
         comparison = comparing.compare(
             template, rules, seeds=seeds, steps=steps, scheduler=scheduler, progress=progress
         )
     settings, sentences = settings_text(template, comparison), verdict(comparison)
     if as_json:
-        words = {"settings": settings, "verdict": sentences}
+        words = {"settings": settings, "verdict": sentences, "warnings": template.about.warnings}
         output.say_json({"events": len(template.hidden or ()), **comparison.summary(), **words})
     else:
         output.say(f"{template.about.title}\n{settings}\n")

@@ -142,7 +142,7 @@ def _results(run: Run, comparison: Comparison, *, current: bool) -> None:
     _heading(run, current=current)
     settings, (yardsticks, *judged) = settings_text(run, comparison), verdict(comparison)
     st.caption(plain(settings))
-    bold = ("- **{}**:{}".format(*plain(sentence).split(":", 1)) for sentence in judged)
+    bold = ("- **{}**: {}".format(*map(plain, sentence.split(":", 1))) for sentence in judged)
     st.markdown("\n".join([plain(yardsticks), *bold]))
     table = pd.DataFrame.from_dict(comparison.table(), orient="index", dtype=float)
     table = table.dropna(axis=1, how="all")
@@ -171,3 +171,5 @@ def _results(run: Run, comparison: Comparison, *, current: bool) -> None:
     named = table.assign(data=run.about.title, settings=settings).rename_axis("strategy")
     content = csv_bytes(named.reset_index())
     st.download_button("Table as CSV", content, "comparison.csv", "text/csv", on_click="ignore")
+    for warning in run.about.warnings:
+        st.caption(plain(warning))
