@@ -1,4 +1,5 @@
 import io
+import re
 
 import pytest
 from PIL import Image
@@ -80,6 +81,20 @@ def test_a_click_reveals_that_tile_and_branches_from_an_earlier_step(window, app
     expect(tab.part("place")).to_have_text("Step 3 of 4")
     tab.press("Next step", 4)
     expect(tab.part("sentence")).to_have_text(proposed, use_inner_text=True)
+
+
+def test_the_goal_is_that_of_the_step_on_show_and_another_starts_a_branch(window, app):
+    tab = window.open(f"{app}?sample=coal")
+    sidebar = tab.page.get_by_test_id("stSidebar")
+    goal = sidebar.get_by_role("combobox", name="Goal")
+    tab.press("Next step", 4)
+    tab.choose("Goal", "Find quiet periods")
+    expect(tab.part("finding")).to_contain_text("quietest")
+    tab.press("Back", 3)
+    expect(goal).to_have_value("Find the peak")
+    tab.choose("Goal", "Find quiet periods")
+    expect(tab.part("place")).to_have_text("Step 3 of 3")
+    expect(sidebar.get_by_role("combobox", name="Runs")).to_have_value(re.compile("run 1, step 3"))
 
 
 def test_check_with_an_exact_posterior_then_compare(window, app):

@@ -11,15 +11,15 @@ from coxbo.ui.widgets import bound, parameter_widget
 
 def goal_menu(workspace: Workspace) -> None:
     assert workspace.open_run is not None
-    study = workspace.open_run.run.study
+    study, rule_now = workspace.open_run.run.study, workspace.open_run.strategy.acquisition
     names = [name for name, rule in RULES.items() if study.domain.period or not rule.needs_time]
     if study.settings.surrogate != "rkhs":
-        names = [n for n in names if RULES[n].in_menus or n == study.strategy.acquisition]
+        names = [n for n in names if RULES[n].in_menus or n == rule_now]
     bound(
         workspace,
         st.selectbox,
         "Goal",
-        study.strategy.acquisition,
+        rule_now,
         workspace.steer,
         options=names,
         format_func=lambda name: RULES[name].goal,
@@ -29,16 +29,16 @@ def goal_menu(workspace: Workspace) -> None:
 
 def rule_settings(workspace: Workspace) -> None:
     assert workspace.open_run is not None
-    study = workspace.open_run.run.study
+    study, strategy = workspace.open_run.run.study, workspace.open_run.strategy
 
     def steer(name: str, value: float | None) -> None:
         workspace.steer(**{name: value})  # type: ignore[arg-type]
 
-    name = study.strategy.acquisition
+    name = strategy.acquisition
     st.caption(f"The `{name}` rule. Its score is the {RULES[name].measure}.")
     unit = study.domain.labels.rate_unit
     for key, parameter in RULES[name].parameters().items():
-        value = study.strategy.parameters[key]
+        value = strategy.parameters[key]
         parameter_widget(workspace, parameter, value, partial(steer, key), unit)
 
 

@@ -49,7 +49,8 @@ def budget_input(workspace: Workspace) -> None:
     def change(budget: float | None) -> None:
         workspace.steer(budget=budget)
 
-    bound(workspace, st.number_input, label, study.strategy.budget, change, key="budget", **looks)
+    budget = workspace.open_run.strategy.budget
+    bound(workspace, st.number_input, label, budget, change, key="budget", **looks)
 
 
 def _column_title(name: str) -> str:

@@ -32,11 +32,16 @@ export default function ({ parentElement, data, setStateValue }) {
 
 def player(workspace: Workspace, *, key: str, height: str = FULL_HEIGHT) -> None:
     """Draw the player, after the rest of the page. Its actions rerun nothing but itself."""
-    _player(workspace, key, height, workspace.revision)
+    _player(workspace, key, height, _surroundings(workspace))
+
+
+def _surroundings(workspace: Workspace) -> tuple[object, ...]:
+    """Differs once the rest of the page is out of date, as at a step with another goal."""
+    return workspace.revision, workspace.open_run and workspace.open_run.strategy
 
 
 @st.fragment
-def _player(workspace: Workspace, key: str, height: str, revision: int) -> None:
+def _player(workspace: Workspace, key: str, height: str, drawn: tuple[object, ...]) -> None:
     action, answered = st.session_state.get(key, {}).get("action") or {}, f"{key}_answered"
     scene = None
     try:
@@ -44,11 +49,11 @@ def _player(workspace: Workspace, key: str, height: str, revision: int) -> None:
             st.session_state[answered] = action["id"]
             act(workspace, action)
         workspace.settle(PATIENCE / 3 if action.get("type") == "wait" else PATIENCE)
-        if workspace.drawable and workspace.revision == revision:
+        if workspace.drawable and _surroundings(workspace) == drawn:
             scene = _scene(workspace)
     except Exception as error:
         workspace.message = Message(message_of(error), error=True)
-    if workspace.revision != revision:
+    if _surroundings(workspace) != drawn:
         st.rerun()
     data: dict[str, Any] = {
         "scene": scene,

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from coxbo.storage.autosave import Autosave, autosave
 from coxbo.study.canvas import Surface
 from coxbo.study.run import Run
+from coxbo.study.settings import Strategy
 from coxbo.ui.state.jobs import message_of
 from coxbo.ui.state.run_spec import RunSpec
 from surrogate.posterior import Diagnostics
@@ -62,6 +63,12 @@ class OpenRun:
     @property
     def at_end(self) -> bool:
         return self.step == len(self.run.study.steps)
+
+    @property
+    def strategy(self) -> Strategy:
+        """The one that a change starts from: in a replay, that of the step on show."""
+        study = self.run.study
+        return study.strategy_at(self.step) if self.run.hidden else study.strategy
 
     @property
     def worth_keeping(self) -> bool:

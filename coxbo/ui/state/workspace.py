@@ -184,11 +184,7 @@ class Workspace:
         assert self.open_run is not None
         # On a copy first, so that a refusal leaves no branch behind.
         self.open_run.run.study.branch(self.open_run.step).steer(acquisition, **parameters)
-        strategy = self.open_run.run.study.strategy
-        study = self._open_end().run.study
-        if study.strategy != strategy:
-            study.steer(**strategy.model_dump(exclude={"propose_from"}))
-        study.steer(acquisition, **parameters)
+        self._open_end().run.study.steer(acquisition, **parameters)
 
     def propose(self, batch: int) -> None:
         self.interrupt()

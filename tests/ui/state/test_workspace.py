@@ -109,7 +109,7 @@ def test_a_new_goal_steers_the_run_and_at_an_earlier_step_branches():
     do(workspace, "go", step=3)
     workspace.steer(omega=2.0)
     assert workspace.open_runs == [first, workspace.open_run] and len(keys(first)) == 5
-    assert workspace.open_run.run.study.strategy == Strategy(acquisition="idle", omega=2)
+    assert workspace.open_run.run.study.strategy == Strategy(acquisition="ucb", omega=2)
 
 
 @pytest.mark.parametrize("worked", [False, True])
