@@ -12,7 +12,7 @@ from coxbo.ui import launch
 from coxbo.ui.panels.files import data_menu, downloads, runs_menu, show_page, show_run
 from coxbo.ui.panels.goal import batch_input, goal_menu, rule_settings
 from coxbo.ui.panels.player import PATIENCE, player
-from coxbo.ui.panels.setup import SetupPanel
+from coxbo.ui.panels.setup import SetupPanel, surrogates_for
 from coxbo.ui.state.addresses import ADDRESS_KEYS, address_of, addressed_run_spec
 from coxbo.ui.state.open_run import copy_of
 from coxbo.ui.state.run_spec import RunSpec
@@ -20,6 +20,7 @@ from coxbo.ui.state.tabs import this_tab
 from coxbo.ui.state.workspace import Message, Workspace
 from coxbo.ui.widgets import folded, guarded
 from surrogate.registry import SURROGATES
+from surrogate.sigmoid.mcmc import MOST_EVENTS
 
 
 def explore_page() -> None:
@@ -62,8 +63,12 @@ def explore_workspace() -> Workspace:
 
 def check_menu(workspace: Workspace) -> None:
     assert workspace.open_run is not None
-    own = workspace.open_run.run.study.settings.surrogate
-    others = sorted((name for name in SURROGATES if name != own), key="laplace".__eq__)
+    study = workspace.open_run.run.study
+    others = [name for name in surrogates_for(study) if name != study.settings.surrogate]
+    if not others:
+        st.caption("No other model can start from a history. Turn off *Earlier events are known*.")
+        return
+    others.sort(key="laplace".__eq__)
     name = st.selectbox(
         "Check with", others, format_func=lambda name: SURROGATES[name].title, filter_mode=None
     )
@@ -73,6 +78,8 @@ def check_menu(workspace: Workspace) -> None:
         width="stretch",
     )
     st.caption("Fits what had been revealed by the step on show, and draws it in green.")
+    if name == "sigmoid-mcmc":
+        st.caption(f"This one takes at most {MOST_EVENTS} events.")
 
 
 def _fall_back(workspace: Workspace) -> None:

@@ -12,6 +12,7 @@ from coxbo.domain.period import Period
 from coxbo.study.choosing.costs import checked_costs
 from coxbo.study.run import Run
 from coxbo.study.settings import Settings, Strategy
+from coxbo.study.study import Study
 from coxbo.ui.panels.limits import (
     COST_HELP,
     budget_input,
@@ -28,6 +29,10 @@ _AXES_TITLES = {"time": "Time only", "space": "Space only", "space-time": "Space
 _FIXED = "A run file keeps its regions. To change them, load the events again."
 
 
+def surrogates_for(study: Study) -> list[str]:
+    return [name for name, each in SURROGATES.items() if each.with_history or not study.history]
+
+
 class SetupPanel:
     def __init__(self, workspace: Workspace) -> None:
         assert workspace.open_run is not None and workspace.run_spec is not None
@@ -36,6 +41,7 @@ class SetupPanel:
         self._dataset = workspace.open_run.run_spec.dataset()
         self._fixed = self._dataset is None
         self._initial = workspace.open_run.run.study.initial
+        self._surrogates = surrogates_for(workspace.open_run.run.study)
 
     def region_size(self) -> None:
         partition, period = self._domain.partition, self._domain.period
@@ -61,6 +67,9 @@ class SetupPanel:
             "The search starts from the events before its period. Unless you set a start under "
             "Axes and period, it takes the last year, or the second half of a short record."
         )
+        surrogate = SURROGATES.get(run_spec.settings.surrogate)
+        if unable := not (run_spec.history or (surrogate and surrogate.with_history)):
+            hint = f"It needs {SURROGATES['laplace'].title}. Choose that under Model, on Explore."
         bound(
             self._workspace,
             st.toggle,
@@ -68,6 +77,7 @@ class SetupPanel:
             run_spec.history,
             change,
             help=hint,
+            disabled=unable,
         )
 
     def limits(self) -> None:
@@ -127,10 +137,12 @@ class SetupPanel:
             "Surrogate",
             settings.surrogate,
             lambda name: self._set_settings(SURROGATES[name].title, surrogate=name, options={}),
-            options=list(dict.fromkeys([*SURROGATES, settings.surrogate])),
+            options=list(dict.fromkeys([*self._surrogates, settings.surrogate])),
             format_func=lambda name: SURROGATES[name].title if name in SURROGATES else name,
             filter_mode=None,
         )
+        if len(self._surrogates) < len(SURROGATES):
+            st.caption("The others cannot start from a history.")
         known = SURROGATES[settings.surrogate].options if settings.surrogate in SURROGATES else {}
         for name, parameter in known.items():
             value = settings.options.get(name, parameter.default)

@@ -124,3 +124,15 @@ def test_local_time_and_strays_are_each_one_click_away():
     page.draw()
     assert page.study.domain.extent["start"] == "2021-07-01T00:00:00"
     assert page.study.domain.period.clock.zone == "America/Chicago"
+
+
+def test_only_the_models_that_can_start_from_a_history_are_offered_with_one():
+    page = Page(sample="coal")
+    page.app.sidebar.toggle[0].set_value(True)
+    page.draw()
+    assert page.study.history and page.widget("Surrogate").options == ["Laplace (fast)"]
+    assert "Check this step" not in [each.label for each in page.app.button]
+    page.app.sidebar.toggle[0].set_value(False)
+    page.draw()
+    page.set("Surrogate", "rkhs")
+    assert page.app.sidebar.toggle[0].disabled
