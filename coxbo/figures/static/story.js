@@ -60,13 +60,7 @@ class Story {
   reasons({ text, unit, rows }, asking, heading) {
     const bar = (share, kind) => h(`i.cx-${kind}`, { style: `width:${100 * share}%` });
     const row = ({ name, figures, bars: [estimate, doubt] }) =>
-      h(
-        "li",
-        { title: name },
-        h("span", {}, name),
-        h("b", {}, figures),
-        h("", {}, bar(estimate, "estimate"), bar(doubt, "doubt")),
-      );
+      h("li", {}, h("span", {}, name), h("b", {}, figures), h("", {}, bar(estimate, "estimate"), bar(doubt, "doubt")));
     const key = [h("i.cx-estimate"), "estimate + ", h("i.cx-doubt"), `doubt: ${unit}`];
     const box = h("input", { type: "checkbox", checked: asking, onchange: () => this.set("asking", box.checked) });
     const ask = h(
