@@ -2,16 +2,18 @@
 
 from collections.abc import Sequence
 
-from coxbo.figures.step.layers import layer_trace
+from coxbo.figures.step.layers import fading, layer_trace
 from coxbo.figures.step.map import map_figure
 from coxbo.figures.step.view import Shot
 from coxbo.figures.theme import Figure, axis, colour, layout, line
 
 
 def lesson_map(shot: Shot, *, seen: Shot | None = None, proposal: bool = False) -> Figure:
-    """The shot's layer, under the tiles and events that another has `seen`, or else its own."""
-    figure = map_figure(seen or shot, proposals=proposal, finding=False)
-    data, plain = [layer_trace(shot), *figure["data"][1:]], figure["layout"]
+    """The shot's colours, under the tiles and events that another has `seen`, or else its own."""
+    seen = seen or shot
+    figure = map_figure(seen, proposals=proposal, finding=False)
+    marks, plain = figure["data"][1 + len(fading(seen)) :], figure["layout"]
+    data = [layer_trace(shot), *fading(shot), *marks]
     for name in ("xaxis", "yaxis"):
         plain[name] |= {"visible": False, "fixedrange": True}
     plain["margin"] |= {"l": 0, "b": 0}

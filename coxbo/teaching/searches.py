@@ -5,12 +5,13 @@ from itertools import accumulate
 from typing import Any
 
 import numpy as np
+import shapely
 
 from coxbo.dataset import Dataset
 from coxbo.domain.domain import Domain
 from coxbo.domain.region import Key
 from coxbo.samples.catalogue import load_dataset
-from coxbo.study.canvas import Surface
+from coxbo.study.canvas import Canvas, Surface
 from coxbo.study.run import Run, domain_for
 from coxbo.teaching.grounds import colonies, hill_and_peak
 
@@ -62,6 +63,16 @@ def map_error(run: Run) -> float:
     assert run.truth is not None
     median = run.study.frame(len(run.study.steps)).surface.median
     return float(np.exp(np.nanmean(np.abs(np.log(median / run.truth.rate)))))
+
+
+def in_tile(run: Run, step: int, tile: int) -> tuple[float, float]:
+    """What the maps show there after that many steps: the estimate, and upper limit over lower."""
+    domain, surface = run.study.domain, run.study.frame(step).surface
+    assert domain.partition is not None
+    canvas = Canvas.of(domain)
+    inside = shapely.contains_xy(domain.partition.shapes[tile], canvas.x[:, None], canvas.y)
+    doubt = surface.high[inside] / surface.low[inside]
+    return float(surface.median[inside].mean()), float(np.median(doubt))
 
 
 def gaps(run: Run, step: int, other: Surface) -> tuple[float, float | None]:

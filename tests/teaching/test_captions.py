@@ -17,15 +17,27 @@ def test_a_caption_runs_until_the_next_step_is_named():
     }
 
 
+@pytest.mark.parametrize("opening", ["5.", "5)", "5 -", "5 –", "Step 5.", "  step 5 —"])
+def test_a_step_may_be_numbered_in_any_usual_way(opening):
+    assert parse_captions(f"4: Why?\n{opening} And now?", 5) == {4: "Why?", 5: "And now?"}
+
+
+def test_lists_and_numbers_within_a_caption_stay_in_it():
+    within = "Ask:\n1. Where?\n2. When?\n3.5 is the mean.\n2 - 3 is the range.\n5. Indented."
+    text = f"1. First\n2. Second\n4. {within}".replace("\n5.", "\n  5.")
+    assert parse_captions(text, 5) == {1: "First", 2: "Second", 4: within}
+
+
 @pytest.mark.parametrize(
     ("content", "message"),
     [
         (b"1: Fine\n4: Late", "Line 2 of the captions is for step 4, but the run ends at step 3"),
+        (b"1. Fine\n1890. A turn", "If it is no step's number, indent the line"),
         (b"PK\x03\x04\xff\xfe", "not plain text"),
         (b"a" * 200_000, "Shorten them"),
         (None, "Could not read"),
     ],
-    ids=["late", "binary", "long", "missing"],
+    ids=["late", "year", "binary", "long", "missing"],
 )
 def test_bad_captions_are_explained(tmp_path, content, message):
     if content:

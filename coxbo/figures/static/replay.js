@@ -18,6 +18,8 @@ function sceneAt({ step, layer, window }) {
   let drawn = step;
   while (!scenes[`${drawn} ${layer} ${window}`]) drawn--;
   const scene = { ...stored(`${drawn} ${layer} ${window}`), ...stored(step) };
+  // A class that is asked to guess must not see the counts to come.
+  scene.log = scene.log.slice(0, step);
   for (const chart of [scene.map, scene.timeline]) {
     if (chart && drawn < step) chart.caption = `As at step ${drawn}. ${chart.caption}`;
   }

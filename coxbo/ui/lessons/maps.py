@@ -8,6 +8,7 @@ import streamlit as st
 from coxbo.domain.region import Key
 from coxbo.figures.lesson_maps import lesson_map, race_figure
 from coxbo.figures.step.view import Shot, View
+from coxbo.quantities import counted, number
 from coxbo.study.run import Run
 from coxbo.teaching.searches import (
     INITIAL,
@@ -15,11 +16,13 @@ from coxbo.teaching.searches import (
     SURVEY_STEPS,
     colony_search,
     found_by_step,
+    in_tile,
     map_error,
     played,
 )
 from coxbo.ui.chart import chart
 from coxbo.ui.lessons.layout import room, titled
+from coxbo.ui.state.tabs import this_tab
 
 _SLOW_STEPS = 6
 _STAGES = ("Prior", "Look", "Update", "Score", "Choose")
@@ -31,20 +34,24 @@ def slow_motion() -> None:
     step = INITIAL + cells[1].slider("Step", 1, _SLOW_STEPS, 1)
     run = colony_search("ucb", 1, _SLOW_STEPS, every_frame=True)
     taken = run.study.steps[step - 1]
-    forecast, after = taken.forecast, run.study.frames[step].proposal
-    assert after is not None
+    forecast = taken.forecast
+    (rate, doubt), (new_rate, new_doubt) = (
+        (number(each, 2) for each in in_tile(run, at, taken.region.key[0]))
+        for at in (step - 1, step)
+    )
     words = {
         "Prior": f"**Before the look.** {step - 1} tiles of these simulated nests are revealed. "
-        f"In the blue one, the model expects **{forecast.expected:.0f}** nests, and is 90% sure "
-        f"of {forecast.low} to {forecast.high}. Its doubt is least by the tiles that it has seen.",
-        "Look": f"**The tile is revealed**, and holds **{taken.found}** nests, against the "
-        f"{forecast.expected:.0f} expected. The model has not heard of them yet, so no colour has "
+        f"In the blue one, the model expects **{forecast.expected:.0f}** on average, and is 90% "
+        f"sure of {forecast.low} to {forecast.high}. Its doubt is least by the tiles that it has "
+        "seen. Where the estimate is grey and hatched, it is mostly a guess.",
+        "Look": f"**The tile is revealed**, and holds **{counted(taken.found, 'nest')}**, against "
+        f"the {forecast.expected:.0f} expected. The model has not been told yet, so no colour has "
         "changed.",
-        "Update": f"**The model is fitted again.** The rate in the tile moves towards the "
-        f"{taken.found} found, and the doubt falls there and beside it. Flip between Look and "
-        "Update to see it.",
-        "Score": "**Every hidden tile is scored**, by the highest rate that it could plausibly "
-        "have. A tile scores well if its estimate is high, or its doubt is.",
+        "Update": f"**The model is fitted again.** With {taken.found} found, the estimate in the "
+        f"tile goes from **{rate}** to **{new_rate}**, and the doubt there from **×{doubt}** to "
+        f"**×{new_doubt}**. The tiles beside it learn too. Flip between Look and Update to see it.",
+        "Score": "**Every hidden tile is scored**, by how high its rate could plausibly be. A tile "
+        "scores well if its estimate is high, or its doubt is.",
         "Choose": "**The best score wins**, and is outlined in blue. This map is the next step's "
         "prior, and the loop begins again.",
     }
@@ -71,16 +78,18 @@ def beat_the_search() -> None:
     st.write(
         f"Simulated nests lie in three colonies. You and the rule *Catch the most events* start "
         f"from the same {INITIAL} tiles, and each pick {PICKS} more. The colours are the model's "
-        "estimate from your own tiles. Will you dig where it is rich, or look for somewhere richer?"
+        "estimate from your own tiles, and grey where it is mostly a guess. Will you dig where it "
+        "is rich, or look for somewhere richer?"
     )
-    seed, picks = st.session_state.setdefault("game", (1, ()))
+    kept = this_tab().kept
+    seed, picks = kept.get("game", (1, ()))
     run, rival = played(seed, picks), colony_search("cumulative", seed, PICKS)
     mine, its = found_by_step(run), found_by_step(rival)[: len(picks) + 1]
     over = len(picks) == PICKS
 
     def pick(x: float, y: float) -> None:
         if not over and (key := _hidden_tile(run, x, y)):
-            st.session_state["game"] = seed, (*picks, key)
+            kept["game"] = seed, (*picks, key)
 
     left, right = st.columns(2)
     with left:
@@ -102,8 +111,8 @@ def beat_the_search() -> None:
     if over:
         verdict = ("The rule wins.", "A draw.", "You win.")[np.sign(mine[-1] - its[-1]) + 1]
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.write(f"You have **{mine[-1]}** nests, and the rule has **{its[-1]}**. {verdict}")
-        st.button("Another map", on_click=st.session_state.update, args=[{"game": (seed + 1, ())}])
+        st.write(f"Nests found: **{mine[-1]}** by you, and **{its[-1]}** by the rule. {verdict}")
+        st.button("Another map", on_click=kept.update, args=[{"game": (seed + 1, ())}])
 
 
 def _hidden_tile(run: Run, x: float, y: float) -> Key | None:

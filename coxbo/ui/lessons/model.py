@@ -60,8 +60,8 @@ def nystrom() -> None:
         "a grid, can stand in for the whole Gaussian process. That is the **Nyström** method. When "
         "the rate is the square of the process, the likelihood's integral folds into the prior as "
         "a **change of kernel** (the paper's Lemma 2). In the prior's own units each η becomes "
-        "γη/(η + γ). So the broad shapes, whose η is large, are held below γ, and the fine ones "
-        "are left alone. Watching for longer acts like a smaller γ."
+        "γη/(η + γ). So the broad shapes, whose η is large, are held below γ, and the finest, "
+        "whose η is far below γ, hardly change. Watching for longer acts like a smaller γ."
     )
     cells = st.columns(3, gap="large")
     rank = cells[0].slider("Rank", 1, 30, 9)
@@ -85,9 +85,9 @@ def exact() -> None:
         "in. Both see the same windows of coal-mine explosions, per year. Data: Jarrett (1979)."
     )
     cells = st.columns(2, gap="large")
-    others = [name for name in SURROGATES if name != "laplace"]
+    samplers = [name for name in SURROGATES if "draws" in SURROGATES[name].options]
     name = cells[0].selectbox(
-        "Beside", others, format_func=lambda name: SURROGATES[name].title, filter_mode=None
+        "Sampler", samplers, format_func=lambda name: SURROGATES[name].title, filter_mode=None
     )
     step = cells[1].slider("Windows revealed", INITIAL, INITIAL + COAL_STEPS, 4)
     run, bar = coal_search("explore"), st.empty()

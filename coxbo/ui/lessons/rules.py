@@ -3,6 +3,7 @@
 import streamlit as st
 
 from acquisitions.registry import RULES
+from acquisitions.rule import OMEGA
 from coxbo.figures.step.timeline import timeline_figure
 from coxbo.figures.step.view import Shot
 from coxbo.teaching.grounds import PEAK_TIME
@@ -28,7 +29,8 @@ def exploration() -> None:
         "same three. The dashed line is the truth of these simulated events."
     )
     cells = st.columns(2, gap="large")
-    middle = cells[0].slider("ω of the middle search (Explore uses 0.8)", 0.0, 5.0, 2.0, 0.2)
+    label = f"ω of the middle search (Explore starts at {OMEGA.default})"
+    middle = cells[0].slider(label, 0.0, 5.0, 2.0, 0.2)
     seed = cells[1].number_input("Draw of the events", min_value=0)
     for index, (cell, omega) in enumerate(zip(st.columns(3), (0.0, middle, 5.0), strict=True)):
         run = hill_search(omega, seed)

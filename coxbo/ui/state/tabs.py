@@ -62,7 +62,7 @@ def this_tab() -> Tab:
 
 
 def _has_work(tab: Tab) -> bool:
-    return any(
+    return any(map(tab.kept.get, ("captions", "game", "comparison"))) or any(
         open_run.worth_keeping
         for workspace in list(tab.workspaces.values())
         for open_run in workspace.open_runs
