@@ -10,6 +10,7 @@ import numpy as np
 from coxbo.analysis.trial import BANDIT, DENSEST, HINDSIGHT, LAST_YEAR, SHARES, Contest, run_trial
 from coxbo.analysis.workers import in_parallel
 from coxbo.errors import InputError
+from coxbo.quantities import number
 from coxbo.study.limits import planned_steps, why_ended
 from coxbo.study.run import Run
 from surrogate.arrays import Floats
@@ -19,6 +20,16 @@ class Heading(NamedTuple):
     title: str
     form: str
     meaning: str
+
+    def written(self, value: float | None) -> str:
+        if value is None:
+            return ""
+        return share_text(value) if self.form == ".1%" else format(value, self.form)
+
+
+def share_text(share: float) -> str:
+    """A few small regions are a small share, which keeps two digits."""
+    return f"{share:.1%}" if share >= 0.00995 else f"{number(100 * share, 2)}%"
 
 
 HEADINGS = {

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.special import stdtrit
 
 from acquisitions.registry import RULES
-from coxbo.analysis.compare import Comparison
+from coxbo.analysis.compare import Comparison, share_text
 from coxbo.analysis.trial import BANDIT, DENSEST, HINDSIGHT, LAST_YEAR
 from coxbo.quantities import counted, number
 from coxbo.study.run import Run
@@ -19,6 +19,8 @@ _TITLES = {
     HINDSIGHT: "Hindsight",
 }
 _NOT_AFTER_EVENTS = ("idle", "change-point", "explore", "threshold", "top-two")
+# A search that reveals this many times the equal volume is judged there on few of its steps.
+_FAR_BEYOND = 1.25
 
 
 def strategy_title(strategy: str) -> str:
@@ -63,15 +65,16 @@ def settings_text(run: Run, comparison: Comparison) -> str:
 def verdict(comparison: Comparison) -> list[str]:
     """The yardsticks, and then each rule from the best down, all at equal volume."""
     found = {name: comparison.found_at_equal_volume(name).mean() for name in comparison.paths}
+    shares = {name: share_text(share) for name, share in found.items()}
     habits = "".join(
-        f"{strategy_title(name).lower()} regions {found[name]:.1%}, "
+        f"{strategy_title(name).lower()} regions {shares[name]}, "
         for name in (LAST_YEAR, DENSEST)
-        if name in found
+        if name in shares
     )
     yardsticks = (
-        f"In the same {comparison.equal_volumes.mean():.1%} of the domain, random choices found "
-        f"{found['random']:.1%} of the events, {habits}and hindsight, the most that any search "
-        f"could, {found[HINDSIGHT]:.1%}."
+        f"In the same {share_text(comparison.equal_volumes.mean())} of the domain, random choices "
+        f"found {shares['random']} of the events, {habits}and hindsight {shares[HINDSIGHT]}, which "
+        "no search can beat."
     )
     rules = sorted(comparison.rules, key=lambda name: -found[name])
     return [yardsticks, *(_judged(comparison, rule) for rule in rules)]
@@ -79,31 +82,29 @@ def verdict(comparison: Comparison) -> list[str]:
 
 def _judged(comparison: Comparison, rule: str) -> str:
     at_equal = comparison.found_at_equal_volume
-    own = at_equal(rule)
-    lead = own - at_equal("random")
-    text = f"{strategy_title(rule)} found {own.mean():.1%}: {_against('chance', lead)}"
+    own, chance = at_equal(rule), at_equal("random")
+    text = (
+        f"{strategy_title(rule)} found {share_text(own.mean())}: {_against(own, chance, 'chance')}"
+    )
     if habits := [name for name in (LAST_YEAR, DENSEST) if name in comparison.paths]:
         habit = max(habits, key=lambda name: at_equal(name).mean())
-        text += f", and {_against(strategy_title(habit).lower(), own - at_equal(habit))}"
-    if lead.mean() < 0 and rule.removeprefix("literal-") in _NOT_AFTER_EVENTS:
+        text += f", and {_against(own, at_equal(habit), strategy_title(habit).lower())}"
+    if own.mean() < chance.mean() and rule.removeprefix("literal-") in _NOT_AFTER_EVENTS:
         return f"{text}. It does not try to catch events."
-    (volume, events), (by_chance, chance_events) = (
-        comparison.ends(name).mean(axis=0) for name in (rule, "random")
-    )
-    if lead.mean() < 0 and events > chance_events and volume > by_chance:
-        return (
-            f"{text}. It took larger regions, and in all found {events:.1%} to chance’s "
-            f"{chance_events:.1%}."
-        )
-    return f"{text}."
+    ends = [comparison.ends(name).mean(axis=0) for name in (rule, "random")]
+    if ends[0][0] < _FAR_BEYOND * comparison.equal_volumes.mean():
+        return f"{text}."
+    whole, by_chance = (f"{share_text(found)} in {share_text(volume)}" for volume, found in ends)
+    return f"{text}. Over all its steps it found {whole} of the domain, and chance {by_chance}."
 
 
-def _against(other: str, leads: Floats) -> str:
-    """From each seed's lead. A lead is clear if its 90% interval leaves out 0."""
-    mean, seeds = leads.mean(), len(leads)
-    # It would not show in the figures.
-    if abs(mean) < 0.0005:
-        return f"level with {other}"
-    text = f"{'better' if mean > 0 else 'worse'} than {other}"
-    clear = seeds > 1 and abs(mean) > stdtrit(seeds - 1, 0.95) * leads.std(ddof=1) / np.sqrt(seeds)
-    return text if clear else f"{text} (which may be the luck of {counted(seeds, 'seed')})"
+def _against(own: Floats, others: Floats, name: str) -> str:
+    """From each seed's shares. A lead is clear if its 90% interval leaves out 0."""
+    if share_text(own.mean()) == share_text(others.mean()):
+        return f"level with {name}"
+    leads, seeds = own - others, len(own)
+    text = f"{'better' if leads.mean() > 0 else 'worse'} than {name}"
+    margin = stdtrit(seeds - 1, 0.95) * leads.std(ddof=1) / np.sqrt(seeds) if seeds > 1 else np.inf
+    if abs(leads.mean()) > margin:
+        return text
+    return f"{text} (which may be the luck of {counted(seeds, 'seed')})"

@@ -34,7 +34,9 @@ def found_figure(comparison: Comparison) -> Figure:
         if not np.allclose(ends, equal):
             volumes = np.hstack([volumes, np.linspace(equal, ends, points, axis=1)[:, 1:]])
         found = comparison.found_at(strategy, volumes)
-        data += _series(strategy, index, volumes.mean(axis=0), found, "%{y:.1%} found in %{x:.1%}")
+        data += _series(
+            strategy, index, volumes.mean(axis=0), found, "%{y:.3~p} found in %{x:.3~p}"
+        )
     shares = {"tickformat": ".3~%", "rangemode": "tozero"}
     figure = _figure(
         data, axis("Share revealed", **shares), axis("Share of events found", **shares)

@@ -122,8 +122,5 @@ def say_comparison(comparison: Comparison) -> None:
     for name in shown:
         table.add_column(HEADINGS[name].title, justify="right")
     for strategy, row in rows.items():
-        cells = (
-            "" if row[name] is None else format(row[name], HEADINGS[name].form) for name in shown
-        )
-        table.add_row(strategy, *cells)
+        table.add_row(strategy, *(HEADINGS[name].written(row[name]) for name in shown))
     Console(width=None if sys.stdout.isatty() else 160).print(table)

@@ -10,7 +10,7 @@ import shapely
 from scipy.optimize import linprog
 
 from coxbo import Events, InputError
-from coxbo.analysis.compare import compare, usual_steps
+from coxbo.analysis.compare import compare, share_text, usual_steps
 from coxbo.analysis.hindsight import hindsight_path
 from coxbo.analysis.verdict import settings_text, verdict
 from coxbo.dataset import Dataset
@@ -115,8 +115,8 @@ def test_the_headline_the_chart_the_table_and_the_json_agree(settings):
         for measure in ("found_share", "found_at_equal_volume"):
             assert row[measure] <= rows["hindsight"][measure] + 1e-9
     said = re.findall(r"[\d.]+%", verdict(comparison)[0])
-    assert said[0] == f"{equal:.1%}" == f"{lines[-1]['x'][0]:.1%}"
-    assert said[-1] == f"{rows['hindsight']['found_at_equal_volume']:.1%}"
+    assert said[0] == share_text(equal) == share_text(lines[-1]["x"][0])
+    assert said[-1] == share_text(rows["hindsight"]["found_at_equal_volume"])
 
 
 def test_habit_goes_to_the_busiest_or_to_the_densest():

@@ -26,6 +26,7 @@ def judged(rule, found, volume=0.1, **others):
         ("ucb", [0.05, 0.06, 0.04], "5.0%: worse than chance."),
         ("ucb", [0.02, 0.16, 0.09], "worse than chance (which may be the luck of 3 seeds)."),
         ("ucb", [0.12, 0.08, 0.1], "level with chance."),
+        ("ucb", [0.0004, 0.0005, 0.0005], "found 0.047%: worse than chance."),
         ("idle", [0.05, 0.06, 0.04], "worse than chance. It does not try to catch events."),
     ],
 )
@@ -35,7 +36,8 @@ def test_each_rule_is_judged_against_chance(rule, found, words):
 
 def test_a_rule_that_takes_large_regions_is_given_both_figures():
     assert judged("cumulative", [0.2, 0.24, 0.16], volume=0.4).endswith(
-        "5.0%: worse than chance. It took larger regions, and in all found 20.0% to chance’s 10.0%."
+        "5.0%: worse than chance. Over all its steps it found 20.0% in 40.0% of the domain, and "
+        "chance 10.0% in 10.0%."
     )
 
 

@@ -144,10 +144,10 @@ def _results(run: Run, comparison: Comparison, *, current: bool) -> None:
     st.caption(plain(settings))
     bold = ("- **{}**: {}".format(*map(plain, sentence.split(":", 1))) for sentence in judged)
     st.markdown("\n".join([plain(yardsticks), *bold]))
-    table = pd.DataFrame.from_dict(comparison.table(), orient="index", dtype=float)
-    table = table.dropna(axis=1, how="all")
+    rows = comparison.table()
+    table = pd.DataFrame.from_dict(rows, orient="index", dtype=float).dropna(axis=1, how="all")
     shown = {
-        name: ["" if pd.isna(value) else format(value, heading.form) for value in table[name]]
+        name: [heading.written(row[name]) for row in rows.values()]
         for name, heading in HEADINGS.items()
         if name in table
     }
