@@ -50,6 +50,11 @@ def test_a_search_from_a_history_within_its_limits_explains_itself(tab):
     page.get_by_text("Earlier events are known").click()
     expect(tab.part("sentence")).to_contain_text("starts from 800 earlier events")
     expect(tab.part("why").locator("li").first).to_contain_text("1. Birch")
+    for name in tab.part("why").locator("li span").all():
+        assert name.evaluate("""name => {
+            name.prepend("The Far Side of the Railway and ");
+            return name.scrollWidth <= name.clientWidth;
+        }"""), "A long name cuts off its dates."
     page.get_by_text("Time, costs and budget").click()
     type_in(tab, "Regions in each window", "2")
     expect(tab.part("next").locator("li")).to_have_count(2)

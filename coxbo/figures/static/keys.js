@@ -1,10 +1,12 @@
 // Legends and colour bars, as HTML. Plotly's own take as long to draw as the figure, and cannot
 // share a line with a caption.
 
+const SYMBOLS = { star: "☆", diamond: "◆", "circle-open": "○", "x-thin-open": "×", "line-ns-open": "|" };
+
 function legendEntry({ name, mode, line, marker, fillcolor }) {
   const swatch = h("i");
   if (mode === "markers") {
-    swatch.textContent = marker.symbol === "star" ? "☆" : "●";
+    swatch.textContent = SYMBOLS[marker.symbol] ?? "●";
     swatch.style.color = marker.symbol === "star" ? marker.line.color : marker.color;
   } else if (fillcolor) {
     swatch.style.cssText = `height:11px;background:${fillcolor};border:${Math.min(line.width, 2.5)}px solid ${line.color}`;

@@ -47,9 +47,10 @@ def slow_motion() -> None:
         "Look": f"**The tile is revealed**, and holds **{counted(taken.found, 'nest')}**, against "
         f"the {forecast.expected:.0f} expected. The model has not been told yet, so no colour has "
         "changed.",
-        "Update": f"**The model is fitted again.** With {taken.found} found, the estimate in the "
-        f"tile goes from **{rate}** to **{new_rate}**, and the doubt there from **×{doubt}** to "
-        f"**×{new_doubt}**. The tiles beside it learn too. Flip between Look and Update to see it.",
+        "Update": f"**The model is fitted again.** With {taken.found} found, the median estimate "
+        f"in the tile goes from **{rate}** to **{new_rate}**, and the doubt there from "
+        f"**×{doubt}** to **×{new_doubt}**. The tiles beside it learn too. Flip between Look and "
+        "Update to see it.",
         "Score": "**Every hidden tile is scored**, by how high its rate could plausibly be. A tile "
         "scores well if its estimate is high, or its doubt is.",
         "Choose": "**The best score wins**, and is outlined in blue. This map is the next step's "

@@ -61,7 +61,7 @@ def nystrom() -> None:
         "the rate is the square of the process, the likelihood's integral folds into the prior as "
         "a **change of kernel** (the paper's Lemma 2). In the prior's own units each η becomes "
         "γη/(η + γ). So the broad shapes, whose η is large, are held below γ, and the finest, "
-        "whose η is far below γ, hardly change. Watching for longer acts like a smaller γ."
+        "whose η is far below γ, hardly change. A longer watch is a smaller γ."
     )
     cells = st.columns(3, gap="large")
     rank = cells[0].slider("Rank", 1, 30, 9)
@@ -72,17 +72,18 @@ def nystrom() -> None:
         with cell:
             chart(figure, key=f"nystrom_{index}", height=room(26.5))
     st.write(
-        f"At rank {rank} the kernel is off by at most **{error:.2g}**. A shorter length scale "
-        "needs a higher rank."
+        f"At rank {rank} the kernel is off by at most **{error:.2g}**, over all pairs of points. "
+        "A shorter length scale needs a higher rank."
     )
 
 
 def exact() -> None:
     st.write(
         "The default model is quick because it takes the posterior to be Gaussian: the **Laplace** "
-        "approximation. A sampler makes no such assumption, and is slower. Each also has its own "
-        "prior, so their bands differ most where nothing is revealed, and close up as events come "
-        "in. Both see the same windows of coal-mine explosions, per year. Data: Jarrett (1979)."
+        "approximation. A sampler makes no such assumption, and is slower: the sigmoidal one can "
+        "take minutes. Each also has its own prior, so their bands differ most where nothing is "
+        "revealed, and close up as events come in. Both see the same windows of coal-mine "
+        "explosions, per year. Data: Jarrett (1979)."
     )
     cells = st.columns(2, gap="large")
     samplers = [name for name in SURROGATES if "draws" in SURROGATES[name].options]

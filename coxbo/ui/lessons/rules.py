@@ -24,8 +24,8 @@ def exploration() -> None:
     st.write(
         "The peak rule scores a window by the rate's estimate plus **ω** standard deviations, on "
         "the log scale. At ω = 0 it *exploits*: it stays on the hill that it knows, and may never "
-        "meet the peak. At a large ω it *explores*: it goes wherever the band is widest, and "
-        f"spends steps in the valley. Each search takes {HILL_STEPS} windows, shaded, after the "
+        "meet the peak. At a large ω it *explores*: it is drawn to where the band is wide, and "
+        f"spends steps on poor ground. Each search takes {HILL_STEPS} windows, shaded, after the "
         "same three. The dashed line is the truth of these simulated events."
     )
     cells = st.columns(2, gap="large")

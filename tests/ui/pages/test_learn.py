@@ -120,6 +120,12 @@ def test_exploiting_misses_the_peak_and_exploring_wastes_steps():
     greedy, balanced, curious = figures_in(app)
     assert re.findall(r"events; (never|on)", words(app)) == ["never", "on", "on"]
     assert balanced > 1.5 * greedy and balanced > 1.15 * curious
+    on_hill, on_peak, spread = (
+        np.array([step.region.start for step in searches.hill_search(omega, 0).study.steps[3:]])
+        for omega in (0.0, 2.0, 5.0)
+    )
+    assert len(on_hill) == 8 and on_hill.max() < 48
+    assert np.sum(spread < 72) > np.sum(on_peak < 72)
 
 
 def initial_regions(run):
@@ -229,6 +235,9 @@ def test_the_guided_survey_finds_more_and_knows_less():
     assert found > 1.5 * found_2 and error > 1.2 * error_2
     assert scaled - truth > 2 * abs(scaled_2 - truth)
     assert abs(total - truth) > abs(total_2 - truth)
+    guided = searches.colony_search("cumulative", 0, searches.SURVEY_STEPS)
+    estimate = guided.study.frames[searches.INITIAL + searches.SURVEY_STEPS].surface.median
+    assert np.any((guided.truth.rate > 15) & (estimate < 3)), "No colony is off its map."
 
 
 def test_an_experiment_shows_both_methods_beside_the_published_figures(charts):
