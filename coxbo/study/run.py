@@ -1,5 +1,6 @@
 """A run: a study, with the hidden events that answer it and the labels that go with them."""
 
+from copy import copy
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -100,6 +101,9 @@ class Run:
             )
         region = region or self.study.ask()
         return None if region is None else self.study.tell(region, self.hidden.reveal(region))
+
+    def copy(self) -> "Run":
+        return replace(self, study=copy(self.study))
 
     def branch(self, steps: int) -> "Run":
         return replace(self, study=self.study.branch(steps))

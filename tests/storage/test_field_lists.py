@@ -6,7 +6,7 @@ import pytest
 import shapely
 
 from coxbo import Domain, InputError, Study
-from tests.simulated import TOWN, town_events
+from tests.simulated import TOWN, story, town_events
 from tests.study.choosing.wards import HOURS, wards
 
 PERIOD = {"start": "2022-01-01", "end": "2022-05-01", "window": 20}
@@ -91,6 +91,8 @@ def test_a_row_of_the_users_own_goes_by_name_and_start(study, tmp_path):
         (lambda t: t.assign(found="1").iloc[[0, 1, 0]], "row 4.*earlier row"),
         (lambda t: t.assign(found="1", region="Oak"), "names Oak, but its id"),
         (lambda t: t.assign(found="1", id="", start="2022-01-02"), "already revealed"),
+        (lambda t: t.assign(found="1", effort="25"), "row 2.*at most 1"),
+        (lambda t: t.assign(found="1", effort="half"), "row 2.*not an effort"),
         (lambda t: t, "'found' is empty"),
         (lambda t: t.drop(columns="found"), "no column 'found'"),
     ],
@@ -112,3 +114,34 @@ def test_every_kind_of_domain_takes_its_own_list_and_no_other(study, tmp_path, d
         entered(study, table, tmp_path)
     entered(other, table, tmp_path)
     assert [(step.region, step.found) for step in other.steps] == [(batch[0], 1), (batch[1], 2)]
+
+
+def test_another_study_of_the_same_wards_and_weeks_is_told_apart(study, tmp_path):
+    twin = Study(study.domain, per_window=6, cost="hours")
+    table = listed(study, tmp_path).assign(found="1")
+    with pytest.raises(InputError, match="another study's list"):
+        entered(twin, table, tmp_path)
+    study.save(tmp_path / "a.coxbo")
+    assert entered(Study.load(tmp_path / "a.coxbo"), table.head(1), tmp_path) == 1
+    assert entered(twin, table.head(1).assign(id=""), tmp_path) == 1
+
+
+def test_what_is_logged_is_what_was_printed_in_whatever_order_it_comes_back(study, tmp_path):
+    table = listed(study, tmp_path).head(3).assign(found=["90", "0", "4"])
+    backwards, by_hand = copy(study), copy(study)
+    entered(study, table, tmp_path)
+    entered(backwards, table.iloc[::-1], tmp_path)
+    for step in reversed(study.steps):
+        assert by_hand.tell(step.region, step.found).forecast == step.forecast
+    assert story(backwards) == story(study)
+    assert [str(round(s.forecast.expected, 2)) for s in study.steps] == table["expected"].tolist()
+    assert listed(study, tmp_path)["rank"].tolist() == ["4", "5", "6"]
+
+
+def test_efforts_are_read_as_people_write_them_and_a_blank_one_changes_nothing(study, tmp_path):
+    table = listed(study, tmp_path).head(4).assign(found="2", effort=["25%", "0,5", "6/24", ""])
+    entered(study, table, tmp_path)
+    assert [step.effort for step in study.steps] == [0.25, 0.5, 0.25, 1]
+    assert study.steps[1].forecast.expected == pytest.approx(float(table["expected"][1]) / 2, 0.01)
+    assert entered(study, table.assign(effort=["", "", "", "0.1"]), tmp_path) == 1
+    assert [step.effort for step in study.steps] == [0.25, 0.5, 0.25, 0.1]

@@ -134,3 +134,25 @@ def test_the_longest_name_works_and_impossible_ones_are_refused(tmp_path):
             survey().save(tmp_path / name)
         with pytest.raises(InputError, match="cannot be read"):
             Study.load(tmp_path / name)
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        (lambda study: study.steer("idle"), "rule or limits"),
+        (lambda study: study.steer(budget=5), "rule or limits"),
+        (lambda study: study.ask(2), "list"),
+        (lambda study: study.remove(1), "entries"),
+        (lambda study: study.correct(1, 3, effort=0.5), "entries"),
+    ],
+)
+def test_a_stale_save_drops_nothing_of_a_colleagues(tmp_path, change, words):
+    survey(4, 3).save(path := tmp_path / "a.coxbo")
+    theirs, ours = Study.load(path), Study.load(path)
+    change(theirs)
+    theirs.save(path)
+    saved = path.read_bytes()
+    ours.tell(ours.ask(), 1)
+    with pytest.raises(InputError, match=f"changes to its {words}"):
+        ours.save(path)
+    assert path.read_bytes() == saved

@@ -66,7 +66,7 @@ def _maps(board: Board) -> str:
     for layer in layers:
         # Numbers refer to the table, which goes with the first map.
         numbered = [] if figures else board.ranked(layer)[: pictures.NUMBERED]
-        picture = pictures.layer_picture(board, layer, size, numbered)
+        picture = pictures.layer_picture(board, layer, size, pictures.rank_marks(board, numbered))
         figures.append(figure_html(layer.caption, picture, size))
     return "".join(figures)
 

@@ -1,4 +1,4 @@
-"""A field study's list as one page to print: a numbered map, and a box for each count."""
+"""A field study's list as one page to print: a map, and a box for each count."""
 
 from html import escape
 
@@ -9,6 +9,7 @@ from coxbo.dataset import Dataset
 from coxbo.figures.board import pictures
 from coxbo.figures.board.briefing import WIDTH, figure_html, printable
 from coxbo.figures.board.parts import Board, Layer, Scale, Shading, rough
+from coxbo.figures.step.marks import marked, marks_of
 from coxbo.storage.field_lists import list_table
 from coxbo.study.evidence.validation import no_events
 from coxbo.study.run import Run
@@ -17,20 +18,16 @@ _MAP_SIZE = (WIDTH, 5.2)
 _STYLE = """<style>
 td, th { height: 22pt; } td { white-space: normal; } thead th { height: auto; }
 tr { break-inside: avoid; } .words { text-align: left; }
-td:last-child { width: 70pt; border: 0.5pt solid #5d6778; }
+td:nth-last-child(-n + 2) { width: 52pt; border: 0.5pt solid #5d6778; }
 </style>"""
 
 
 def field_sheet(run: Run) -> str:
     study, domain = run.study, run.study.domain
-    table, informed = list_table(study), study.observed().informed
-    # A place that is listed for several windows has one number.
-    places = list(dict.fromkeys(table.index))
-    columns: dict[str, list[str]] = {}
+    table = list_table(study)
+    marks, columns = marks_of(domain, study.listing.keys), dict[str, list[str]]()
     if domain.partition:
-        names = [
-            f"{places.index(tract) + 1}. {domain.labels.names[tract]}" for tract in table.index
-        ]
+        names = [marked(domain, marks, tract, domain.labels.names[tract]) for tract in table.index]
         columns |= {
             "Region": names,
             "Centre": [domain.labels.centres[each] for each in table.index],
@@ -39,12 +36,12 @@ def field_sheet(run: Run) -> str:
         spans = (period.edges[list(region.key[1:])] for region in study.pending)
         columns["When"] = [period.clock.span(*span) for span in spans]
     wordy = len(columns)
-    if informed:
+    if table["expected"].notna().all():
         limits = zip(table["expected"], table["low"], table["high"], strict=True)
         columns["Expected"] = [f"{rough(mean)} ({low:,} to {high:,})" for mean, low, high in limits]
     if prices := study.prices():
         columns[f"Cost, {prices.unit}"] = [f"{each:,g}" for each in table["cost"]]
-    columns["Found"] = [""] * len(table)
+    columns["Found"] = columns["Effort"] = [""] * len(table)
 
     def row(tag: str, cells: tuple[str, ...]) -> str:
         looks = [' class="words"'] * wordy + [""] * len(cells)
@@ -57,11 +54,12 @@ def field_sheet(run: Run) -> str:
     rows = "".join(row("td", cells) for cells in zip(*columns.values(), strict=True))
     body = f"""{_STYLE}<h1>{escape(run.about.title)}</h1>
 <p class="subtitle">Where to look · {escape(board.period)}</p>
-{_map(run, board, places) if domain.partition else ""}
+{_map(run, board, {tract: marks[tract] for tract in table.index}) if domain.partition else ""}
 <table><thead>{row("th", tuple(columns))}</thead><tbody>{rows}</tbody></table>
 <footer><p class="warnings">{escape(" ".join(warnings))}</p>
-<p>Count every event in the whole of a region, for the whole of its time, and write 0 if
-there were none. {escape(" ".join(board.notes))} Made with coxbo.</p></footer>"""
+<p>Write 0 where nothing was found. Expected is for the whole of a region and of its time. If you
+watched less, write the share as the effort, such as 25%.
+{escape(" ".join(board.notes))} Made with coxbo.</p></footer>"""
     return printable(f"{run.about.title} · Where to look", body)
 
 
@@ -87,7 +85,7 @@ def _board(run: Run) -> Board:
     )
 
 
-def _map(run: Run, board: Board, places: list[int]) -> str:
+def _map(run: Run, board: Board, marks: dict[int, str]) -> str:
     study, domain, lattice = run.study, run.study.domain, run.study.domain.scaling.lattice
     assert domain.partition is not None
     counts = study.posterior().count_means(lattice.cells).reshape(lattice.shape)
@@ -98,7 +96,7 @@ def _map(run: Run, board: Board, places: list[int]) -> str:
     )
     if not study.observed().informed:
         caption = "The regions on the list. Nothing is known yet, so the colours are only a guess."
-    shadings = [Shading(rates, faded=~np.isin(np.arange(len(rates)), places))]
+    shadings = [Shading(rates, faded=~np.isin(np.arange(len(rates)), list(marks)))]
     layer = Layer(
         title="",
         caption=caption,
@@ -107,5 +105,5 @@ def _map(run: Run, board: Board, places: list[int]) -> str:
         columns=(),
         ranks_by="",
     )
-    picture = pictures.layer_picture(board, layer, _MAP_SIZE, places, outlined=True)
+    picture = pictures.layer_picture(board, layer, _MAP_SIZE, marks, outlined=True)
     return figure_html(caption, picture, _MAP_SIZE)

@@ -15,12 +15,11 @@ from coxbo.dataset import Dataset
 from coxbo.domain.domain import Domain
 from coxbo.domain.partitions.partition import Partition
 from coxbo.domain.towns import TOWNS_CREDIT
+from coxbo.figures.step.marks import short_names
 from coxbo.figures.step.scales import log_ticks
 from coxbo.quantities import number
 from coxbo.study.run import CRIME_NOTE
 from surrogate.arrays import Floats, Mask
-
-_LONGEST_TAG = 8
 
 
 @dataclass(frozen=True)
@@ -245,8 +244,7 @@ class Board:
     @property
     def tags(self) -> Sequence[str] | None:
         """Names short enough to mark a map with. A rank would be taken for a ward's number."""
-        names = self.domain.partition.names if self.domain.partition else None
-        return names if names and max(map(len, names)) <= _LONGEST_TAG else None
+        return short_names(self.domain)
 
     def ranked(self, layer: Layer) -> list[int]:
         """The tracts, from the layer's highest down. Those with no value are left out."""

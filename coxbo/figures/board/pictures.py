@@ -6,7 +6,7 @@ import re
 import textwrap
 import threading
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 from typing import Any
 
@@ -60,7 +60,7 @@ def map_picture(board: Board, layer: Layer) -> bytes:
             0.015, 0.45, _wrapped(f"{layer.caption} · {board.period}", 130), size=10, va="top"
         )
         maps, key = body.subfigures(1, 2, width_ratios=[7.2, 2.8])
-        _draw_layer(maps, board, layer, numbered)
+        _draw_layer(maps, board, layer, rank_marks(board, numbered))
         column, names = board.columns[layer.ranks_by], board.domain.labels.names
         key.text(0.02, 0.95, _cut(column.title, 30), size=10, weight="bold")
         for rank, tract in enumerate(numbered):
@@ -75,18 +75,23 @@ def map_picture(board: Board, layer: Layer) -> bytes:
     return _png((10, 8), draw, facts)
 
 
+def rank_marks(board: Board, ranked: Sequence[int]) -> dict[int, str]:
+    tags = board.tags
+    return {tract: tags[tract] if tags else str(rank) for rank, tract in enumerate(ranked, 1)}
+
+
 def layer_picture(
     board: Board,
     layer: Layer,
     size: tuple[float, float],
-    numbered: Sequence[int],
+    marks: Mapping[int, str],
     *,
     outlined: bool = False,
 ) -> bytes:
     def draw(figure: Figure) -> None:
-        _draw_layer(figure, board, layer, numbered)
+        _draw_layer(figure, board, layer, marks)
         if outlined and (partition := board.domain.partition):
-            rings = paths(partition, partition.shapes[list(numbered)])
+            rings = paths(partition, partition.shapes[list(marks)])
             outline = _path(np.column_stack([*map(unpacked, rings)]))
             figure.axes[0].add_artist(PathPatch(outline, fill=False, color=_rgba("ink"), lw=1.3))
 
@@ -161,7 +166,7 @@ def _png(
 
 
 def _draw_layer(
-    figure: Figure | SubFigure, board: Board, layer: Layer, numbered: Sequence[int]
+    figure: Figure | SubFigure, board: Board, layer: Layer, marks: Mapping[int, str]
 ) -> None:
     partition, count = board.domain.partition, len(layer.shadings)
     assert partition is not None
@@ -174,9 +179,8 @@ def _draw_layer(
     for axes, shading in zip(grid, layer.shadings, strict=False):
         _draw_map(axes, board, partition, shading, layer.scale)
     halo = [withStroke(linewidth=2.2, foreground="white")]
-    for rank, tract in enumerate(numbered if count == 1 else (), 1):
+    for tract, tag in marks.items() if count == 1 else ():
         x, y = partition.centres[tract]
-        tag = board.tags[tract] if board.tags else str(rank)
         grid[0].text(x, y, tag, ha="center", va="center", weight="bold", path_effects=halo)
     scale, colours = layer.scale, _colours(layer.scale.ramp)
     if scale.kinds:

@@ -12,6 +12,7 @@ class Story {
     this.sentence.ariaLive = "polite";
     this.rows = h("tbody");
     const heads = ["Step", "Chosen", "Expected (90%)", "Found"].map((text) => h("th", {}, text));
+    this.secondHead = heads[1];
     this.log = h(".cx-log", {}, h("table", {}, h("thead", {}, h("tr", {}, ...heads)), this.rows));
     this.terms = h("pre");
     this.model = h("details.cx-model", {}, h("summary", {}, "The model"), this.terms, h("p.cx-hint", {}, TERMS_NOTE));
@@ -42,7 +43,7 @@ class Story {
       names.length && heading(overdue ? "Awaiting results" : "Next"),
       when && paragraph(`${when}:`),
       names.length === 1 && paragraph(`${names[0]}.`),
-      names.length > 1 && h("ol", {}, ...names.map((name) => h("li", {}, name))),
+      names.length > 1 && h("ul", {}, ...names.map((name) => h("li", {}, name))),
       hint && h("p.cx-hint", {}, hint),
     ]);
     refill(this.check, scene.check ?? null, (check) => (check ? this.checked(check, heading) : []));
@@ -94,10 +95,14 @@ class Story {
     ];
   }
 
-  showLog({ log, step }) {
-    const row = (cells, i) =>
-      h("tr", { onclick: () => this.goTo(i + 1) }, ...[`${i + 1}`, ...cells].map((c) => h("td", {}, c)));
-    refill(this.rows, log, () => log.map(row));
+  // In the field an entry is known by its region, and elsewhere by the rule that chose it.
+  showLog({ log, step, field }) {
+    const row = ([chosen, expected, found, region], i) => {
+      const cells = [`${i + 1}`, field ? region : chosen, expected, found].map((text) => h("td", {}, text));
+      return h("tr", { title: field ? chosen : region, onclick: () => this.goTo(i + 1) }, ...cells);
+    };
+    this.secondHead.textContent = field ? "Region" : "Chosen";
+    refill(this.rows, [log, field], () => log.map(row));
     this.log.hidden = !log.length;
     for (const [i, row] of [...this.rows.children].entries()) row.ariaCurrent = i + 1 === step ? "step" : null;
     const current = this.rows.children[step - 1];

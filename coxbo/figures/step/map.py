@@ -106,13 +106,9 @@ def _proposals(shot: Shot, partition: Partition) -> list[Trace]:
         outline = paths(partition, partition.shapes[[shot.picked[0]]])
         traces.append(line(*outline, colour("paper", 0.9), 5.5))
         traces.append(line(*outline, colour("hidden"), 3, name="Clicked"))
-    if len(shot.proposals) > 1:
-        ranks: dict[int, list[str]] = {}
-        for rank, key in enumerate(shot.proposals, 1):
-            ranks.setdefault(key[0], []).append(str(rank))
-        x, y = partition.centres[list(ranks)].T.tolist()
-        font = {"color": colour("proposal"), "size": 14}
-        text = [",".join(each) for each in ranks.values()]
+    if shot.marks:
+        x, y = partition.centres[list(shot.marks)].T.tolist()
+        font, text = {"color": colour("proposal"), "size": 14}, list(shot.marks.values())
         traces.append(line(x, y, colour("paper"), mode="text", text=text, textfont=font))
     return traces
 

@@ -3,14 +3,16 @@
 from typing import Any
 from weakref import WeakKeyDictionary
 
+from coxbo.domain.domain import Domain
 from coxbo.domain.region import Key
 from coxbo.domain.towns import TOWNS_CREDIT
 from coxbo.figures.step import layers, timeline
 from coxbo.figures.step.explanations import change_of, why_of
 from coxbo.figures.step.map import map_figure
+from coxbo.figures.step.marks import marked
 from coxbo.figures.step.view import FOLLOW, WHOLE, Shot
 from coxbo.quantities import capital, number, percent
-from coxbo.study.evidence.steps import Step
+from coxbo.study.evidence.steps import Step, effort_text
 from coxbo.study.limits import history_text, spending_text
 from coxbo.study.outlook import total_text
 from coxbo.study.predictive import Forecast
@@ -31,7 +33,7 @@ def scene_of(shot: Shot) -> Scene:
         "map": domain.partition and {"figure": map_figure(shot), "caption": _map_caption(shot)},
         "timeline": domain.period
         and {"figure": timeline.timeline_figure(shot), "caption": timeline.caption(shot)},
-        "log": [_ROWS.get(step) or _ROWS.setdefault(step, _row(step)) for step in steps],
+        "log": [_ROWS.get(step) or _ROWS.setdefault(step, _row(step, domain)) for step in steps],
         "notes": [text for text in (CRIME_NOTE * about.is_crime, about.note, about.credit) if text]
         + [TOWNS_CREDIT] * bool(domain.partition and domain.partition.plane.geographic),
         "controls": _controls(shot),
@@ -67,7 +69,8 @@ def _shared_window(shot: Shot) -> str | None:
 def _proposal(shot: Shot, key: Key, *, dated: bool) -> str:
     labels = shot.domain.labels
     text = capital(labels.region(shot.domain.at(*key)) if dated else labels.tract(key[0]))
-    if shot.rationale and shot.observed.informed and key in shot.rationale.forecasts:
+    text = marked(shot.domain, shot.marks, key[0], text)
+    if shot.rationale and key in shot.rationale.forecasts:
         return f"{text}: expect {_expected(shot.rationale.forecasts[key])}"
     return text
 
@@ -113,9 +116,10 @@ def _share(share: float) -> str:
     )
 
 
-def _row(step: Step) -> list[str]:
+def _row(step: Step, domain: Domain) -> list[str]:
     kind = {"initial": "initial", "manual": "by hand"}.get(step.kind, step.strategy.acquisition)
-    return [kind, _expected(step.forecast), f"{step.found:,}"]
+    found = f"{step.found:,}" + f" at {effort_text(step.effort)}" * (step.effort < 1)
+    return [kind, _expected(step.forecast), found, capital(domain.labels.region(step.region))]
 
 
 def _controls(shot: Shot) -> list[dict[str, Any]]:

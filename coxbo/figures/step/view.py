@@ -9,6 +9,7 @@ import numpy as np
 from coxbo.domain.domain import Domain
 from coxbo.domain.region import Key
 from coxbo.events import Events
+from coxbo.figures.step.marks import marks_of
 from coxbo.study.canvas import Canvas, Surface
 from coxbo.study.choosing.reasons import Reason
 from coxbo.study.evidence.observed import Observed
@@ -99,6 +100,14 @@ class Shot:
         if study.pending and self.step == len(study.steps):
             return [region.key for region in study.pending]
         return [self.frame.proposal] if self.frame.proposal else []
+
+    @cached_property
+    def marks(self) -> dict[int, str]:
+        """By tract, for a list of regions. Each keeps its mark while the others are told."""
+        study = self.run.study
+        listed = len(study.listing.keys) > 1 and study.pending and self.step == len(study.steps)
+        marks = marks_of(self.domain, study.listing.keys if listed else ())
+        return {key[0]: marks[key[0]] for key in self.proposals if key[0] in marks}
 
     @cached_property
     def panel(self) -> int | None:

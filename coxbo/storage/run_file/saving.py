@@ -2,8 +2,6 @@
 
 import io
 from contextlib import suppress
-from copy import copy
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -84,7 +82,7 @@ def run_bytes(run: Run, *, complete: bool = True) -> bytes:
                 if step not in study.frames:
                     study.frame(step)
     with study.lock:
-        frames, run = pack_frames(study), replace(run, study=copy(study))
+        frames, run = pack_frames(study), run.copy()
     found, canvas = [no_events(domain)], Canvas.of(domain)
     stored = _stored(run, frames, found)
     members = {

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from time import monotonic
 
 import streamlit as st
 
@@ -9,59 +10,81 @@ from coxbo.dataset import Dataset
 from coxbo.domain.domain import Domain
 from coxbo.domain.region import Region
 from coxbo.errors import InputError
-from coxbo.events import Events
-from coxbo.quantities import counted
+from coxbo.quantities import capital, counted, number
+from coxbo.storage.field_results import read_effort
+from coxbo.study.evidence.steps import Step, effort_text
 from coxbo.study.limits import why_ended
 from coxbo.study.study import Study
 from coxbo.ui.field.records import add_records, left_out
 from coxbo.ui.panels.upload import upload_panel
-from coxbo.ui.state.calendar import is_overdue
+from coxbo.ui.state import calendar, fieldwork
+from coxbo.ui.state.field_workspace import FieldWorkspace
 from coxbo.ui.state.jobs import message_of
-from coxbo.ui.state.workspace import Message, Workspace
 from coxbo.ui.text import plain
 from coxbo.ui.widgets import guarded
 
-Enter = Callable[[Events | int], object]
+# Takes a study, and `found` by name.
+Enter = Callable[..., str]
+
+# The second half of a double click may land on the next region's empty form.
+_DOUBLE_CLICK_SECONDS = 1.5
+_EFFORT_HELP = (
+    "The share of the region's events that the look would have seen, such as 25%, 0.25 or, for six "
+    "hours of a week, 6/168. Leave it empty if it saw them all."
+)
 
 
-def entry_form(workspace: Workspace) -> None:
-    study = _study(workspace)
-    regions = [workspace.picked] if workspace.picked else list(study.pending)
-    if not regions:
+def entry_form(workspace: FieldWorkspace) -> None:
+    assert workspace.open_run is not None
+    study, labels = workspace.study, workspace.study.domain.labels
+    if regions := [workspace.picked] if workspace.picked else list(study.pending):
+        with st.container(border=True):
+            region = regions[0]
+            if len(regions) > 1:
+                names = {capital(labels.region(each)): each for each in regions}
+                region = names[st.selectbox("One of the list", names, filter_mode=None)]
+            verb = "The count for" if calendar.is_overdue(workspace.open_run) else "Look at"
+            st.markdown(f"**{verb}** {plain(labels.region(region))}")
+            if study.domain.partition:
+                st.caption(f"Centre: {labels.centres[region.key[0]]}")
+            enter = partial(fieldwork.record, region=region)
+            _found_form(workspace, region, "Events found", "Record", enter)
+    else:
         why = why_ended(study, len(study.steps))
         remedy = "Click one to choose it, or change the budget or the day to propose from."
         st.caption(f"No region is proposed. {why}. {remedy * bool(study.observed().hidden.any())}")
-        return
-    with st.container(border=True):
-        region = regions[0]
-        if len(regions) > 1:
-            names = {study.domain.labels.region(each): each for each in regions}
-            region = names[st.selectbox("One of the list", names, filter_mode=None)]
-        assert workspace.open_run is not None
-        verb = "The count for" if is_overdue(workspace.open_run) else "Look at"
-        st.markdown(f"**{verb}** {plain(study.domain.labels.region(region))}")
-        if study.domain.partition:
-            st.caption(f"Centre: {study.domain.labels.centres[region.key[0]]}")
-        _found_form(workspace, region, "Events found", "Record", partial(study.tell, region))
+    for text in calendar.notices(study):
+        st.caption(f":orange[{plain(text)}]")
+    budget, spent = study.strategy.budget, study.spent or 0
+    if budget is not None and (over := round(spent - budget, 6)) > 0:
+        st.caption(f":orange[The entries cost {number(over)} more than the budget.]")
 
 
-def correction_form(workspace: Workspace) -> None:
-    study = _study(workspace)
+def other_entry_form(workspace: FieldWorkspace) -> None:
+    study = workspace.study
+    near = (*study.pending, *(step.region for step in study.steps[::-1]), study.domain.at(0, 0, 1))
+    region = _region_picker(study.domain, near[0], "other")
+    _found_form(workspace, region, "Its count", "Enter", partial(fieldwork.record, region=region))
+
+
+def correction_form(workspace: FieldWorkspace) -> None:
+    study, labels = workspace.study, workspace.study.domain.labels
     if not study.steps:
         st.caption("Nothing has been entered yet.")
         return
-    index = st.selectbox(
-        "Entry",
-        range(len(study.steps) - 1, -1, -1),
-        format_func=lambda index: f"Step {index + 1}: found {study.steps[index].found:,}",
-        filter_mode=None,
-    )
-    region = study.steps[index].region
-    st.caption(plain(study.domain.labels.region(region)))
-    _found_form(workspace, region, "The right count", "Correct", partial(study.correct, index))
+    steps = {capital(labels.region(step.region)): step for step in study.steps[::-1]}
+    step = steps[st.selectbox("Entry", steps)]
+    st.caption(f"Step {study.steps.index(step) + 1}: {plain(labels.region(step.region))}")
+    region, key = step.region, f"move {step.region.key}"
+    if st.toggle("It belongs to another region or window", key=key):
+        region = _region_picker(study.domain, region, key)
+    enter = partial(fieldwork.correct, region=step.region, move_to=region)
+    _found_form(workspace, region, "The right count", "Correct", enter, step)
+    if st.button("Remove this entry", type="tertiary"):
+        _removal_dialog(workspace, step)
 
 
-def records_button(workspace: Workspace) -> None:
+def records_button(workspace: FieldWorkspace) -> None:
     if st.button("Add past records", width="stretch"):
         hint = (
             "All the events of an area and a period that were watched. Say where with a boundary, "
@@ -69,84 +92,101 @@ def records_button(workspace: Workspace) -> None:
             "from their first day to their last. Those from before the study's period become its "
             "history."
         )
-        _upload_dialog(workspace, hint, partial(add_records, _study(workspace)))
+        _upload_dialog(workspace, hint, add_records)
 
 
-def enter_file(domain: Domain, region: Region, enter: Enter, dataset: Dataset) -> str:
-    inside = domain.select(dataset.events, region)
+def enter_file(region: Region, enter: Enter, study: Study, dataset: Dataset) -> str:
+    inside = study.domain.select(dataset.events, region)
     if not len(inside):
         raise InputError(
-            f"None of these events lie in {domain.labels.region(region)}. Check the file, or if "
-            "nothing was found there, enter a count of 0."
+            f"None of these events lie in {study.domain.labels.region(region)}. Check the file, or "
+            "if nothing was found there, enter a count of 0."
         )
-    enter(inside)
-    return f"Recorded {counted(len(inside))}." + left_out(
-        len(dataset.events) - len(inside), "the region"
-    )
+    enter(study, found=inside)
+    outside = len(dataset.events) - len(inside)
+    return f"Recorded {counted(len(inside))}." + left_out(outside, "the region")
 
 
-def _study(workspace: Workspace) -> Study:
-    assert workspace.open_run is not None
-    return workspace.open_run.run.study
+def _region_picker(domain: Domain, near: Region, key: str) -> Region:
+    (tract, first, last), period = near.key, domain.period
+    if domain.partition:
+        names = domain.labels.names
+        tract = names.index(st.selectbox("Region", names, tract, key=f"{key} region"))
+    if period:
+        ends = [min(start + period.window, len(period)) for start in range(len(period))]
+        spans = [period.clock.span(*period.edges[[k, end]]) for k, end in enumerate(ends)]
+        chosen = spans.index(st.selectbox("Window", spans, first, key=f"{key} window"))
+        first, last = chosen, ends[chosen]
+    return domain.at(tract, first, last)
 
 
-def _found_form(workspace: Workspace, region: Region, label: str, verb: str, enter: Enter) -> None:
-    key = f"field_{verb}"
+def _found_form(
+    workspace: FieldWorkspace,
+    region: Region,
+    label: str,
+    verb: str,
+    enter: Enter,
+    old: Step | None = None,
+) -> None:
+    """Each region has its own fields, so that nothing typed for one can be booked to another."""
+    study, name = workspace.study, workspace.study.domain.labels.region(region)
+    subject = (old.region.key, old.found, old.effort) if old else region.key
+    key, shown = f"{verb} {study.identity} {subject}", effort_text(old.effort) if old else ""
+
+    def with_effort(typed: str) -> Enter:
+        # As shown it is rounded, so an effort that was not touched is not passed on.
+        return enter if typed == shown else partial(enter, effort=read_effort(typed) or 1.0)
 
     def submit() -> None:
-        if (count := st.session_state[key]) is None:
-            raise InputError("No count is entered. Type one, or 0 if nothing was found.")
-        change_log(workspace, lambda: enter(count))
+        count, typed = st.session_state[f"{key} count"], st.session_state[f"{key} effort"]
+        if count is None:
+            if monotonic() - workspace.changed_at < _DOUBLE_CLICK_SECONDS:
+                return
+            raise InputError(f"No count is entered for {name}. Type one, or 0 if none was found.")
+        workspace.change(partial(with_effort(typed), found=count))
 
-    with st.form(f"{key}_form", clear_on_submit=True, border=False):
-        st.number_input(label, min_value=0, value=None, key=key)
+    with st.form(f"{key} form", border=False):
+        left, right = st.columns([3, 2], gap="small")
+        # A field for whole numbers would cut 2.5 to 2 without a word.
+        value = float(old.found) if old else None
+        left.number_input(label, value=value, step=1.0, format="%.12g", key=f"{key} count")
+        typed = right.text_input(
+            "Effort", shown, placeholder="100%", help=_EFFORT_HELP, key=f"{key} effort"
+        )
         left, right = st.columns(2, gap="small")
         left.form_submit_button(
             verb, on_click=guarded(workspace, submit), type="primary", width="stretch"
         )
         from_file = right.form_submit_button("Upload", width="stretch")
     if from_file:
-        domain = _study(workspace).domain
-        hint = f"The events found in {domain.labels.region(region)}. Any outside it are left out."
-        _upload_dialog(workspace, hint, partial(enter_file, domain, region, enter))
+        _upload_dialog(
+            workspace,
+            f"The events found in {name}. Any outside it are left out.",
+            lambda study, dataset: enter_file(region, with_effort(typed), study, dataset),
+        )
 
 
 @st.dialog("Add events from a file", width="large")
-def _upload_dialog(workspace: Workspace, hint: str, add: Callable[[Dataset], str]) -> None:
+def _upload_dialog(
+    workspace: FieldWorkspace, hint: str, add: Callable[[Study, Dataset], str]
+) -> None:
     st.caption(plain(hint))
     try:
         if (dataset := upload_panel()) is None:
             return
         with st.spinner("Fitting…"):
-            workspace.message = Message(str(change_log(workspace, lambda: add(dataset))))
+            workspace.change(lambda study: add(study, dataset))
     except Exception as error:
         st.error(plain(message_of(error)))
         return
     st.rerun()
 
 
-def change_log(workspace: Workspace, change: Callable[[], object]) -> object:
-    """Change the log, then redraw every step that the change outdates, so that a save has them."""
-    open_run = workspace.open_run
-    assert open_run is not None
-    workspace.interrupt()
-    study, before, listed = open_run.run.study, open_run.run.study.steps, open_run.run.study.pending
-    kept = open_run.issued or is_overdue(open_run)
-    result = change()
-    corrected = [step for step, old in enumerate(before) if study.steps[step] is not old]
-    if kept:
-        hidden = study.observed().hidden
-        study.pending = tuple(
-            each for each in listed if hidden[each.key[0], slice(*each.key[1:])].all()
-        )
-    elif corrected or len(listed) == 1:
-        study.pending = ()
-    workspace.save()
-    for step in range(len(study.steps) + 1):
-        if step not in study.frames:
-            open_run.checks.pop(step, None)
-            study.frame(step)
-    if corrected:
-        study.forecast_again(corrected[0])
-    workspace.go(len(study.steps))
-    return result
+@st.dialog("Remove an entry")
+def _removal_dialog(workspace: FieldWorkspace, step: Step) -> None:
+    name = plain(workspace.study.domain.labels.region(step.region))
+    st.write(f"The count of {step.found:,} for {name} will be taken out of the study.")
+    if st.button("Remove it", type="primary"):
+        removal = partial(fieldwork.remove, region=step.region)
+        guarded(workspace, partial(workspace.change, removal))()
+        st.rerun()

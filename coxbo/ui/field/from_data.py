@@ -30,10 +30,8 @@ def field_button(workspace: Workspace, window: float | None = None) -> None:
     except Exception as error:
         workspace.message = Message(message_of(error), error=True)
         return
-    field = this_tab().workspace("field")
-    field.open(run, "")
-    if run.study.strategy.per_window is None:
-        field.batch = _PER_WINDOW
+    field = this_tab().fieldwork
+    field.open(run)
     field.view = replace(field.view, window="follow")
     show_page("field")
 
@@ -57,5 +55,6 @@ def field_run(dataset: Dataset, domain: Domain, window: float | None = None) -> 
         )
         study.steer("cumulative", per_window=min(_PER_WINDOW, tracts // 2) or None)
     study.domain.check_searchable()
+    study.listing = replace(study.listing, size=_PER_WINDOW)
     about = About.of(dataset, warnings)
     return Run(study, about=about, districts=districts_on(study.domain, dataset))

@@ -83,9 +83,9 @@ def setup_form(workspace: Workspace) -> None:
         end = last + timedelta(1)
         domain = Domain(**area.where(), start=first, end=end, tile=tile, window=window)
         domain.check_searchable()
-        about = About(title=title or "Field study", warnings=domain.warnings)
+        about = About(title=title.strip() or "Field study", warnings=domain.warnings)
         study = Study(domain, initial=initial, per_window=per_window, cost=cost, budget=budget)
-        workspace.open(Run(study, about=about), "")
+        workspace.open(Run(study, about=about))
     except Exception as error:
         st.error(plain(message_of(error)))
         return

@@ -19,7 +19,7 @@ from coxbo.ui.panels.regions import regions_menu
 from coxbo.ui.panels.saved_studies import latest_button, saved_list
 from coxbo.ui.panels.upload import upload_panel
 from coxbo.ui.state.jobs import message_of
-from coxbo.ui.state.open_run import OpenRun, copy_of
+from coxbo.ui.state.open_run import OpenRun
 from coxbo.ui.state.run_spec import RunSpec
 from coxbo.ui.state.tabs import this_tab
 from coxbo.ui.state.workspace import Workspace
@@ -107,7 +107,7 @@ def downloads(workspace: Workspace) -> None:
 
 def exported(open_run: OpenRun, suffix: str) -> bytes:
     # A copy, since the page may take another step while the file is being made.
-    step, run = open_run.step, copy_of(open_run.run)
+    step, run = open_run.step, open_run.run.copy()
     if suffix == ".coxbo":
         return run_bytes(run, complete=False)
     if suffix == ".html":

@@ -3,10 +3,11 @@
 import streamlit as st
 
 from coxbo.storage.autosave import SavedStudy, autosave_folder, saved_studies
+from coxbo.storage.kept_study import KeptStudy
 from coxbo.ui import launch
+from coxbo.ui.state.field_workspace import FieldWorkspace
 from coxbo.ui.state.jobs import message_of
 from coxbo.ui.state.tabs import this_tab
-from coxbo.ui.state.workspace import Workspace
 from coxbo.ui.text import plain
 
 _MOST_SHOWN = 3
@@ -33,14 +34,13 @@ def latest_button() -> None:
             _go_on(studies[0])
 
 
-def saved_status(workspace: Workspace) -> None:
-    assert workspace.open_run is not None
+def saved_status(workspace: FieldWorkspace) -> None:
     if launch.visitor:
         st.caption("This server keeps nothing after the class. Use Save and export.")
-    elif problem := workspace.open_run.unsaved:
-        st.error(f"**Not saved.** {plain(problem)} Until then, use Save and export.")
-    elif autosave := workspace.open_run.autosave:
-        st.caption("Every entry is saved.", help=plain(str(autosave.path)))
+    elif failure := workspace.kept.failure:
+        st.error(f"**Not saved.** {plain(message_of(failure))} Until then, use Save and export.")
+    else:
+        st.caption("Every entry is saved.", help=plain(str(workspace.kept.path)))
 
 
 def _offered() -> list[SavedStudy]:
@@ -72,10 +72,10 @@ def _row(study: SavedStudy, key: str) -> None:
 
 def _go_on(study: SavedStudy) -> None:
     try:
-        run, autosave = study.load()
+        kept = KeptStudy.at(study.path)
     except Exception as error:
         st.error(plain(message_of(error)))
         return
-    this_tab().workspace("field").open(run, "", autosave)
+    this_tab().fieldwork.go_on(kept)
     # Streamlit knows a page by its path.
     st.switch_page(st.Page(lambda: None, title="field", url_path="field"))

@@ -7,7 +7,7 @@ from functools import partial
 from coxbo.errors import InputError
 from coxbo.study.run import Run
 from coxbo.ui.state.jobs import Job
-from coxbo.ui.state.open_run import OpenRun, copy_of, state_of
+from coxbo.ui.state.open_run import OpenRun, state_of
 from surrogate.posterior import Progress
 
 _DEPTH = 3
@@ -22,7 +22,7 @@ class Lookahead:
 
     def __init__(self, run: Run) -> None:
         # After each number of steps. The reader is given copies, so these never change.
-        self._runs = {len(run.study.steps): copy_of(run)}
+        self._runs = {len(run.study.steps): run.copy()}
         self._taken = len(run.study.steps)
         self._jobs: dict[int, Job[Run]] = {}
         self._hurried = threading.Event()
@@ -64,11 +64,11 @@ class Lookahead:
         progress(0)
         if step - 1 not in self._runs:
             raise InputError("The step before this one could not be taken.")
-        run = copy_of(self._runs[step - 1])
+        run = self._runs[step - 1].copy()
         run.study.posterior(progress=progress)
         run.advance(next(iter(run.study.pending), None))
         # The workspace will ask for the frame again, and report the refusal.
         with suppress(InputError):
             run.study.frame(step, progress)
-        self._runs[step] = copy_of(run)
+        self._runs[step] = run.copy()
         return run

@@ -1,13 +1,11 @@
 """One run that is open in the app, and the step of it that is on show."""
 
-from copy import copy
 from dataclasses import dataclass, field, replace
 
-from coxbo.storage.autosave import Autosave, autosave
+from coxbo.storage.kept_study import KeptStudy
 from coxbo.study.canvas import Surface
 from coxbo.study.run import Run
 from coxbo.study.settings import Strategy
-from coxbo.ui.state.jobs import message_of
 from coxbo.ui.state.run_spec import RunSpec
 from surrogate.posterior import Diagnostics
 
@@ -26,9 +24,7 @@ class OpenRun:
     """Attributes:
     origin: How it came about, to tell it from the others.
     fresh: How many steps it began with, if starting its spec again would make the same.
-    unsaved: Why the latest change could not be saved.
-    issued: Whether the pending regions may have gone out as a list, and so must stay.
-    from_today: Whether a field study's proposals keep ahead of the calendar.
+    kept: In the field, the study itself, of which `run` is the state that this page last saw.
     """
 
     run: Run
@@ -38,27 +34,7 @@ class OpenRun:
     origin: str = ""
     fresh: int | None = None
     checks: dict[int, Check] = field(default_factory=dict)
-    autosave: Autosave | None = None
-    unsaved: str | None = None
-    saved_state: tuple[object, ...] = ()
-    issued: bool = False
-    from_today: bool = True
-
-    def state(self) -> tuple[object, ...]:
-        """Differs after any change that its file should have."""
-        return *state_of(self.run), len(self.run.study.frames) if self.autosave else 0
-
-    def save(self) -> None:
-        """To the user's data folder, if it has entries and has changed. A failure is only noted."""
-        study = self.run.study
-        entries = study.steps or study.records or study.history or self.issued
-        if not entries or self.state() == self.saved_state:
-            return
-        try:
-            self.autosave, self.unsaved = autosave(self.run, self.autosave), None
-            self.saved_state = self.state()
-        except Exception as error:
-            self.unsaved = message_of(error)
+    kept: KeptStudy | None = None
 
     @property
     def at_end(self) -> bool:
@@ -79,7 +55,7 @@ class OpenRun:
         return f"{self.number}. {self.run_spec.title}" + f" ({self.origin})" * bool(self.origin)
 
     def copy(self) -> "OpenRun":
-        return replace(self, run=copy_of(self.run), checks=dict(self.checks))
+        return replace(self, run=self.run.copy(), checks=dict(self.checks))
 
     def branch(self) -> "OpenRun":
         """A new run that shares this one's steps up to the one on show."""
@@ -96,5 +72,4 @@ def state_of(run: Run) -> tuple[object, ...]:
     return study.steps, study.records, study.history, study.strategy, study.pending
 
 
-def copy_of(run: Run) -> Run:
-    return replace(run, study=copy(run.study))
+copy_of = Run.copy

@@ -1,18 +1,20 @@
 """Each browser tab's own state, and how it outlives a reload.
 
 A tab's address holds a token. Whoever arrives with one gets a copy of that tab's state and a new
-token, so a reloaded tab goes on where it was and a duplicated one shares nothing.
+token, so a reloaded tab goes on where it was and a duplicated one shares nothing but its field
+studies, of which there is only ever one each.
 """
 
 import secrets
 import threading
 from collections import OrderedDict
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, cast
 
 import streamlit as st
 
 from coxbo.ui import launch
+from coxbo.ui.state.field_workspace import FieldWorkspace
 from coxbo.ui.state.inquiry import Inquiry
 from coxbo.ui.state.workspace import Workspace
 
@@ -37,14 +39,18 @@ class Tab:
         return self.inquiries.setdefault(name, Inquiry())
 
     def workspace(self, name: str) -> Workspace:
-        autosaves = name == "field" and launch.visitor is None
-        return self.workspaces.setdefault(name, Workspace(autosaves=autosaves))
+        new = FieldWorkspace(saves=launch.visitor is None) if name == "field" else Workspace()
+        return self.workspaces.setdefault(name, new)
+
+    @property
+    def fieldwork(self) -> FieldWorkspace:
+        return cast(FieldWorkspace, self.workspace("field"))
 
 
 def this_tab() -> Tab:
     with _LOCK:
         if "tab" not in st.session_state:
-            old = _TABS.get(st.query_params.get("tab", ""), Tab())
+            old = _continued()
             workspaces = {
                 name: workspace.copy() for name, workspace in list(old.workspaces.items())
             }
@@ -59,6 +65,13 @@ def this_tab() -> Tab:
     if st.query_params.get("tab") != tab.token:
         st.query_params["tab"] = tab.token
     return tab
+
+
+def _continued() -> Tab:
+    if launch.visitor and not st.query_params:
+        # In a class this process serves one person, who has come back to the bare address.
+        return next(filter(_has_work, reversed(_TABS.values())), Tab())
+    return _TABS.get(st.query_params.get("tab", ""), Tab())
 
 
 def _has_work(tab: Tab) -> bool:

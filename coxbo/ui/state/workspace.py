@@ -10,11 +10,10 @@ from coxbo.analysis.refits import second_opinion
 from coxbo.domain.region import Region
 from coxbo.figures.step.view import Rationale, View
 from coxbo.samples.catalogue import DEFAULT_SAMPLE
-from coxbo.storage.autosave import Autosave
 from coxbo.study.run import Run
 from coxbo.ui.state.jobs import Job
 from coxbo.ui.state.lookahead import Lookahead
-from coxbo.ui.state.open_run import Check, OpenRun, copy_of
+from coxbo.ui.state.open_run import Check, OpenRun
 from coxbo.ui.state.rationale import question_of, rationale_of
 from coxbo.ui.state.run_spec import RunSpec
 from surrogate.posterior import Progress
@@ -35,15 +34,12 @@ class Workspace:
 
     Whatever may take a while is a job, one at a time. `settle` waits for it and applies it.
 
-    With `autosaves`, each change to a run goes to the user's data folder once it has settled.
-
     Attributes:
         picked: The region that the user clicked on, to ask about it or to enter its count.
         revision: Goes up whenever the parts of the page around the player are out of date.
     """
 
-    def __init__(self, *, autosaves: bool = False) -> None:
-        self._autosaves = autosaves
+    def __init__(self) -> None:
         self.open_runs: list[OpenRun] = []
         self.open_run: OpenRun | None = None
         self.view, self.batch, self.revision = View(), 1, 0
@@ -79,7 +75,7 @@ class Workspace:
         return answer if asked == question else None
 
     def copy(self) -> "Workspace":
-        other = Workspace(autosaves=self._autosaves)
+        other = self._blank()
         other.open_runs = [open_run.copy() for open_run in self.open_runs]
         other.open_run = self.open_run and other.open_runs[self.open_runs.index(self.open_run)]
         other.view, other.batch = self.view, self.batch
@@ -114,20 +110,10 @@ class Workspace:
         self._begin(f"Starting on {run_spec.title}", run_spec.start, begin)
         self._starting, self._chosen = run_spec, None
 
-    def open(self, run: Run, origin: str = "opened", autosave: Autosave | None = None) -> None:
+    def open(self, run: Run, origin: str = "opened") -> None:
         self.interrupt()
-        open_run = OpenRun(
-            run, RunSpec.of(run), len(run.study.steps), origin=origin, autosave=autosave
-        )
-        open_run.saved_state, open_run.issued = open_run.state(), len(run.study.pending) > 1
-        self.batch = max(len(run.study.pending), self.batch if run.hidden else 1)
-        self._add(open_run)
-
-    def save(self) -> None:
-        if self._autosaves and self.open_run:
-            before = self.open_run.unsaved
-            self.open_run.save()
-            self.revision += bool(self.open_run.unsaved) != bool(before)
+        self.batch = max(len(run.study.pending), self.batch)
+        self._add(OpenRun(run, RunSpec.of(run), len(run.study.steps), origin=origin))
 
     def switch(self, open_run: OpenRun) -> None:
         self.interrupt()
@@ -200,7 +186,7 @@ class Workspace:
         def work(progress: Progress) -> Check:
             return Check(title, *second_opinion(study, step, surrogate, progress=progress))
 
-        study = copy_of(open_run.run).study
+        study = open_run.run.copy().study
         self._begin(f"Fitting: {title}", work, lambda check: open_run.checks.update({step: check}))
 
     def interrupt(self) -> None:
@@ -220,7 +206,9 @@ class Workspace:
             if not self.job.wait(deadline and max(deadline - monotonic(), 0)):
                 return
             self._finish()
-        self.save()
+
+    def _blank(self) -> "Workspace":
+        return Workspace()
 
     def _drop_lookahead(self) -> None:
         if self._lookahead:
@@ -239,9 +227,7 @@ class Workspace:
             return False
         open_run, study, step = self.open_run, self.open_run.run.study, self.open_run.step
         batch = study.strategy.per_window or self.batch
-        # In the field even one region is kept as a list, since its count comes days later.
-        listed = batch > 1 or open_run.run.hidden is None
-        wants_batch = listed and open_run.at_end and not study.pending
+        wants_batch = batch > 1 and open_run.at_end and not study.pending
         if step in study.frames and not (wants_batch and study.frames[step].proposal):
             return self._start_explaining()
 
@@ -250,7 +236,6 @@ class Workspace:
             if wants_batch:
                 study.posterior(progress=progress)
                 study.ask(batch)
-                open_run.issued = False
 
         # Until it succeeds, so that a fit that was refused or abandoned is not tried for ever.
         self._stalled = True

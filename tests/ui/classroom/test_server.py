@@ -8,7 +8,8 @@ from streamlit.web.server.starlette import starlette_websocket
 from websockets.exceptions import InvalidStatus
 
 from coxbo import Domain, InputError, Study
-from coxbo.storage.autosave import autosave, autosave_folder
+from coxbo.storage.autosave import autosave_folder
+from coxbo.storage.kept_study import KeptStudy
 from coxbo.study.run import Run
 from coxbo.ui.classroom.hosts import allowed_hosts, is_allowed
 from coxbo.ui.classroom.seat import Seat, SeatSetup
@@ -22,7 +23,7 @@ def test_visitors_are_kept_apart(tmp_path, monkeypatch):
     monkeypatch.setenv("STREAMLIT_SERVER_CORS_ALLOWED_ORIGINS", "http://elsewhere.invalid")
     own = Study(Domain(start=0, end=10))
     own.tell(own.ask(), 1)
-    autosave(Run(own), None)
+    KeptStudy.new(Run(own))
     (source := tmp_path / "times.csv").write_text("t,kind\n" + "1,a\n2.5,b\n7,a\n30,b\n")
     command = ("-m", "coxbo", "serve", str(source), "--seats", "2", "--port")
     before = set(psutil.Process().children(recursive=True))

@@ -11,12 +11,13 @@ from coxbo.dataset import Dataset
 from coxbo.storage.autosave import autosave_folder, saved_studies
 from coxbo.storage.run_file.loading import load_run
 from coxbo.study.run import domain_for
-from coxbo.ui.field.entries import change_log, enter_file
+from coxbo.ui.field import entries
+from coxbo.ui.field.entries import enter_file
 from coxbo.ui.field.from_data import field_run
 from coxbo.ui.field.records import add_records
-from coxbo.ui.state import calendar
-from coxbo.ui.state.workspace import Workspace
-from tests.simulated import NEW_YEAR_2022, town, town_events
+from coxbo.ui.state import calendar, fieldwork
+from coxbo.ui.state.field_workspace import FieldWorkspace
+from tests.simulated import NEW_YEAR_2022, story, town, town_events
 from tests.study.choosing.wards import ward_run, wards, with_past
 
 
@@ -33,8 +34,11 @@ def test_a_study_of_time_alone_proposes_only_from_the_given_day():
     named(app.button, "Start the study").click().run()
     named(app.date_input, "Propose only from").set_value(date(2030, 1, 15)).run()
     workspace = app.session_state["tab"].workspace("field")
+    workspace.changed_at -= 60
     named(app.button, "Record").click().run()
-    assert "No count is entered" in workspace.message.text
+    assert "No count is entered for 21 January to 30" in workspace.message.text
+    record(app, 2.5)
+    assert "whole number" in workspace.message.text and workspace.study.steps == ()
     named(app.number_input, "Events found").set_value(6)
     assert not named(app.button, "Record").click().run().exception
     (step,) = workspace.open_run.run.study.steps
@@ -53,10 +57,9 @@ def test_past_records_cover_only_their_own_days():
 def test_a_file_that_misses_the_region_is_not_taken_for_none_found():
     domain, events, entered = domain_for(town()), town_events(), []
     late = Dataset(title="", events=events.take(events.t > NEW_YEAR_2022 + 60))
+    region = domain.region(lon=10.06, lat=50.06, time="2022-01-05")
     with pytest.raises(InputError, match="count of 0"):
-        enter_file(
-            domain, domain.region(lon=10.06, lat=50.06, time="2022-01-05"), entered.append, late
-        )
+        enter_file(region, lambda _, found: entered.append(found), Study(domain), late)
     assert entered == []
 
 
@@ -77,7 +80,7 @@ def test_an_entry_that_cannot_be_saved_is_kept_and_saved_later(monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(os, "fsync", full)
         named(app.button, "Record").click().run()
-    assert "Not saved" in app.sidebar.error[0].value and saved_studies() == []
+    assert "Not saved" in app.sidebar.error[0].value and saved_studies()[0].entries == 0
     assert not app.run().sidebar.error
     assert [step.found for step in Study.load(saved_studies()[0].path).steps] == [6]
 
@@ -95,7 +98,7 @@ def month_of_2030(monkeypatch, day):
     named(app.date_input, "Last day").set_value(date(2030, 1, 30))
     named(app.number_input, "Window, days").set_value(3)
     named(app.button, "Start the study").click().run()
-    return app, app.session_state["tab"].workspace("field").open_run.run.study
+    return app, app.session_state["tab"].fieldwork
 
 
 def record(app, count):
@@ -104,30 +107,39 @@ def record(app, count):
 
 
 def test_no_day_that_has_passed_is_proposed_but_a_list_waits_for_its_counts(monkeypatch):
-    app, study = month_of_2030(monkeypatch, 20)
+    app, page = month_of_2030(monkeypatch, 20)
     named(app.number_input, "Regions to propose at once").set_value(9).run()
-    assert sorted(region.start.day for region in study.pending) == [22, 25, 28]
+    assert sorted(region.start.day for region in page.study.pending) == [22, 25, 28]
     monkeypatch.setattr(calendar, "today", lambda: date(2030, 1, 26))
-    assert "The count for" in app.run().sidebar.markdown[0].value and len(study.pending) == 3
+    assert "The count for" in app.run().sidebar.markdown[0].value and len(page.study.pending) == 3
     named(app.button, "Drop the rest of this list").click().run()
-    assert [region.start.day for region in study.pending] == [28]
+    assert [region.start.day for region in page.study.pending] == [28]
     named(app.date_input, "Propose only from").set_value(date(2030, 1, 1)).run()
-    assert len(study.pending) == 9
+    assert len(page.study.pending) == 9
 
 
 def test_a_correction_renews_the_later_forecasts_and_the_proposal(monkeypatch):
-    app, study = month_of_2030(monkeypatch, 1)
+    app, page = month_of_2030(monkeypatch, 1)
     record(app, 400)
+    named(app.text_input, "Effort").set_value("6/24")
     record(app, 5)
-    assert study.steps[1].forecast.expected > 100
-    workspace = app.session_state["tab"].workspace("field")
-    change_log(workspace, lambda: study.correct(0, 4))
-    workspace.settle()
-    right = Study(study.domain)
-    for step in study.steps:
-        right.tell(step.region, step.found)
-    assert [step.sentence for step in study.steps] == [step.sentence for step in right.steps]
-    assert workspace.rationale.forecasts == {right.ask().key: right.forecast(right.ask())}
+    assert page.study.steps[1].forecast.expected > 25 and page.study.steps[1].effort == 0.25
+    page.change(lambda study: fieldwork.correct(study, study.steps[0].region, 4))
+    page.settle()
+    right = Study(page.study.domain)
+    for step in page.study.steps:
+        right.tell(step.region, step.found, step.effort)
+    assert story(page.study) == story(right)
+    assert page.rationale.forecasts == {right.ask().key: right.forecast(right.ask())}
+
+
+def test_a_click_on_the_next_regions_empty_form_right_after_an_entry_is_passed_over(monkeypatch):
+    app, page = month_of_2030(monkeypatch, 1)
+    monkeypatch.setattr(entries, "_DOUBLE_CLICK_SECONDS", 600)
+    record(app, 6)
+    assert named(app.number_input, "Events found").value is None
+    named(app.button, "Record").click().run()
+    assert page.message.text.startswith("Recorded 6 for") and len(page.study.steps) == 1
 
 
 def test_records_from_before_the_period_are_its_history_and_files_add_up():
@@ -158,8 +170,7 @@ def test_a_study_of_the_same_data_starts_today_or_when_they_end(monkeypatch, tod
 
 def test_a_study_that_is_over_proposes_nothing_and_keeps_its_last_finding():
     run = load_run(Path(__file__).parents[2] / "fixtures" / "version-1-field.coxbo")
-    workspace, recorded, run.study.pending = Workspace(), run.study.finding, ()
-    workspace.open(run)
-    calendar.keep_up(workspace)
-    workspace.settle()
-    assert (run.study.pending, run.study.ask(), run.study.finding) == ((), None, recorded)
+    page, recorded, run.study.pending = FieldWorkspace(), run.study.finding, ()
+    page.open(run)
+    page.settle()
+    assert (page.study.pending, page.study.ask(), page.study.finding) == ((), None, recorded)
