@@ -95,7 +95,7 @@ def test_one_click_plans_a_field_search_whose_list_goes_out_and_comes_back(tab, 
     page.keyboard.press("Escape")
     table, sheet = pd.read_csv(tmp_path / "list.csv"), (tmp_path / "sheet.html").read_text()
     assert table["region"][0] == "Birch" and (table["start"] >= date.today().isoformat()).all()
-    assert f"6. {table['region'][5]}" in sheet and "data:image/png" in sheet
+    assert f">{table['region'][5]}</td>" in sheet and "data:image/png" in sheet
 
     table.loc[:1, "found"] = 31, 0
     table.to_csv(tmp_path / "back.csv", index=False)

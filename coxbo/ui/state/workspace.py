@@ -60,7 +60,7 @@ class Workspace:
             return self._chosen[0]
         if self._starting or self.open_run is None:
             return self._starting
-        return replace(self.open_run.run_spec, strategy=self.open_run.run.study.strategy)
+        return replace(self.open_run.run_spec, strategy=self.open_run.strategy)
 
     @property
     def drawable(self) -> bool:
