@@ -7,7 +7,6 @@ from coxbo.figures.page import replay_page
 from coxbo.storage.autosave import file_stem
 from coxbo.teaching.captions import parse_captions
 from coxbo.ui.chart import mount
-from coxbo.ui.state.open_run import copy_of
 from coxbo.ui.state.tabs import this_tab
 from coxbo.ui.text import plain
 
@@ -37,7 +36,7 @@ def hand_out() -> None:
     if (open_run := this_tab().workspace("explore").open_run) is None:
         st.info("First make a search on the Explore page, or open a saved one there.")
         return
-    run, (writing, listing) = copy_of(open_run.run), st.columns(2, gap="large")
+    run, (writing, listing) = open_run.run.copy(), st.columns(2, gap="large")
     steps, kept = run.study.steps, this_tab().kept
     st.session_state.setdefault("captions", kept.get("captions", ""))
     kept["captions"] = writing.text_area(

@@ -14,7 +14,6 @@ from coxbo.ui.panels.goal import batch_input, goal_menu, rule_settings
 from coxbo.ui.panels.player import PATIENCE, player
 from coxbo.ui.panels.setup import SetupPanel, surrogates_for
 from coxbo.ui.state.addresses import ADDRESS_KEYS, address_of, addressed_run_spec
-from coxbo.ui.state.open_run import copy_of
 from coxbo.ui.state.run_spec import RunSpec
 from coxbo.ui.state.tabs import this_tab
 from coxbo.ui.state.workspace import Message, Workspace
@@ -53,9 +52,9 @@ def explore_workspace() -> Workspace:
             workspace.message = Message(str(error), error=True)
     elif workspace.run_spec is None and isinstance(launch.opening, Run):
         if launch.opening.hidden:
-            workspace.open(copy_of(launch.opening))
+            workspace.open(launch.opening.copy())
         elif this_tab().workspace("field").open_run is None:
-            show_run(copy_of(launch.opening))
+            show_run(launch.opening.copy())
     elif workspace.run_spec is None:
         workspace.choose(RunSpec(source=launch.opening))
     return workspace
