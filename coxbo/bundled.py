@@ -6,6 +6,8 @@ from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
 
+import pyarrow as pa
+import pyarrow.csv
 import shapely
 from shapely.geometry.base import BaseGeometry
 
@@ -25,3 +27,10 @@ def bundled_outlines(name: str) -> Mapping[str, BaseGeometry]:
         feature["properties"]["name"]: shapely.geometry.shape(feature["geometry"])
         for feature in collection["features"]
     }
+
+
+@cache
+def bundled_towns() -> pa.Table:
+    """Each town's name, province, lon, lat and people in thousands."""
+    options = pyarrow.csv.ReadOptions(use_threads=False)
+    return pyarrow.csv.read_csv(bundled_file("towns.csv.gz"), options)

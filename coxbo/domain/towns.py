@@ -1,14 +1,11 @@
 """Naming places after the bundled towns and city districts, with no network."""
 
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.csv
 from scipy.spatial import KDTree
 
-from coxbo.bundled import bundled_file
+from coxbo.bundled import bundled_towns
 from coxbo.domain.partitions.partition import Partition
 from coxbo.domain.plane import degrees_from
 from surrogate.arrays import Floats, Indices
@@ -46,7 +43,7 @@ class Towns:
 
     def __init__(self, partition: Partition) -> None:
         assert partition.plane.centre is not None
-        self._partition, table = partition, _table()
+        self._partition, table = partition, bundled_towns()
         lon, lat = table["lon"].to_numpy(), table["lat"].to_numpy()
         reach = (partition.longer + min(_FARTHEST_KM, 5 * partition.longer + 50)) / _KM_PER_DEGREE
         rows = np.flatnonzero(degrees_from(partition.plane.centre, lon, lat) < min(reach, 80))
@@ -89,10 +86,3 @@ class Towns:
             f"{name}, {province}" if wide and province and not province.startswith(name) else name
             for name, province in zip(names, provinces, strict=True)
         ]
-
-
-@cache
-def _table() -> pa.Table:
-    return pyarrow.csv.read_csv(
-        bundled_file("towns.csv.gz"), pyarrow.csv.ReadOptions(use_threads=False)
-    )

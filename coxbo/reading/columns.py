@@ -72,6 +72,17 @@ def choose_columns(
             assumptions.append(f"Times come from {_quoted(used)}{rivals}.")
             if names.moment(used[0]) <= names.Moment.ENDED:
                 warnings.append(f"'{used[0]}' may not say when the events happened. Check it.")
+            unnamed = {
+                r: n for r, n in plan.items() if r in names.PARTS and not names.calendar_part(n)
+            }
+            if unnamed:
+                guesses_made = ", ".join(
+                    f"'{name}' for the {role}" for role, name in unnamed.items()
+                )
+                warnings.append(
+                    f"Going by the values alone, the time was read with {guesses_made}. If that is "
+                    "wrong, name its columns with --time."
+                )
     # A missing axis is a surprise only if there are columns left over that could hold it.
     remarks = warnings if len(table.names) > 2 else assumptions
     besides = ""

@@ -11,7 +11,10 @@ from coxbo.reading.names import fold, is_telling
 SEARCHED_ROWS = 120
 NUMBERED = "The first row holds values, not names, so the columns are numbered."
 _ID = re.compile(r"id\b|^$|\b(n[or]?|num\w*|index|row|key|case|record)\b")
-_VALUE = re.compile(r"[-+−(\[.]*\d(?:[^a-z]|[a-z](?![a-z]{3}))*|point ?z? ?\(.*", re.I | re.S)
+_VALUE = re.compile(
+    r"[-+−(\[.]*\d(?:[^a-z]|[a-z](?![a-z]{3}))*|(?:srid=\d+;)?\w*(?:point|polygon) ?z?m? ?\(.*",
+    re.IGNORECASE | re.DOTALL,
+)
 
 
 def find_header(rows: Sequence[Sequence[str]]) -> tuple[int, bool]:
@@ -39,7 +42,7 @@ def find_header(rows: Sequence[Sequence[str]]) -> tuple[int, bool]:
 
 
 def is_value(cell: str) -> bool:
-    """Whether a cell is a number, a date or a point, as no name is."""
+    """Whether a cell is a number, a date or a shape, as no name is."""
     return bool(_VALUE.fullmatch(cell.strip()))
 
 

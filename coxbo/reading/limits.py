@@ -12,6 +12,8 @@ MAX_COLUMNS = 5_000
 MAX_BLANK_LINES = 2_000_000
 MAX_SHEET_CELLS = 100_000_000
 MAX_ROWS = 30_000_000
+# For formats that can draw many points from few bytes.
+MAX_VERTICES = 30_000_000
 MAX_ARCHIVE_MEMBERS = 10_000
 
 _REMEDY = "Export a shorter period, a smaller area or fewer columns."

@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import replace
 
 from coxbo.events import Events
-from coxbo.reading.times.zones import from_utc, known_zone, utc_offsets, zone_named
+from coxbo.reading.times.zones import fixed_offset, from_utc, known_zone, utc_offsets, zone_named
 
 
 def local_zone(events: Events) -> str | None:
@@ -25,7 +25,7 @@ def local_zone(events: Events) -> str | None:
 
 def zone_to_offer(events: Events) -> str | None:
     """The local zone, if the times are on a clock that is not that of any place."""
-    return local_zone(events) if events.zone and "/" not in events.zone else None
+    return local_zone(events) if events.zone and fixed_offset(events.zone) is not None else None
 
 
 def on_clock(events: Events, zone: str) -> Events:

@@ -12,6 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from coxbo.reading.languages import fold, words
 from coxbo.reading.table import Text, as_mask, by_chunk, spread, translated, trimmed
 
 Mark = Literal[".", ","]
@@ -21,15 +22,23 @@ LARGEST = 1e30
 
 _SWAP_MARKS = bytes.maketrans(b",.", b".,")
 _PLAIN = r"[+-]?(?:\d+{0}?\d*|{0}\d+)(?:[eE][+-]?\d+)?"
-_GROUPED = r"[1-9]\d{{0,2}}(?:{0}\d{{3}})+(?:{1}\d*)?"
+# India has pairs before the last three.
+_GROUPED = r"[1-9](?:\d{{0,2}}(?:{0}\d{{3}})+|\d?(?:,\d\d)+,\d{{3}})(?:{1}\d*)?"
 _GROUPED_BY_MARK = {
     ".": re.compile(_GROUPED.format("[, '’]", r"\.")),
     ",": re.compile(_GROUPED.format("[. '’]", ",")),
 }
 _SEXAGESIMAL = re.compile(
-    r"(\d{1,3})(?:[°ºo:d ] ?)(\d{1,2}(?:[.,]\d+)?)(?:['′’:m ]? ?(?<!\d)(\d{1,2}(?:[.,]\d+)?))?"
-    r"""[\s'′’"″”]*"""
+    r"(\d{1,3})(?:[°ºo:d -] ?)(\d{1,2}(?:[.,]\d+)?)(?:['′’:m -]? ?(?<!\d)(\d{1,2}(?:[.,]\d+)?))?"
+    r"""[\s'′’"″”s]*"""
 )
+_ANGLE_MARKS = str.maketrans("度도˚分분`‘秒초“", "°°°''''" + '"' * 3)
+# O is west in Spanish and French, but east in German and Dutch.
+SIDES = {
+    word: side[0].upper() for side in ("north", "south", "east", "west") for word in words(side)
+}
+SIDES |= {letter.lower(): letter for letter in "NSEWO"} | {"l": "E"}
+_SIDE = re.compile(r"([^\d.,-]*?) ?([\d.,].*?)[°º]? ?((?:[^\W\d]|(?<!\d)\.)*)")
 
 
 def decimal_mark(text: Text) -> Mark | None:
@@ -66,9 +75,8 @@ def parse_numbers(
 def parse_number(cell: str, mark: Mark = ".", *, angles: bool = False) -> float:
     sign, digits = _unsigned(cell)
     if angles:
-        if side := re.fullmatch(r"([NSEW]?) ?([\d.,].*?)[°º]? ?([NSEW]?)", digits.upper()):
-            digits = side[2].lower()
-            sign = -1 if (side[1] or side[3]) in ("S", "W") else sign
+        digits, side = without_side(digits)
+        sign = -1 if side in ("S", "W") else sign
         if parts := _SEXAGESIMAL.fullmatch(digits):
             degrees, minutes, seconds = (float(p.replace(",", ".")) for p in parts.groups("0"))
             if max(minutes, seconds) < 60:
@@ -77,6 +85,17 @@ def parse_number(cell: str, mark: Mark = ".", *, angles: bool = False) -> float:
             return sign * float(digits.replace(",", "."))
     value = _read(digits, mark)
     return sign * (_read(digits, "," if mark == "." else ".") if math.isnan(value) else value)
+
+
+def without_side(cell: str) -> tuple[str, str]:
+    """An angle's figures, and any hemisphere before or after them, as N, S, E, W or O."""
+    # ´ and ˚ decompose into a space and an accent, and º into an o.
+    text = cell.replace(" \u0301", "'").replace(" \u030a", "°").translate(_ANGLE_MARKS)
+    found = _SIDE.fullmatch(text.strip()) if len(text) < 60 else None
+    if not found or (found[3] == "o" and not re.search(r"[°'′ ]", text)):
+        return (found[2] if found else text), ""
+    word = fold(found[1] or found[3])
+    return (found[2], SIDES.get(word, "")) if not word or word in SIDES else (text, "")
 
 
 def _unsigned(cell: str) -> tuple[int, str]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import PurePosixPath
-from typing import Any
+from typing import Any, TypeVar
 
 from coxbo.errors import InputError
 from coxbo.reading import names
@@ -15,6 +15,8 @@ from coxbo.reading.formats.files import Progress
 from coxbo.reading.formats.layers import Layer
 from coxbo.reading.places.columns import precise_pairs
 from coxbo.reading.table import Batch, Table, listed
+
+_Part = TypeVar("_Part", bound=Table | Layer)
 
 
 def open_table(
@@ -29,7 +31,7 @@ def choose_table(
     contents: Sequence[Table | Layer], sheet: str | None = None, **columns: Any
 ) -> Table:
     if sheet:
-        contents = [_named(contents, sheet)]
+        contents = [part_named(contents, sheet)]
     tables = {part: part.table() if isinstance(part, Layer) else part for part in contents}
     best = contents[0]
     if len(contents) > 1:
@@ -58,7 +60,7 @@ def short_name(name: str) -> str:
     return re.sub(r"^(?:sheet|layer|list) '(.*)'$|^table (\d+)$", r"\1\2", name)
 
 
-def _named(contents: Sequence[Table | Layer], sheet: str) -> Table | Layer:
+def part_named(contents: Sequence[_Part], sheet: str) -> _Part:
     for spelling in (
         str,
         short_name,
@@ -100,9 +102,7 @@ def _joined(tables: Sequence[Table]) -> Table:
 
     def batches(wanted: Sequence[str]) -> Iterator[Batch]:
         for table in tables:
-            shared = dict(zip(table.names, first.names, strict=True))
-            for batch in table.batches([own for own, name in shared.items() if name in wanted]):
-                yield {shared.get(own, own): column for own, column in batch.items()}
+            yield from table.renamed(first.names).batches(wanted)
 
     note = (
         f"{len(tables)} tables with the same columns were read as one: "

@@ -70,6 +70,15 @@ class Table:
     def column(self, asked: str) -> str:
         return named(self.names, asked)
 
+    def renamed(self, names: Sequence[str]) -> "Table":
+        new = dict(zip(self.names, names, strict=True))
+
+        def batches(wanted: Sequence[str]) -> Iterator[Batch]:
+            for batch in self.batches([own for own, name in new.items() if name in wanted]):
+                yield {new.get(own, own): column for own, column in batch.items()}
+
+        return replace(self, names=tuple(names), batches=batches)
+
     def noting(self, *, assumptions: Sequence[str] = (), warnings: Sequence[str] = ()) -> "Table":
         return replace(
             self,
@@ -165,7 +174,11 @@ def as_text(column: pa.Array) -> pa.Array:
 
 
 def text_of(values: Iterable[object]) -> pa.Array:
-    return pa.array([None if value is None else str(value) for value in values], pa.string())
+    return pa.array([_cell_text(value) for value in values], pa.string())
+
+
+def _cell_text(value: object) -> str | None:
+    return None if value is None else value.hex() if isinstance(value, bytes) else str(value)
 
 
 def held_table(

@@ -1,5 +1,7 @@
 import io
+import zipfile
 from collections.abc import Callable
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -58,3 +60,18 @@ def same() -> Callable[[Events, pd.DataFrame], None]:
         np.testing.assert_allclose(events.t, days, rtol=0, atol=1e-8)
 
     return check
+
+
+@pytest.fixture
+def zipped() -> Callable[..., io.BytesIO]:
+    """An archive of names with their contents, or of the files in a folder."""
+
+    def archive(files: dict | Path) -> io.BytesIO:
+        if isinstance(files, Path):
+            files = {each.name: each.read_bytes() for each in sorted(files.iterdir())}
+        with zipfile.ZipFile(content := io.BytesIO(), "w") as opened:
+            for name, data in files.items():
+                opened.writestr(name, data)
+        return content
+
+    return archive

@@ -18,7 +18,7 @@ from coxbo.reading.times.date_layouts import is_date
 
 _SAMPLE_LINES = 2000
 _REMARK = re.compile(r"\s*([#%!<*;]|//|[-=_+| ]*$)")
-_NUMBER = re.compile(r"[-+]?\d+([.,]\d+)?[NSEW]?")
+_NUMBER = re.compile(r"[-+]?\d+([.,]\d+)?([NSEW]|[eE][-+]\d+)?")
 TWO_DECIMALS = re.compile(r"(^| )-?\d+\.\d+ +-?\d+\.\d+( |$)")
 _WORD = re.compile(r'"[^"]*"|\S+')
 _CLOCK = r"\d\d?:\d\d\S*(?: [AaPp][Mm]\b)?"

@@ -2,8 +2,9 @@
 
 import codecs
 import re
-from collections import Counter
 from collections.abc import Iterable, Iterator
+
+from coxbo.reading.formats.code_pages import likeliest_page, page_named
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -12,19 +13,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
-# Most used first, which settles ties. Statistical detection needs more accented text than a
-# table holds, so the Latin pages are told apart by their languages' letters.
-_ALPHABETS = {
-    "cp1252": "äöüßé àâçéèêëîïôùûœ áéíñóúüº ãõáàâçéêíóôú àèéìòù åäöé æøåé áðéíóúýþæö",
-    "cp1250": "ąćęłńóśźż áčďéěíňóřšťúůýž áäčďéíľňóôšťúýž áéíóöőúüű ăâîşţ čćđšž",
-    "cp1254": "çğıöşüâ",
-    "cp1257": "ąčęėįšųūž āčēģīķļņšūž",
-}
-_CODE_PAGES = [
-    *("cp1252", "cp1251", "gb18030", "cp932", "cp949", "big5", "cp1253", "cp1255", "cp1256"),
-    *("cp874", "koi8_r", "euc_jp"),
-]
-_FOREIGN_RUN = re.compile(rb"[\x80-\xff]+")
+_DECLARATION = re.compile(rb"""<(?:\?xml|meta)[^<>]*(?:encoding|charset)=["']?([\w-]+)""", re.I)
 _FALLBACK = "coxbo-cp1252"
 
 
@@ -49,7 +38,8 @@ def detect_encoding(head: bytes) -> str:
     broken = text.count("\ufffd")
     if broken <= len(re.findall("[^\x00-\x7f]", text)) / 4:
         return "utf-8"
-    return _code_page(head)
+    said = _DECLARATION.search(start)
+    return likeliest_page(head, page_named(said[1].decode()) if said else None)
 
 
 def is_guess(encoding: str) -> bool:
@@ -67,25 +57,3 @@ def to_utf8(blocks: Iterable[bytes], encoding: str) -> Iterator[bytes]:
         if b"\r" in block:
             block = block.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
         yield block.replace(b"\0", b"")
-
-
-def _code_page(head: bytes) -> str:
-    from charset_normalizer import from_bytes
-
-    lines = [line for line in head.splitlines()[:-1] or [head] if not line.isascii()]
-    evidence = b"\n".join(lines[:300]) or head
-    runs = _FOREIGN_RUN.findall(evidence)
-    # Latin scripts have an accent here and there; the others have whole words of high bytes.
-    latin = sum(map(len, runs)) < 1.5 * len(runs)
-    if latin:
-        return max(_ALPHABETS, key=lambda page: _letters_of_one_language(evidence, page))
-    matches = list(from_bytes(evidence, cp_isolation=_CODE_PAGES))
-    if not matches:
-        return "cp1252"
-    best = matches[0]
-    return next((page for page in _CODE_PAGES if page in best.could_be_from_charset), best.encoding)
-
-
-def _letters_of_one_language(text: bytes, page: str) -> int:
-    letters = Counter(b"".join(_FOREIGN_RUN.findall(text)).decode(page, "replace").lower())
-    return max(sum(letters[letter] for letter in own) for own in _ALPHABETS[page].split())

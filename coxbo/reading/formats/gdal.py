@@ -12,6 +12,7 @@ import sqlite3
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing, suppress
+from dataclasses import replace
 from pathlib import Path, PurePosixPath
 from tempfile import TemporaryDirectory
 
@@ -19,11 +20,22 @@ import pyarrow as pa
 
 from coxbo.errors import InputError
 from coxbo.reading import limits
+from coxbo.reading.formats.dbase import decoded, take_declared_page
 from coxbo.reading.formats.files import File, is_catalogue, open_file
 from coxbo.reading.formats.layers import Layer, arrow_layer
 from coxbo.reading.formats.outside_files import check_self_contained
 
 _SHAPEFILE_PARTS = (".shx", ".dbf", ".prj", ".cpg")
+# Where SQLite keeps changes while a program has the file open.
+_LOGS = ("-wal", "-journal")
+_UNSAVED = (
+    "{0} may have been open in another program, and its latest rows would then be in {0}-wal, "
+    "which did not come with it. Close that program and give the file again, or zip the two."
+)
+_GUESSED = (
+    "The shapefile does not name its code page rightly, so its text was read as {}. If names look "
+    "wrong, write the page's name in its .cpg file."
+)
 _GEODATABASE_PART = re.compile(r"a[0-9a-f]{8}\.gdbtabl[ex]")
 _PLAIN_SCHEMA = re.compile(rb"create (table|view|(unique )?index)\b", re.IGNORECASE)
 _VIEW_STEPS_PER_BYTE = 200
@@ -34,10 +46,18 @@ def gdal_layers(file: File, beside: Sequence[File] = ()) -> list[Layer]:
     with TemporaryDirectory() as temporary:
         folder = Path(temporary)
         if file.kind == "geopackage":
-            path = _copy({"layer.gpkg": file}, folder)
+            logs = _parts_beside(file, beside, file.name, _LOGS)
+            path = _copy(
+                {"layer.gpkg": file} | {f"layer.gpkg{end}": logs[end] for end in logs}, folder
+            )
             if _keep_plain_tables(path, file):
-                return _read(file, path, "GPKG")
-            return _read(file, path.rename(folder / "layer.sqlite"), "SQLite")
+                layers = _read(file, path, "GPKG")
+            else:
+                layers = _read(file, path.rename(folder / "layer.sqlite"), "SQLite")
+            # On disk, a database that keeps such a log and has none beside it is whole.
+            if file.head[18:19] == b"\2" and not logs and not file.path:
+                return [replace(each, warnings=(_UNSAVED.format(file.name),)) for each in layers]
+            return layers
         if file.kind == "flatgeobuf":
             path = _copy({"layer.fgb": file}, folder)
             with path.open("r+b") as copy:
@@ -80,16 +100,24 @@ def _copy(parts: Mapping[str, File], folder: Path) -> Path:
     return folder / next(iter(parts))
 
 
-def _shapefile_parts(file: File, beside: Sequence[File]) -> dict[str, File]:
+def _parts_beside(
+    file: File, beside: Sequence[File], stem: str, ends: Sequence[str]
+) -> dict[str, File]:
+    """A file's other parts, on disk or in its archive, by how their names go on from `stem`."""
     if file.path:
-        cases = [case(suffix) for suffix in _SHAPEFILE_PARTS for case in (str.lower, str.upper)]
-        paths = map(file.path.with_suffix, cases)
+        own = file.path.resolve() if ends == _LOGS else file.path
+        stem = own.name if ends == _LOGS else own.stem
+        paths = [own.with_name(stem + case(end)) for end in ends for case in (str.lower, str.upper)]
         beside = [open_file(path) for path in paths if path.is_file() and path.stat().st_size]
-    parts, own = {"layer.shp": file}, PurePosixPath(file.name.lower())
-    for other in beside:
-        name = PurePosixPath(other.name.lower())
-        if name.suffix in _SHAPEFILE_PARTS and (name.parent, name.stem) == (own.parent, own.stem):
-            parts[f"layer{name.suffix}"] = other
+    named = {other.name.lower(): other for other in beside}
+    return {end: named[name] for end in ends if (name := stem.lower() + end) in named}
+
+
+def _shapefile_parts(file: File, beside: Sequence[File]) -> dict[str, File]:
+    others = _parts_beside(
+        file, beside, file.name.rpartition(".")[0] or file.name, _SHAPEFILE_PARTS
+    )
+    parts = {"layer.shp": file} | {f"layer{end}": part for end, part in others.items()}
     if "layer.shx" not in parts:
         raise InputError(
             f"{file.name} is only part of a shapefile. Zip it with its .shx, .dbf and .prj."
@@ -110,6 +138,7 @@ def _keep_plain_tables(path: Path, file: File) -> bool:
 
     try:
         with closing(_connect(path)) as database:
+            database.execute("PRAGMA journal_mode = DELETE")  # This takes in the log.
             schema = database.execute(
                 "SELECT rowid, CAST(name AS TEXT), CAST(type AS TEXT), CAST(sql AS TEXT) "
                 "FROM sqlite_master"
@@ -188,7 +217,7 @@ def _read(file: File, path: Path, driver: str) -> list[Layer]:
 
     damage = (errors.DataLayerError, errors.DataSourceError, pa.ArrowException, OSError)
     title = PurePosixPath(file.name).parent.name if driver == "OpenFileGDB" else file.name
-    layers = []
+    layers, declared = [], take_declared_page(path) if path.suffix == ".shp" else None
     for crs in _coordinate_systems(path):
         check_self_contained(crs.decode(errors="replace"), title or file.name)
     try:
@@ -201,14 +230,16 @@ def _read(file: File, path: Path, driver: str) -> list[Layer]:
                 limits.check_count(facts["features"], limits.MAX_ROWS, "rows")
                 about, content = pyogrio.read_arrow(path, name, datetime_as_string=True)
                 content.validate(full=True)
-                layers.append(
-                    arrow_layer(
-                        f"layer '{name}'" if len(names) > 1 or not title else title,
-                        content,
-                        about["geometry_name"] or "wkb_geometry",
-                        about["crs"],
-                    )
+                content, guess = (
+                    decoded(content, declared) if path.suffix == ".shp" else (content, None)
                 )
+                layer = arrow_layer(
+                    f"layer '{name}'" if len(names) > 1 or not title else title,
+                    content,
+                    about["geometry_name"] or "wkb_geometry",
+                    about["crs"],
+                )
+                layers.append(replace(layer, assumptions=(_GUESSED.format(guess),) * bool(guess)))
     except (*damage, UnicodeError) as error:
         raise file.damaged(str(error).replace(str(path), file.name)) from None
     return layers

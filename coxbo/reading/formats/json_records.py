@@ -1,4 +1,4 @@
-"""JSON that holds records: GeoJSON, an ArcGIS reply, a portal's rows, or plain objects.
+"""JSON that holds records: GeoJSON, TopoJSON, an ArcGIS reply, a portal's rows, or plain objects.
 
 It is not left to GDAL, which would follow the addresses that a file can name.
 """
@@ -10,11 +10,14 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
+import shapely
+from shapely.geometry.base import BaseGeometry
 
 from coxbo.reading import limits
 from coxbo.reading.formats.files import File
 from coxbo.reading.formats.json_shapes import SHAPE_KEYS, json_crs, json_shape
-from coxbo.reading.formats.layers import Layer
+from coxbo.reading.formats.layers import FEATURE_ID, Layer
+from coxbo.reading.formats.topology import Topology
 from coxbo.reading.names import is_telling
 from coxbo.reading.table import text_of
 
@@ -66,6 +69,10 @@ def _lists(node: Any, path: Path) -> Iterator[tuple[Path, list[Record], Record]]
         return
     if (features := _features(node)) is not None:
         yield path, features, node
+    elif node.get("type") == "Topology" and isinstance(node.get("objects"), dict):
+        topology = Topology(node)
+        for key, item in node["objects"].items():
+            yield (key,), topology.features(item), node
     elif node.get("type") == "Feature":
         yield path, [node], node
     elif not path and node.keys() & SHAPE_KEYS and json_shape(node) is not None:
@@ -145,9 +152,7 @@ def _by_key(node: Record) -> list[Record]:
 def _layer(name: str, items: list[Record], owner: Record) -> Layer:
     limits.check_count(len(items), limits.MAX_ROWS, "rows")
     shapes = np.array([json_shape(item.get("geometry")) for item in items], dtype=object)
-    records = [
-        _attributes(item, shape is not None) for item, shape in zip(items, shapes, strict=True)
-    ]
+    records = [_attributes(item, shape) for item, shape in zip(items, shapes, strict=True)]
     found: dict[Path, None] = {}
     for record in records:
         _add_paths(record, (), found)
@@ -170,10 +175,14 @@ def _layer(name: str, items: list[Record], owner: Record) -> Layer:
     )
 
 
-def _attributes(item: Record, has_shape: bool) -> Record:
+def _attributes(item: Record, shape: BaseGeometry | None) -> Record:
+    is_outline = isinstance(shape, shapely.Polygon | shapely.MultiPolygon)
     if item.keys() >= {"geometry", "properties"}:
-        return item["properties"] if isinstance(item["properties"], dict) else {}
-    own = {key: value for key, value in item.items() if key != "geometry" or not has_shape}
+        own = item["properties"] if isinstance(item["properties"], dict) else {}
+        # An outline's ID may be the only code that it has.
+        is_coded = is_outline and item.get("id") is not None and "id" not in own
+        return {**own, FEATURE_ID: item["id"]} if is_coded else own
+    own = {key: value for key, value in item.items() if key != "geometry" or shape is None}
     inner = own.pop("attributes") if isinstance(own.get("attributes"), dict) else {}
     return own | inner
 

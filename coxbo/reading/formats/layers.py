@@ -9,7 +9,10 @@ import shapely
 from numpy.typing import NDArray
 
 from coxbo.reading.formats.outside_files import check_self_contained
+from coxbo.reading.formats.shapes import from_binary
 from coxbo.reading.table import GEOMETRY, Table, as_mask, as_text, held_table
+
+FEATURE_ID = "feature id"
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -19,6 +22,7 @@ class Layer:
     Attributes:
         column: Gives the text of the attribute at an index.
         missing: What to tell the user, if the file says that it lacks some rows.
+        assumptions, warnings: As a table's.
     """
 
     name: str
@@ -27,6 +31,8 @@ class Layer:
     header: Sequence[object]
     column: Callable[[int], pa.Array]
     missing: str = ""
+    assumptions: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         check_self_contained(self.crs, self.name)
@@ -42,10 +48,10 @@ class Layer:
 
     def table(self) -> Table:
         """The attributes, and one point for each shape: a line's start, a polygon's middle."""
-        missing = [self.missing] * bool(self.missing)
+        warnings = [*[self.missing] * bool(self.missing), *self.warnings]
         if not self.has_shapes:
             table = held_table(self.name, self.header, len(self.shapes), self.column)
-            return table.noting(warnings=missing)
+            return table.noting(assumptions=self.assumptions, warnings=warnings)
         wide = shapely.get_num_coordinates(self.shapes) > 1
         points, polygons = self.shapes.copy(), shapely.get_dimensions(self.shapes) == 2
         points[polygons] = shapely.point_on_surface(points[polygons])
@@ -64,7 +70,8 @@ class Layer:
             f"{wide.sum():,} shapes are not single points. Each stands for one event, at a "
             "polygon's middle or else at its first point."
         )
-        return replace(table, crs=self.crs, warnings=(*missing, *[caveat] * bool(wide.any())))
+        warnings += [caveat] * bool(wide.any())
+        return replace(table, crs=self.crs).noting(assumptions=self.assumptions, warnings=warnings)
 
 
 def arrow_layer(
@@ -74,7 +81,7 @@ def arrow_layer(
     shapes = np.full(content.num_rows, None)
     if geometry in content.column_names:
         if encoding.lower() == "wkb":
-            shapes = shapely.from_wkb(content[geometry].to_numpy(), on_invalid="ignore")
+            shapes = from_binary(content[geometry].to_numpy())
         else:
             shapes = _native_shapes(content[geometry].combine_chunks(), encoding)
         content = content.drop_columns([geometry])

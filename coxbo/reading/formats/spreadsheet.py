@@ -36,7 +36,7 @@ def sheet_tables(file: File) -> list[Table]:
                 limits.check_count(sheet.width, limits.MAX_COLUMNS, "columns")
                 cells = sheet.iter_rows() if sheet.height else ()
                 rows = [list(map(_text, row)) for row in cells if row.count("") < len(row)]
-                tables += _tables(about.name, [row for row in rows if any(row)])
+                tables += grid_tables(about.name, [row for row in rows if any(row)])
     except BaseException as error:
         # A panic in the library's Rust is no Exception.
         if isinstance(error, CalamineError) or type(error).__name__ == "PanicException":
@@ -94,7 +94,7 @@ def _text(cell: object) -> str:
     return str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell).strip()
 
 
-def _tables(sheet: str, rows: list[list[str]]) -> list[Table]:
+def grid_tables(sheet: str, rows: list[list[str]]) -> list[Table]:
     parts = [rows[first:last] for first, last in pairwise([0, *table_starts(rows), None])]
     if len(parts) == 1:
         return [_table(f"sheet '{sheet}'", rows)] if rows else []

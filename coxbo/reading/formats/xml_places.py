@@ -1,4 +1,4 @@
-"""KML and GPX.
+"""KML, GPX and QuakeML.
 
 GDAL's drivers for these cannot be kept from following a file's links, so the XML is read here, by
 a parser that opens nothing.
@@ -7,8 +7,9 @@ a parser that opens nothing.
 import html
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
@@ -17,15 +18,18 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from coxbo.errors import InputError
+from coxbo.quantities import counted
 from coxbo.reading import limits
 from coxbo.reading.formats.files import File
 from coxbo.reading.formats.layers import Layer
+from coxbo.reading.formats.quakeml import DELETED, quakes
 from coxbo.reading.table import text_of
 
 Row = tuple[BaseGeometry | None, dict[str, str]]
 
 # Descriptions in free text can name any number of "columns".
 _MOST_COLUMNS = 500
+_FIELD = " (field)"
 _GPX_POINTS = {"wpt": "waypoints", "trkpt": "tracks", "rtept": "routes"}
 # ArcGIS writes a placemark's columns into its description, as a table. Others write lines.
 _IN_A_TABLE = re.compile(r"<t[dh][^<>]*>([^<>]+)</t[dh]>\s*<td[^<>]*>([^<>]*)</td>", re.IGNORECASE)
@@ -36,6 +40,8 @@ def xml_layers(file: File, text: bytes) -> list[Layer]:
     limits.check_bytes(len(text), limits.MAX_XML_BYTES, f"{file.name}, being XML,")
     root = _parse(file, text)
     groups: dict[str, list[Row]] = {}
+    if root.tag.lower() in ("quakeml", "seiscomp", "eventparameters"):
+        return _quake_layers(file, root)
     if root.tag == "gpx":
         groups = {name: list(_gpx_rows(root, tag)) for tag, name in _GPX_POINTS.items()}
     else:
@@ -78,7 +84,7 @@ def _parse(file: File, text: bytes) -> Element:
 def _layer(name: str, rows: list[Row]) -> Layer:
     uses = Counter(key for _, cells in rows for key in cells)
     common = dict(uses.most_common(_MOST_COLUMNS))
-    header = [key for key in uses if key in common]
+    header = sorted((key for key in uses if key in common), key=lambda key: key.endswith(_FIELD))
     return Layer(
         name=name,
         shapes=np.array([shape for shape, _ in rows], dtype=object),
@@ -88,13 +94,37 @@ def _layer(name: str, rows: list[Row]) -> Layer:
     )
 
 
+def _quake_layers(file: File, root: Element) -> list[Layer]:
+    found = list(quakes(root))
+    rows: list[Row] = [(None, _in_utc(cells)) for cells in found if cells.get("type") != DELETED]
+    note = f"Left out {counted(len(found) - len(rows))} that the catalogue marks as '{DELETED}'."
+    layer = replace(_layer(file.name, rows), warnings=(note,) * (len(rows) < len(found)))
+    return [layer] * bool(rows)
+
+
+def _in_utc(cells: dict[str, str]) -> dict[str, str]:
+    """GPX and QuakeML define their times as UTC, with a Z or without."""
+    time = cells.get("time", "").strip()
+    return cells | {"time": f"{time}Z"} if re.search(r"[T ][\d:.]+$", time) else cells
+
+
+def _with_fields(own: dict[str, str], fields: Iterable[tuple[str, str]]) -> dict[str, str]:
+    """A field that is named as one of the format's own has a column beside it, and fills gaps."""
+    cells = dict(own)
+    for name, value in fields:
+        cells[name + _FIELD if name in own and own[name] != value else name] = value
+    return cells
+
+
 def _gpx_rows(root: Element, tag: str) -> Iterator[Row]:
     for group in root:
         title = {} if group.tag == tag else {"track": group.findtext("name") or ""}
         for point in group.iter(tag):
-            cells = {each.tag: each.text for each in point.iter() if each.text and not len(each)}
-            cells.pop(tag, None)
-            yield _point(f"{point.get('lon')} {point.get('lat')}"), title | cells
+            own = {each.tag: each.text for each in point if each.text and not len(each)}
+            inner = point.iterfind("*//*")
+            fields = ((each.tag, each.text) for each in inner if each.text and not len(each))
+            place = _point(f"{point.get('lon')} {point.get('lat')}")
+            yield place, _with_fields(_in_utc(title | own), fields)
 
 
 def _kml_rows(root: Element) -> Iterator[Row]:
@@ -109,26 +139,27 @@ def _kml_rows(root: Element) -> Iterator[Row]:
         if node.tag != "Placemark":
             waiting += [(child, cells) for child in reversed(node) if len(child)]
             continue
-        cells = cells | _kml_cells(node)
-        tracks = list(node.iter("Track"))
+        own = {tag: text for tag in ("name", "description") if (text := node.findtext(tag))}
+        cells, fields, tracks = cells | own, _kml_fields(node).items(), list(node.iter("Track"))
         for track in tracks:
             for when, place in zip(track.findall("when"), track.findall("coord"), strict=False):
-                yield _point(place.text or ""), cells | {"time": when.text or ""}
+                yield (
+                    _point(place.text or ""),
+                    _with_fields(cells | {"time": when.text or ""}, fields),
+                )
         if not tracks:
-            yield _kml_shape(node), cells
+            yield _kml_shape(node), _with_fields(cells, fields)
 
 
-def _kml_cells(placemark: Element) -> dict[str, str]:
-    cells = {tag: text for tag in ("name", "description") if (text := placemark.findtext(tag))}
-    description = cells.get("description", "")
+def _kml_fields(placemark: Element) -> dict[str, str]:
+    description = placemark.findtext("description") or ""
     lines = re.sub(r"<[^<>]*>", "", re.sub(r"(?i)<(br|/p|/li|/div)\b", "\n<", description))
-    for name, value in _IN_A_TABLE.findall(description) or _ON_A_LINE.findall(lines):
-        cells.setdefault(html.unescape(name).strip(), html.unescape(value))
-    for data in placemark.iter("Data"):
-        cells[data.get("name", "")] = data.findtext("value") or ""
-    for data in placemark.iter("SimpleData"):
-        cells[data.get("name", "")] = data.text or ""
-    return cells
+    written = _IN_A_TABLE.findall(description) or _ON_A_LINE.findall(lines)
+    return (
+        {html.unescape(name).strip(): html.unescape(value) for name, value in written}
+        | {each.get("name", ""): each.findtext("value") or "" for each in placemark.iter("Data")}
+        | {each.get("name", ""): each.text or "" for each in placemark.iter("SimpleData")}
+    )
 
 
 def _kml_shape(placemark: Element) -> BaseGeometry | None:

@@ -13,10 +13,10 @@ from numpy.typing import NDArray
 from coxbo.errors import InputError
 from coxbo.reading import names
 from coxbo.reading.names import Moment
-from coxbo.reading.numbers import parse_numbers
-from coxbo.reading.places.angles import fraction_columns, hemisphere_columns
+from coxbo.reading.numbers import SIDES, parse_numbers
+from coxbo.reading.places.angles import fraction_columns, hemisphere_columns, marked_columns
 from coxbo.reading.places.points import parse_points
-from coxbo.reading.places.scatter import in_degrees, looks_like_a_map
+from coxbo.reading.places.scatter import in_degrees, looks_like_a_map, seem_swapped
 from coxbo.reading.table import (
     GEOMETRY,
     Table,
@@ -39,7 +39,7 @@ _AXES = (
     (re.compile(r"(long?|lng)$"), re.compile(r"lat$")),
     (re.compile(r"\be$"), re.compile(r"\bn$")),
 )
-_PRECISE = r"^-?(\d{1,3}[.,]\d{4,}|\d{5,7}[.,]\d+)$"
+_PRECISE = r"^-?(\d{1,3}[.,]\d{4,}|\d{5,7}[.,]\d+|\d{1,3}[°º度] ?\d.*)$"
 
 
 @dataclass(frozen=True)
@@ -87,7 +87,10 @@ def find_place(table: Table, projected: bool) -> PlacePlan | None:
             moment,
         )
         ranked.append((merit, plan))
-    return _with_parts(table, max(ranked, key=lambda entry: entry[0])[1]) if ranked else None
+    if ranked:
+        return _with_parts(table, max(ranked, key=lambda entry: entry[0])[1])
+    marked = marked_columns(table)
+    return _with_parts(table, PlacePlan(marked, "degrees")) if marked else None
 
 
 def plan_place(table: Table, east: str | None, north: str | None, units: Units) -> PlacePlan:
@@ -115,8 +118,8 @@ def units_by_name(name: str) -> Units:
 def coordinates(text: list[Text], plan: PlacePlan) -> tuple[Array, Array]:
     if len(text) == 2:
         x, y = (parse_numbers(column, angles=plan.units == "degrees") for column in text)
-        for values, name, side in zip((x, y), plan.columns, ("w|west", "s|south"), strict=True):
-            counts_that_way = re.search(rf"\b({side})$", names.spaced(name))
+        for values, name, side in zip((x, y), plan.columns, "WS", strict=True):
+            counts_that_way = SIDES.get(names.spaced(name).rpartition(" ")[2]) == side
             if counts_that_way and plan.units == "degrees" and not (values < 0).any():
                 np.negative(values, out=values)
         return x, y
@@ -165,7 +168,8 @@ def guess_places(table: Table) -> list[PlacePlan]:
         for east, north in (pair, pair[::-1]):
             x, y = (parse_numbers(spread(table.sample[n], 300), angles=True) for n in (east, north))
             x, y = x[real := np.isfinite(x + y)], y[real]
-            if real.any() and np.median(y) > -60 and looks_like_a_map(x, y, has_dates=False):
+            is_map = real.any() and np.median(y) > -60 and looks_like_a_map(x, y, has_dates=False)
+            if is_map and not seem_swapped(x, y):
                 found.append(PlacePlan((east, north), "degrees"))
     return found
 

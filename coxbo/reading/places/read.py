@@ -5,22 +5,29 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from coxbo.errors import InputError
 from coxbo.reading.account import Account
 from coxbo.reading.numbers import decimal_mark
-from coxbo.reading.places.angles import add_fractions, apply_hemisphere
+from coxbo.reading.places.angles import add_fractions, apply_hemisphere, settle_letter_o
 from coxbo.reading.places.columns import PlacePlan, coordinates
 from coxbo.reading.places.scatter import (
     are_degrees_and_minutes,
-    degree_scale,
     from_minutes,
     in_degrees,
     is_far_from_origin,
     looks_like_a_map,
+    seem_swapped,
 )
-from coxbo.reading.table import GEOMETRY, Text, is_blank
+from coxbo.reading.places.slips import (
+    mend_lost_points,
+    mend_swapped_rows,
+    swapped_rows,
+    with_points,
+)
+from coxbo.reading.table import GEOMETRY, Text, is_blank, spread
 
 if TYPE_CHECKING:
     from pyproj import CRS
@@ -69,9 +76,12 @@ def read_places(
             account.drop_unread(np.isnan(values), cells[parts[0]], "coordinates", parts[0])
             account.assumptions.append(f"'{parts[0]}' gives the minutes of '{name}'.")
         if side := plan.sides[axis]:
-            apply_hemisphere(values, cells[side], axis, side, account)
+            apply_hemisphere(values, cells[side], axis)
             account.drop(np.isnan(values), "blank coordinates")
             account.assumptions.append(f"'{side}' gives the hemisphere of '{name}'.")
+    sided = plan.sides[0] or plan.columns[0]
+    if plan.units == "degrees" and pc.any(pc.match_substring(spread(cells[sided]), "O")).as_py():
+        settle_letter_o(x, y, cells[sided], sided, account)
     account.drop_total(x)
     real = account.typical((x != 0) | (y != 0))
     some = account.typical(x)[real], account.typical(y)[real]
@@ -89,30 +99,34 @@ def read_places(
         crs = None
     if fits_degrees and (crs or plan.units == "degrees" or plan.columns == GEOMETRY):
         return _degrees(x, y, crs, label, account)
-    if fits_degrees and plan.units == "unsaid" and looks_like_a_map(*some, has_dates=has_dates):
-        account.warnings.append(
-            f"The values of {label} were taken for degrees, since as such they fall on land. "
-            "If they are a plain plane, name them with --x and --y."
-        )
-        return _degrees(x, y, None, label, account)
+    if fits_degrees and plan.units == "unsaid":
+        turned = account.typical(swapped_rows(x, y, account))[real]
+        east, north = np.where(turned, some[::-1], some)
+        if seem_swapped(east, north) or np.median(north) < -65 or np.median(north) > 90:
+            east, north = north, east
+        if looks_like_a_map(east, north, has_dates=has_dates):
+            account.warnings.append(
+                f"The values of {label} were taken for degrees, since as such they fall on land. "
+                "If they are a plain plane, name them with --x and --y."
+            )
+            return _degrees(x, y, None, label, account, said=False)
     if plan.units == "degrees" and are_degrees_and_minutes(*some):
         account.warnings.append(
             f"The values of {label} were read as degrees and minutes run together, as a GPS writes "
             "them. If they are projected, give --crs."
         )
         return _degrees(from_minutes(x), from_minutes(y), crs, label, account)
-    # No projection's metres or feet come to so much.
-    scalable = plan.units == "degrees" or (
-        plan.units == "unsaid" and np.median(np.hypot(*some)) > 5e7
-    )
-    if scalable and (power := degree_scale(*some, plan.columns[0])):
-        x, y = x / 10**power, y / 10**power
-        middle = ", ".join(f"{np.median(each) / 10**power:.2f}" for each in some)
-        account.warnings.append(
-            f"The whole numbers in {label} were read as degrees times {10**power:,}, which puts "
-            f"them near ({middle}). If they are projected, give --crs."
-        )
-        return _degrees(x, y, crs, label, account)
+    said = plan.units == "degrees"
+    if not fits_degrees and plan.units != "plane":
+        mended = with_points(x, y, some, plan.columns[0], said=said)
+        if mended is not None:
+            middle = ", ".join(f"{np.median(account.typical(each)):.2f}" for each in mended)
+            account.warnings.append(
+                f"The values of {label} were read as degrees that have lost their decimal point, "
+                f"which puts them near ({middle}). If that is wrong, export them again with the "
+                "point, or if they are projected, give --crs."
+            )
+            return _degrees(*mended, crs, label, account)
     if crs is not None:
         raise InputError(
             f"The values of {label}, such as {some[0][0]:g} and {some[1][0]:g}, are not the "
@@ -145,6 +159,7 @@ def _drop_unprojected(x: Array, y: Array, account: Account) -> None:
 
 def _projected(x: Array, y: Array, crs: "CRS", label: str, account: Account) -> Places:
     _drop_unprojected(x, y, account)
+    mend_swapped_rows(x, y, label, account)
     transform(x, y, crs)
     account.drop(~np.isfinite(x) | ~np.isfinite(y), _IMPOSSIBLE)
     account.assumptions.append(f"Places were converted from {crs.name} to longitude and latitude.")
@@ -176,13 +191,28 @@ def transform(x: Array, y: Array, crs: "CRS") -> None:
         network.set_network_enabled(was_enabled)  # type: ignore[attr-defined]
 
 
-def _degrees(lon: Array, lat: Array, crs: "CRS | None", label: str, account: Account) -> Places:
+def _degrees(
+    lon: Array, lat: Array, crs: "CRS | None", label: str, account: Account, *, said: bool = True
+) -> Places:
+    """`said` is whether the file or the user says which is the longitude."""
     account.drop((lon == 0) & (lat == 0), _AT_ZERO)
+    mend_lost_points(lon, lat, label, account)
     account.drop((np.abs(lon) > 1000) | (np.abs(lat) > 1000), _OTHER_UNITS)
-    if account.kept.any() and np.mean(np.abs(account.typical(lat)) > 90) > 0.5:
+    said &= not mend_swapped_rows(lon, lat, label, account)
+    east, north = account.typical(lon), account.typical(lat)
+    if len(north) and (np.mean(np.abs(north) > 90) > 0.5 or (not said and np.median(north) < -65)):
         lon, lat = lat, lon
         account.warnings.append(
             f"Longitude and latitude are swapped in {label}, and were put right."
+        )
+    elif seem_swapped(east, north):
+        place = f"longitude {np.median(north):.2f}, latitude {np.median(east):.2f}"
+        lon, lat = (lon, lat) if said else (lat, lon)
+        account.warnings.append(
+            f"Longitude and latitude seem swapped in {label}: turned round, the events are in a "
+            f"town at {place}, with far more people near. They were "
+            f"{'left as written' if said else 'turned round'}. If that is wrong, name the columns "
+            "with --lon and --lat."
         )
     account.drop(np.abs(lat) > 90, _IMPOSSIBLE)
     _wrap(lon, account)

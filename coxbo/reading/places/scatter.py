@@ -1,15 +1,16 @@
 """What the size and scatter of coordinates say about their units."""
 
-import re
-
 import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from coxbo.bundled import bundled_outlines
-from coxbo.reading import names
+from coxbo.bundled import bundled_outlines, bundled_towns
 
 Array = NDArray[np.float64]
+
+# What `people_near` gives about 3 km from the middle of a town of 20,000.
+IN_TOWN = 12.0
+_SWAPPED_ODDS = 30
 
 
 def in_degrees(x: Array, y: Array) -> NDArray[np.bool_]:
@@ -40,18 +41,24 @@ def looks_like_a_map(x: Array, y: Array, *, has_dates: bool) -> bool:
     return is_on_land(x, y)
 
 
-def degree_scale(x: Array, y: Array, name: str) -> int | None:
-    """The power of ten by which degrees were made whole numbers, if that is what these are."""
-    if (x % 1).any() or (y % 1).any():
-        return None
-    if said := re.search(r"\be ([1-9])$", names.spaced(name)):
-        return int(said[1])
-    fitting = [
-        k for k in range(1, 10) if np.mean((abs(x) <= 180 * 10**k) & (abs(y) <= 90 * 10**k)) > 0.9
-    ]
-    on_land = (k for k in fitting[:2] if is_on_land(x / 10**k, y / 10**k))
-    # No projection's metres or feet reach a hundred million, so those may be at sea.
-    return next(on_land, fitting[0] if fitting and np.median(np.hypot(x, y)) > 1e8 else None)
+def people_near(lon: Array, lat: Array) -> float:
+    """How peopled the ground is at a typical one of these places. See `IN_TOWN`."""
+    step, towns = -(-len(lon) // 25), bundled_towns()
+    town_lon, town_lat, size = (towns[name].to_numpy() for name in ("lon", "lat", "thousands"))
+    pulls = []
+    for x, y in zip(lon[::step], lat[::step], strict=True):
+        near = np.flatnonzero(np.abs(town_lat - y) < 1)
+        km = 111 * np.hypot((town_lon[near] - x) * np.cos(np.radians(y)), town_lat[near] - y)
+        pulls.append(np.sum(size[near] / (1 + (km / 5) ** 2) ** 1.5))
+    return float(np.median(pulls)) + 1e-3
+
+
+def seem_swapped(lon: Array, lat: Array) -> bool:
+    """Whether the places are in a town when turned round, and far from any as they are."""
+    if not len(lon) or abs(np.median(lon)) > 72:
+        return False
+    turned = people_near(lat, lon)
+    return turned > IN_TOWN and turned > _SWAPPED_ODDS * people_near(lon, lat)
 
 
 def are_degrees_and_minutes(x: Array, y: Array) -> bool:

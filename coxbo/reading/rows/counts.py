@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from coxbo.errors import InputError
@@ -37,6 +38,11 @@ def _could_count(text: Text) -> bool:
 def read_counts(text: Text, name: str, account: Account) -> NDArray[np.float64]:
     """How many events each row stands for. Rows that stand for none are dropped."""
     counts = parse_numbers(text)
+    if not is_whole(counts):
+        dotted = text.filter(pc.match_substring(text, "."))
+        if pc.all(pc.match_substring_regex(dotted, r"^\s*[1-9]\d{0,2}(\.\d{3})+\s*$")).as_py():
+            counts = parse_numbers(text, ",")
+            account.assumptions.append(f"The dots in '{name}' were read as marking thousands.")
     account.drop(counts == 0, NO_EVENTS)
     with np.errstate(invalid="ignore"):
         account.drop_unread(~((counts > 0) & (counts % 1 == 0)), text, "count", name)

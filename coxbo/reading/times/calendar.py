@@ -34,11 +34,19 @@ def ordinal_days(year: Numbers, day: Numbers) -> Array:
     return np.where((day >= 1) & (first + day - 1 < following), first + day - 1, np.nan)
 
 
-def week_days(year: Numbers, week: Numbers, weekday: Numbers) -> Array:
-    """From ISO 8601 weeks: Monday is 1, and the first week holds 4 January."""
-    fourth = civil_days(year, np.ones(1), np.full(1, 4))
-    days = monday_of(fourth) + 7 * (week - 1) + weekday - 1
-    return np.where((week >= 1) & (week <= 53) & (weekday >= 1) & (weekday <= 7), days, np.nan)
+def week_days(year: Numbers, week: Numbers, weekday: Numbers, *, sundays: bool = False) -> Array:
+    """From ISO 8601 weeks: Monday is 1, and the first week holds 4 January.
+
+    Epidemiologists' weeks are the same, but begin on the `sundays` before.
+    """
+    first, following = (
+        monday_of(civil_days(each, np.ones(1), np.full(1, 4 + sundays)))
+        for each in (year, year + 1)
+    )
+    days = first + 7 * (week - 1) + weekday - 1
+    return np.where(
+        (week >= 1) & (weekday >= 1) & (weekday <= 7) & (days < following), days, np.nan
+    )
 
 
 def monday_of(days: Array) -> Array:

@@ -16,6 +16,7 @@ from coxbo.reading.times.clocks import look_like_clocks
 from coxbo.reading.times.dates import DateOrderError, parse_dates
 from coxbo.reading.times.kinds import DATES, Column, Kind, examine
 from coxbo.reading.times.numeric import numbers_as_clock, numbers_as_dates
+from coxbo.reading.times.unnamed_parts import with_unnamed_parts
 
 # Roles are "date", "number", "clock", "zone", "zone code", and what `calendar_part` can say.
 Plan = dict[str, str]
@@ -47,7 +48,10 @@ class _Candidate:
 def find_time(table: Table, taken: Sequence[str]) -> tuple[Plan, list[str]]:
     """The best columns, if any, and the other dates that they were preferred to."""
     columns = [examine(table, name) for name in table.names if name not in taken]
-    candidates = sorted(_candidates(columns), key=lambda found: found.merit, reverse=True)
+    candidates = list(_candidates(columns))
+    if not any(each.fineness >= 2 and each.moment > Moment.OTHER for each in candidates):
+        candidates += _candidates(with_unnamed_parts(columns))
+    candidates.sort(key=lambda found: found.merit, reverse=True)
     if not candidates:
         is_bare_list = table.names == ("column 1",) and not taken
         return ({"number": "column 1"} if is_bare_list else {}), []
@@ -58,7 +62,7 @@ def find_time(table: Table, taken: Sequence[str]) -> tuple[Plan, list[str]]:
     others = [
         c.first
         for c in candidates
-        if c.fineness >= 2 and c is not best and not c.plan.keys() & {"day", "year"}
+        if c.fineness >= 2 and c.plan != best.plan and not c.plan.keys() & {"day", "year"}
     ]
     return _with_zone(best.plan, table), others
 

@@ -1,5 +1,6 @@
 """The numbers written in a column of dates, cut out of the text shape by shape."""
 
+import re
 from dataclasses import dataclass, field, replace
 from itertools import compress
 
@@ -11,6 +12,7 @@ from numpy.typing import NDArray
 from coxbo.reading.table import Text, cell_bytes, chunks, translated, trimmed
 from coxbo.reading.times.calendar import clock_seconds, ordinal_days, week_days
 from coxbo.reading.times.date_layouts import Layout, layout_of
+from coxbo.reading.times.eras import MINGUO, in_era
 
 NO_YEAR = -1
 _TO_SHAPE = bytes.maketrans(b"123456789", b"000000000")
@@ -106,6 +108,8 @@ def _shapes(chunk: pa.Array) -> tuple[NDArray[np.uint8], NDArray[np.int32], pa.D
     text = trimmed(chunk)
     if not pc.all(pc.string_is_ascii(text)).as_py():
         text = pc.utf8_normalize(text, "NFKC")
+        if pc.any(pc.match_substring_regex(text, r"[^\P{Nd}0-9]")).as_py():
+            text = pa.array([re.sub(r"\d", lambda n: str(int(n[0])), s) for s in text.to_pylist()])
     return *cell_bytes(text), translated(text, _TO_SHAPE).view(pa.binary()).dictionary_encode()
 
 
@@ -123,7 +127,10 @@ def _fill(
         return value
 
     if "year" in layout.spans:
-        fields.year[rows] = number("year")
+        year = number("year")
+        # Other numbers are written 123-4-5 too.
+        is_year = layout.era != MINGUO or (year < 100) | in_era(year, MINGUO)
+        fields.year[rows] = np.where(is_year, year + layout.era, NO_YEAR)
         fields.month[rows] = layout.month or number("month")
     if "day" in layout.spans:
         fields.day[rows] = number("day")

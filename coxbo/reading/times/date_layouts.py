@@ -9,27 +9,17 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 
-from coxbo.reading.names import fold
+from coxbo.reading.languages import LANGUAGES, any_of, fold, words
+from coxbo.reading.times.eras import ERAS, MINGUO, SHORT_BUDDHIST, THAI
 
-_MONTH_NAMES = (
-    "january januar janner janvier enero gennaio janeiro januari gener styczen stycznia",
-    "february februar fevrier febrero febbraio fevereiro februari febrer luty lutego",
-    "march marz maerz mrz mars marzo marco maart mrt marts marzec marca",
-    "april avril abril aprile kwiecien kwietnia",
-    "may mai mayo maggio maio mei maj maig maja",
-    "june juni juin junio giugno junho juny czerwiec czerwca",
-    "july juli juillet julio luglio julho juliol lipiec lipca",
-    "august aout agosto augustus augusti sierpien sierpnia",
-    "september septembre septiembre settembre setembro wrzesien wrzesnia",
-    "october oktober octobre octubre ottobre outubro pazdziernik pazdziernika",
-    "november novembre noviembre novembro listopad listopada",
-    "december dezember decembre diciembre dicembre dezembro desember grudzien grudnia",
-)
+_WORD = re.compile(r"(?:[^\W\d_]|[\u0e31-\u0e4e])+")
 _FILLER = re.compile(
-    r"st|nd|rd|th|er|o|t|h|u|r|a|at|of|the|de|del|le|la|las|alle|as|um|om|kl|klo|uhr|uur|hrs?|den|"
-    r"mo|di|mi|do|fr|sa|so|(mon|tue|wed|thu|fri|sat|sun|die|mit|don|fre|sam|son|lun|mar|mer|mie|"
-    r"jeu|jue|gio|ven|vie|sab|dim|dom|maa|din|woe|vri|zat|zon)[a-z]*"
+    "|".join(each.replace(".", "").replace("*", r"\w*") for each in words("filler"))
 )
+_ERA = re.compile(rf"^ *({any_of(frozenset(ERAS))})[. ]?(?=<\d:0>[./年])")
+_HALF = re.compile(f"({any_of(words('am'))})|{any_of(words('pm'))}")
+# Other scripts' marks, as English has them.
+_MARKS = {"−": "-", "[时時시点點] ?": "h", "[分분] ?(?=<)": ":", "[分분秒초]|[(]\\w[)]|星期.": ""}
 # Runs of digits are written <width:index>, so that a pattern can ask for either.
 _RUN = r"<\d+:\d+>"
 _SHORT = r"<[12]:\d+>"
@@ -42,7 +32,7 @@ _ZONE = re.compile(
 _CLOCKS = [
     re.compile(rf"{clock}(?: ?(?P<half>[ap])\.? ?m\b\.?)? ?")
     for clock in (
-        rf"(?P<hour>{_SHORT}) ?[:h时時] ?(?P<minute>{_SHORT})(?:[:m分](?P<second>{_SHORT})"
+        rf"(?P<hour>{_SHORT}) ?[:h] ?(?P<minute>{_SHORT})(?:[:m](?P<second>{_SHORT})"
         rf"(?:[.,:](?P<fraction>{_RUN}))?)?",
         rf"(?<=[>,][ t_-])(?P<hour>{_SHORT})\.(?P<minute><2:\d+>)(?:\.(?P<second><2:\d+>)"
         rf"(?:[.,](?P<fraction>{_RUN}))?)?(?![.>])",
@@ -76,6 +66,7 @@ class Layout:
             whole column settles that, the first counts as the month.
         half: "a" or "p" on a twelve-hour clock.
         zone: "+" or "-" for an offset, or else the zone's name.
+        era: What to add to the year, if the text names an era or has a year of three digits.
         is_range: Whether the text goes on to an end, of which no notice is taken.
     """
 
@@ -84,6 +75,7 @@ class Layout:
     separator: str = ""
     half: str = ""
     zone: str = ""
+    era: int = 0
     is_range: bool = False
 
     @property
@@ -96,18 +88,28 @@ class Layout:
 
 def month_number(word: str) -> int:
     """From 1 to 12 for a month's name or its first letters, and otherwise 0."""
-    months = _months_by_prefix().get(fold(word).rstrip("."), set())
-    return min(months) if len(months) == 1 else 0
+    return _months().get(_plain(word).rstrip("."), 0)
+
+
+def _plain(text: str) -> str:
+    """Thai abbreviations lose their points."""
+    return re.sub(rf"(?<={THAI.pattern})\.", "", fold(text))
 
 
 @cache
-def _months_by_prefix() -> dict[str, set[int]]:
-    months: dict[str, set[int]] = {}
-    for number, names in enumerate(_MONTH_NAMES, start=1):
-        for name in names.split():
-            for length in range(3, len(name) + 1):
-                months.setdefault(name[:length], set()).add(number)
-    return months
+def _months() -> dict[str, int]:
+    """Whole names, and first letters that fit one month in the first language to have them."""
+    whole: dict[str, int] = {}
+    begun: dict[str, int] = {}
+    for language in LANGUAGES.values():
+        own: dict[str, int] = {}
+        for number, forms in enumerate(_plain(language.get("months", "")).split(), start=1):
+            for name in forms.split("/"):
+                whole.setdefault(name, number)
+                for start in (name[:length] for length in range(3, len(name) + 1)):
+                    own[start] = number if own.get(start, number) == number else 0
+        begun = own | begun
+    return begun | whole
 
 
 @lru_cache(maxsize=8192)
@@ -140,18 +142,23 @@ def _single(shape: bytes) -> Layout | None:
     if not runs or len(shape) > 80 or b"<" in shape:
         return None
     indices = iter(range(len(runs)))
-    text = fold(shape.decode()).replace("−", "-")
-    text = re.sub("0+", lambda run: f"<{len(run[0])}:{next(indices, 0)}>", text)
+    text = re.sub("0+", lambda run: f"<{len(run[0])}:{next(indices, 0)}>", _plain(shape.decode()))
+    for mark, english in _MARKS.items():
+        text = re.sub(mark, english, text)
+    era, half = _ERA.search(text), ""
+    if said := _HALF.search(text):
+        half = "a" if said[1] else "p"
+    text = _HALF.sub(" ", _ERA.sub("", text))
 
     def span(token: str) -> Span:
         return runs[int(token[token.index(":") + 1 : -1])]
 
     spans: dict[str, Span] = {}
-    half = zone = ""
+    zone = ""
     clock = next(filter(None, (pattern.search(text) for pattern in _CLOCKS)), None)
     if clock := clock or _AFTER_DATE.match(text):
         parts = {name: token for name, token in clock.groupdict().items() if token}
-        start, end, half = clock.start(next(iter(parts))), clock.end(), parts.pop("half", "")
+        start, end, half = clock.start(next(iter(parts))), clock.end(), parts.pop("half", half)
         spans = {name: span(token) for name, token in parts.items()}
         if "packed" in spans:
             spans |= _unpacked(spans.pop("packed"), ("hour", "minute", "second"))
@@ -171,22 +178,25 @@ def _single(shape: bytes) -> Layout | None:
             end, weekday = end - 1, (end - 1, end)
         spans |= {"year": span(week[1]), "week": (start, end)}
         return Layout(spans | ({"weekday": weekday} if weekday else {}), half=half, zone=zone)
-    words = re.findall("[a-z]+", text)
+    written = _WORD.findall(text)
     # Of two, the first is a weekday: "mar. 3 mai".
-    month = next(filter(None, map(month_number, reversed(words))), 0)
-    if any(not month_number(word) and not _FILLER.fullmatch(word) for word in words):
+    month = next(filter(None, map(month_number, reversed(written))), 0)
+    if any(not month_number(word) and not _FILLER.fullmatch(word) for word in written):
         return None
     numbers = [span(token) for token in re.findall(_RUN, text)]
     if not numbers:
         return Layout(spans, half=half, zone=zone) if not month else None
-    if re.search(r"[^a-z\s\d<>:,./_'年月日-]|^-", text):
+    if re.search(r"[^\w\s<>:,./'-]|^-", _WORD.sub("a", text)):
         return None
-    date = _date_spans(numbers, named_month=bool(month), text=text)
+    date = _date_spans(numbers, named_month=bool(month), text=text, has_era=bool(era))
     if date is None:
         return None
     in_doubt = not month and "day" in date and date["year"] > date["day"]
     between = shape[date["month"][1] : date["day"][0]].decode().strip() if in_doubt else ""
-    return Layout(date | spans, month, between or " " * in_doubt, half, zone)
+    digits = len(range(*date["year"]))
+    start = MINGUO * (digits == 3) or SHORT_BUDDHIST * bool(digits == 2 and THAI.search(text))
+    start = ERAS[era[1]] if era and digits < 4 else start
+    return Layout(date | spans, month, between or " " * in_doubt, half, zone, start)
 
 
 def _unpacked(span: Span, names: tuple[str, ...]) -> dict[str, Span]:
@@ -196,7 +206,9 @@ def _unpacked(span: Span, names: tuple[str, ...]) -> dict[str, Span]:
     return {name: (a, b) for name, a, b in zip(names, cuts, cuts[1:], strict=False)}
 
 
-def _date_spans(numbers: list[Span], *, named_month: bool, text: str) -> dict[str, Span] | None:
+def _date_spans(
+    numbers: list[Span], *, named_month: bool, text: str, has_era: bool
+) -> dict[str, Span] | None:
     widths = "".join("s" if end - start <= 2 else str(end - start) for start, end in numbers)
     if not named_month and len(numbers) == 1 and widths in ("6", "8", "12", "14"):
         start, end = numbers[0]
@@ -207,10 +219,13 @@ def _date_spans(numbers: list[Span], *, named_month: bool, text: str) -> dict[st
         return {"year": (start, start + 4), "day_of_year": (start + 4, end)}
     if named_month:
         orders = {"s4": "day year", "ss": "day year", "4s": "year day", "4": "year"}
-        if re.fullmatch(r"[a-z]+\.?[-' ]<2:0>", text):
+        if re.fullmatch(rf"{_WORD.pattern}\.?[-' ]<2:0>", text):
             orders["s"] = "year"
     else:
-        orders = {"4ss": "year month day", "ss4": "month day year", "sss": "month day year"}
+        orders = dict.fromkeys(("4ss", "3ss"), "year month day")
+        orders |= dict.fromkeys(("ss4", "sss"), "month day year")
+        if has_era or re.search("[年년]", text):
+            orders |= {"sss": "year month day", "ss": "year month", "3s": "year month"}
         # With a point or a comma, these would be decimal numbers.
         if not re.search(r">[.,]<", text):
             orders |= {"4s": "year month", "s4": "month year", "43": "year day_of_year"}

@@ -2,7 +2,6 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from datetime import date
 
 import numpy as np
 import pyarrow as pa
@@ -16,11 +15,12 @@ from coxbo.reading.table import Text, by_chunk, listed
 from coxbo.reading.times.calendar import civil_days
 from coxbo.reading.times.date_fields import NO_YEAR, DateFields, date_fields
 from coxbo.reading.times.date_layouts import Layout
-from coxbo.reading.times.zones import known_zone, utc_offsets
+from coxbo.reading.times.eras import MINGUO, note_era, to_common_era
+from coxbo.reading.times.zones import stated_zone, utc_offsets
 
 Array = NDArray[np.float64]
 
-_YEAR_ONE = -719_162
+_YEAR_ONE, _YEAR_1500, _YEAR_2400 = -719_162, -171_664, 157_054
 
 
 class DateOrderError(InputError):
@@ -45,7 +45,10 @@ class Dates:
 def parse_dates(text: Text, name: str, dayfirst: bool | None, account: Account) -> Dates:
     # Arrow reads ISO 8601 ten times as fast, and refuses a column that holds anything else.
     with suppress(pa.ArrowInvalid):
-        return Dates(by_chunk(_iso_days, text))
+        days = by_chunk(_iso_days, text)
+        some = days[:: max(len(days) // 20_000, 1)]
+        if np.sum((some < _YEAR_1500) | (some > _YEAR_2400)) <= 0.1 * np.isfinite(some).sum():
+            return Dates(days)
     fields = date_fields(text)
     # A cell with no date says nothing about the others' clock.
     fields.layouts = [each if "year" in each.spans else Layout({}) for each in fields.layouts]
@@ -55,8 +58,14 @@ def parse_dates(text: Text, name: str, dayfirst: bool | None, account: Account) 
         if _is_day_first(fields, rows, text, name, dayfirst, account):
             fields.month[rows], fields.day[rows] = fields.day[rows], fields.month[rows]
     short = fields.rows(list(map(_has_short_year, fields.layouts)))
-    if short.any():
-        fields.year[short] = full_years(fields.year[short], account)
+    eras = {layout.era for layout in fields.layouts} - {0}
+    for era in sorted(eras):
+        note_era(era, name, account)
+    if MINGUO in eras:
+        fields.year[short] += MINGUO
+    to_common_era(fields.year, short, name, account)
+    if any(weeks := ["week" in layout.spans for layout in fields.layouts]):
+        drop_missing_weeks(fields.rows(weeks) & (fields.month == 0), name, account)
     days = civil_days(fields.year, fields.month, fields.day)
     fields.seconds[np.isnan(fields.seconds)] = 0
     days += np.divide(fields.seconds, 86_400, out=fields.seconds)
@@ -89,19 +98,19 @@ def note_ranges(rows: NDArray[np.bool_], name: str, account: Account) -> None:
         )
 
 
-def full_years(two_digits: NDArray[np.number], account: Account) -> NDArray[np.int16]:
-    """Events are in the past, so each year is the latest that is not still to come."""
-    this_year = date.today().year
-    account.assumptions.append(
-        f"Two-digit years were read as falling in {this_year - 99} to {this_year}."
-    )
-    return np.asarray(this_year - (this_year - two_digits) % 100, dtype=np.int16)
+def drop_missing_weeks(rows: NDArray[np.bool_], name: str, account: Account) -> None:
+    if count := account.drop(rows, "week that its year does not have"):
+        account.warnings.append(
+            f"Dropped {counted(count, 'row')} whose week in '{name}' does not exist, such as week "
+            "0, or week 53 of a year with 52. If the file numbers its weeks in another way, give "
+            "each week's first date instead."
+        )
 
 
 def zone_offsets(fields: DateFields, days: Array, account: Account) -> Array | None:
     """The offsets from UTC that the rows state, if any do."""
     written = {layout.zone for layout in fields.layouts} - {""}
-    zones = {text: known_zone(text) for text in sorted(written - {"+", "-", "z"})}
+    zones = {text: stated_zone(text) for text in sorted(written - {"+", "-", "z"})}
     if unknown := [text.upper() for text, zone in zones.items() if zone is None]:
         account.warnings.append(
             f"Times in an unknown zone ({listed(unknown)}) were taken as they are written."
@@ -117,7 +126,7 @@ def zone_offsets(fields: DateFields, days: Array, account: Account) -> Array | N
 
 
 def _has_short_year(layout: Layout) -> bool:
-    return "year" in layout.spans and len(range(*layout.spans["year"])) <= 2
+    return "year" in layout.spans and len(range(*layout.spans["year"])) <= 2 and not layout.era
 
 
 def _settle_year_first(
@@ -125,7 +134,9 @@ def _settle_year_first(
 ) -> None:
     """Recognise 22-01-31, in which the last number runs through the days of the month."""
     flags = [bool(layout.separator) and _has_short_year(layout) for layout in fields.layouts]
-    if dayfirst is not None or not any(flags):
+    # Among years of three digits, 99/12/31 is one of theirs.
+    is_minguo = any(layout.era == MINGUO for layout in fields.layouts)
+    if not any(flags) or (dayfirst is not None and not is_minguo):
         return
     rows = fields.rows(flags)
     first, middle, last = fields.month[rows], fields.day[rows], fields.year[rows]
@@ -133,7 +144,7 @@ def _settle_year_first(
         return
     no_day_first = np.mean((first < 1) | (first > 31)) > 0.02
     varies_like_days = first.max() > 1 and len(np.unique(last)) >= 3 * len(np.unique(first))
-    if no_day_first or varies_like_days:
+    if is_minguo or no_day_first or varies_like_days:
         fields.year[rows], fields.month[rows], fields.day[rows] = first, middle, last
         fields.layouts = [
             replace(layout, separator="") if flag else layout

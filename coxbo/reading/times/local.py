@@ -9,7 +9,7 @@ from coxbo.reading.account import Account
 from coxbo.reading.table import Text, listed, trimmed
 from coxbo.reading.times.columns import Plan
 from coxbo.reading.times.dates import Dates
-from coxbo.reading.times.zones import Array, from_utc, known_zone, utc_offsets
+from coxbo.reading.times.zones import Array, from_utc, known_zone, stated_zone, utc_offsets
 
 _MOST_ZONES = 600
 
@@ -53,7 +53,9 @@ def _row_offsets(
     """The commonest zone, and the offsets of the rows that must move. The others' are NaN."""
     counts = sorted(pc.value_counts(zones).to_pylist(), key=lambda item: -item["counts"])
     cells = [item["values"] for item in counts if item["values"]]
-    known = {cell: zone for cell in cells[:_MOST_ZONES] if (zone := known_zone(cell))}
+    # CET is the whole zone, unless the column has another name for its summers.
+    zone_of = stated_zone if {"CEST", "MEST", "MESZ", "EEST", "WEST"} & set(cells) else known_zone
+    known = {cell: zone for cell in cells[:_MOST_ZONES] if (zone := zone_of(cell))}
     if unknown := [cell for cell in cells if cell not in known]:
         account.warnings.append(
             f"Times whose zone in '{name}' is unknown ({listed(unknown)}) were taken as written."

@@ -1,6 +1,7 @@
 """Times written as bare numbers: integer dates, Unix time, spreadsheet days and clock times."""
 
 import re
+import time
 
 import numpy as np
 import pyarrow as pa
@@ -13,6 +14,7 @@ from coxbo.reading.table import Text, is_blank, share_read, spread
 from coxbo.reading.times.calendar import civil_days, clock_seconds, ordinal_days
 from coxbo.reading.times.date_fields import date_fields
 from coxbo.reading.times.dates import Dates
+from coxbo.reading.times.eras import BUDDHIST, MINGUO, era_words, in_era
 
 Array = NDArray[np.float64]
 
@@ -41,12 +43,26 @@ def numbers_as_dates(values: Array, name: str) -> tuple[Dates, str] | None:
     says_date = bool(names.DATE.search(words))
     digits = len(f"{np.median(some):.0f}")
     says_month = says_date or names.MONTH & set(words.split())
-    if is_whole(some) and (digits in (8, 10, 12, 14) or (digits == 6 and says_month)):
-        days = _packed_dates(some, digits)
-        earliest = -25_567 if digits > 8 else -140_000
-        if np.mean((days >= earliest) & (days < 47_482)) >= (0.6 if digits == 8 else 0.9):
-            dates = Dates(_packed_dates(values, digits), unit="month" if digits == 6 else "day")
-            return dates, f"dates written as {'YYYYMMDDhhmmss'[:digits]}"
+    for era in (0, MINGUO, BUDDHIST) if is_whole(some) else ():
+        # Minguo years have grown from two digits to three.
+        width = len(f"{np.quantile(some, 0.98):.0f}") + 1 if era == MINGUO else digits
+        if width not in (8, 10, 12, 14) and not (width == 6 and says_month):
+            continue
+        # 250131 is no month of the Buddhist year 2501.
+        if era == BUDDHIST and width in (6, 10) and np.median(some) < 2532 * 10 ** (width - 4):
+            continue
+        shift = era * 10.0 ** (width - 4)
+        days = _packed_dates(some + shift, width)
+        earliest = -25_567 if width > 8 or era else -140_000
+        latest = time.time() / 86_400 + 730 if era else 47_482
+        if np.mean((days >= earliest) & (days < latest)) >= (
+            0.6 if width == 8 and not era else 0.9
+        ):
+            dates = Dates(
+                _packed_dates(values + shift, width), unit="month" if width == 6 else "day"
+            )
+            how = f"dates written as {'YYYYMMDDhhmmss'[era == MINGUO : width]}"
+            return dates, f"{how}, in the {era_words(era)}" if era else how
     if digits == 7 and is_whole(some) and with_separators(some, name) is None:
         days = ordinal_days(*np.divmod(some, 1000))
         says_ordinal = says_date or names.DAY_OF_YEAR.search(words)
@@ -76,7 +92,10 @@ def with_separators(values: Array, name: str) -> pa.Array | None:
     year_width = 10 ** (digits - 4)
     first, second, last = known // (100 * year_width), known // year_width % 100, known % year_width
     fits = (np.minimum(first, second) <= 12) & (second >= 1) & (second <= 31) & (known >= 10_101)
-    if np.mean(fits & ((digits == 6) | ((last >= 1800) & (last <= 2100)))) < 0.9:
+    if (
+        np.mean(fits & ((digits == 6) | ((last >= 1800) & (last <= 2100)) | in_era(last, BUDDHIST)))
+        < 0.9
+    ):
         return None
     usable = (values > 0) & (values < 10**digits)
     text = pc.cast(pa.array(np.where(usable, values, 0).astype(int), mask=~usable), pa.string())

@@ -1,5 +1,6 @@
 """From the chosen columns to one time a row."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -15,7 +16,8 @@ from coxbo.reading.times.calendar import Array, civil_days, ordinal_days, week_d
 from coxbo.reading.times.clocks import look_like_clocks, with_clock
 from coxbo.reading.times.columns import Plan
 from coxbo.reading.times.date_layouts import month_number
-from coxbo.reading.times.dates import Dates, full_years, parse_dates
+from coxbo.reading.times.dates import Dates, drop_missing_weeks, parse_dates
+from coxbo.reading.times.eras import to_common_era
 from coxbo.reading.times.local import on_one_clock
 from coxbo.reading.times.numeric import is_numeric, numbers_as_dates, with_separators
 from coxbo.reading.times.precision import bare_dates, check_period, coarsened, warn_of_midnights
@@ -52,7 +54,7 @@ def read_times(
     text = {role: columns[name] for role, name in plan.items()}
     lead = next(role for role in ("date", "number", "year") if role in plan)
     if lead == "year":
-        dates = _from_parts(text, account)
+        dates = _from_parts(text, plan, account)
     elif is_numeric(text[lead]):
         values = parse_numbers(text[lead])
         found = numbers_as_dates(values, plan[lead])
@@ -119,18 +121,30 @@ def _plain(values: Array, text: Text, name: str, account: Account) -> Times:
     return Times(values, False, "unit" if is_whole(values[account.kept]) else "exact", unit)
 
 
-def _from_parts(text: Mapping[str, Text], account: Account) -> Dates:
+def _from_parts(text: Mapping[str, Text], plan: Plan, account: Account) -> Dates:
     year = _whole_numbers(text["year"])
-    if (short := year < 100).any() and not (year >= 100).any():
-        year[short] = full_years(year[short], account)
+    month = by_chunk(_months, text["month"]) if "month" in text else np.full(len(year), np.nan)
+    own = parse_numbers(text["year"]) if np.isnan(year).any() else year
+    if np.mean((own > 1000) & np.isnan(year)) > 0.3:
+        # A decimal year may have been rounded up into the next, but its month shows that.
+        rows = (own > 1000) & (np.isnan(year) | (month == 12))
+        year[rows] = np.round(own - month / 12)[rows]
+    to_common_era(year, (year < 100) & (not (year >= 100).any()), plan["year"], account)
     if "day of year" in text:
         return Dates(ordinal_days(year, parse_numbers(text["day of year"])))
     if "week" in text:
-        account.assumptions.append("Weeks were read as those of ISO 8601, which begin on Monday.")
-        weekday = _whole_numbers(text["weekday"]) if "weekday" in text else np.ones(1)
-        days = week_days(year, _whole_numbers(text["week"]), weekday)
-        return Dates(days, unit="day" if "weekday" in text else "week")
-    month = by_chunk(_months, text["month"])
+        sundays = bool(re.search("epi|mmwr", plan["week"], re.IGNORECASE)) and "weekday" not in text
+        account.assumptions.append(
+            "Weeks were read as epidemiological ones, and each is dated by its Monday."
+            if sundays
+            else "Weeks were read as those of ISO 8601, which begin on Monday."
+        )
+        week = _whole_numbers(text["week"])
+        days = week_days(year, week, np.ones(1), sundays=sundays)
+        drop_missing_weeks(np.isnan(days) & np.isfinite(year + week), plan["week"], account)
+        if "weekday" not in text:
+            return Dates(days, unit="week")
+        return Dates(week_days(year, week, _whole_numbers(text["weekday"])))
     day = _whole_numbers(text["day"]) if "day" in text else np.ones(len(year))
     return Dates(civil_days(year, month, day), unit="day" if "day" in text else "month")
 

@@ -30,9 +30,9 @@ _ABBREVIATIONS = {
     -3.5: "nst",
     -3: "adt brt art",
     -2.5: "ndt",
-    0: "z ut utc gmt wet",
-    1: "cet mez bst west wat",
-    2: "cest mesz eet sast cat",
+    0: "z ut utc gmt",
+    1: "bst west wat",
+    2: "cest mesz mest sast cat",
     3: "eest msk eat trt",
     8: "awst hkt sgt",
     9: "jst kst",
@@ -44,10 +44,12 @@ _ABBREVIATIONS = {
     13: "nzdt",
 }
 _HOURS = {name: hours for hours, names in _ABBREVIATIONS.items() for name in names.split()}
+# These name zones that have summer time. Beside a time in a file, they name the winter's clock.
+_WINTERS = {"wet": "+00", "cet": "+01", "met": "+01", "mez": "+01", "eet": "+02"}
 _US_ZONES = {"e": "eastern", "c": "central", "m": "mountain", "p": "pacific"}
 _ALIASES = {
     alias: f"us/{name}" for letter, name in _US_ZONES.items() for alias in (name, f"{letter}t")
-}
+} | {"mez": "cet"}
 _OFFSET = re.compile(r"([a-z]*) ?([-+]|(?<=[a-z]))(\d{1,2})(?::?(\d\d))?")
 
 
@@ -65,6 +67,12 @@ def known_zone(text: str) -> str | None:
             return known_zone(offset[1])
         return f"UTC{'-' if minutes < 0 else '+'}{abs(minutes) // 60:02}:{abs(minutes) % 60:02}"
     return _regions().get(_ALIASES.get(name, name.replace(" ", "_")))
+
+
+def stated_zone(text: str) -> str | None:
+    """As `known_zone`, for what a file writes beside a time."""
+    winter = _WINTERS.get(text.strip().lower())
+    return known_zone(text) if winter is None else "UTC" if winter == "+00" else known_zone(winter)
 
 
 def zone_named(text: str) -> str:
@@ -89,7 +97,7 @@ def utc_offsets(zone: str, local_days: Array) -> Array:
     In the hour that clocks repeat, the first pass is taken. A time in the hour that they skip
     is read on the clock that was not yet put forward.
     """
-    if (fixed := _fixed_offset(zone)) is not None:
+    if (fixed := fixed_offset(zone)) is not None:
         return np.full(len(local_days), fixed)
     local = _moments(local_days)
     first_pass = np.ones(len(local), dtype=bool)
@@ -99,7 +107,7 @@ def utc_offsets(zone: str, local_days: Array) -> Array:
 
 def from_utc(zone: str, days: Array) -> Array:
     """What a known zone's clocks show at these UTC times."""
-    if (offsets := _fixed_offset(zone)) == 0:
+    if (offsets := fixed_offset(zone)) == 0:
         return days
     if offsets is None:
         utc = _moments(days)
@@ -109,7 +117,7 @@ def from_utc(zone: str, days: Array) -> Array:
     return np.round((days + (offsets or 0)) * 86_400_000) / 86_400_000
 
 
-def _fixed_offset(zone: str) -> float | None:
+def fixed_offset(zone: str) -> float | None:
     if offset := re.fullmatch(r"UTC([-+])(\d\d):(\d\d)", zone):
         return (-1 if offset[1] == "-" else 1) * (int(offset[2]) + int(offset[3]) / 60) / 24
     return _HOURS[zone.lower()] / 24 if zone.lower() in _HOURS else None

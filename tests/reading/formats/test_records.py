@@ -196,10 +196,7 @@ def test_the_sheet_with_places_and_times_beats_a_longer_one(place, clean, tmp_pa
         named.to_excel(book, sheet_name="Incidents", index=False)
     events = read_events(path)
     assert len(events) == 40
-    if place == ("a", "b"):  # They fall on land either way round.
-        assert "'a' and 'b' may hold them" in events.report.warnings[1]
-    else:
-        assert events.x.tolist() == named[place[0]].tolist()
+    assert events.x.tolist() == named[place[0]].tolist()
     assert "not from sheet 'People'" in events.report.warnings[0]
     assert len(read_events(path, sheet="people")) == 120
     with pytest.raises(InputError, match="Choose from: People, Incidents"):

@@ -1,0 +1,37 @@
+"""Formats that have no header, and are known by what their columns hold."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from coxbo.reading.header import NUMBERED
+from coxbo.reading.numbers import parse_numbers
+from coxbo.reading.table import Table
+
+# Each column's name, and the least and the most that it holds. The first nine are always there.
+_ZMAP = {
+    "longitude": (-180, 360),
+    "latitude": (-90, 90),
+    "year": (1000, 2200),
+    "month": (1, 12),
+    "day": (1, 31),
+    "magnitude": (-10, 10),
+    "depth": (-20, 1000),
+    "hour": (0, 24),
+    "minute": (0, 60),
+    "second": (0, 61),
+}
+
+
+def with_known_names(table: Table) -> Table:
+    if NUMBERED not in table.assumptions or len(table.names) < 9 or not table.sample:
+        return table
+    for own, (least, most) in zip(table.names, _ZMAP.values(), strict=False):
+        values = parse_numbers(table.sample[own])
+        unknown = np.char.lower(table.sample[own].to_pylist()) == "nan"
+        if np.mean(((values >= least) & (values <= most)) | unknown) < 0.9:
+            return table
+    note = "The columns have no names, and were read as those of a ZMAP catalogue."
+    others = tuple(each for each in table.assumptions if each != NUMBERED)
+    names = (*_ZMAP, *table.names[len(_ZMAP) :])[: len(table.names)]
+    return replace(table.renamed(names), assumptions=(*others, note))
