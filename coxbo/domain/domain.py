@@ -13,6 +13,7 @@ from shapely.geometry.base import BaseGeometry
 from coxbo.domain.clock import Clock, TimeLike
 from coxbo.domain.defaults import Remarks, cut_around
 from coxbo.domain.labels import Labels
+from coxbo.domain.partitions.mismatch import why_none_inside
 from coxbo.domain.partitions.own_regions import RegionSource, named_polygons, partition_of
 from coxbo.domain.partitions.partition import MOST_CELLS, MOST_CELLS_HELD, Partition
 from coxbo.domain.partitions.tiles import Tiles
@@ -41,6 +42,7 @@ class Domain:
         stride: Makes windows slide by this much, instead of tiling the period.
         regions: A polygon file or GeoDataFrame, in place of `area` and `tile`.
         name, population, covariates: Columns of `regions`.
+        layer: Which of the file's layers to read. By default, the finest.
     """
 
     partition: Partition | None
@@ -64,10 +66,13 @@ class Domain:
         name: str | None = None,
         population: str | None = None,
         covariates: Sequence[str] | None = None,
+        layer: str | None = None,
         geographic: bool = True,
     ) -> None:
         _check_one_cut(regions, area, tile)
-        own = named_polygons(regions, name, population, covariates, geographic=geographic)
+        own = named_polygons(
+            regions, name, population, covariates, geographic=geographic, layer=layer
+        )
         spatial = area is not None or own is not None
         if (start is None) != (end is None) or (not spatial and start is None):
             raise InputError("A domain needs an area, a period with both start and end, or both.")
@@ -100,6 +105,7 @@ class Domain:
         name: str | None = None,
         population: str | None = None,
         covariates: Sequence[str] | None = None,
+        layer: str | None = None,
         keep_strays: bool = False,
     ) -> "Domain":
         """A domain that suits these events: their extent stands in for whatever is not given.
@@ -114,7 +120,11 @@ class Domain:
                 "The events have no places, so they cannot be counted by region. Name the columns "
                 "with --lon and --lat, or leave out the regions."
             )
-        own = named_polygons(regions, name, population, covariates, geographic=events.geographic)
+        own = named_polygons(
+            regions, name, population, covariates, geographic=events.geographic, layer=layer
+        )
+        if own is not None and (why := why_none_inside(own, events)):
+            raise InputError(why)
         given = None if own is None else partition_of(own, events)
         axes, partition, period, remarks = cut_around(
             events, axes, area, start, end, tile, window, stride, given, keep_strays=keep_strays

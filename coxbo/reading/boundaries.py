@@ -11,41 +11,40 @@ from shapely.geometry.base import BaseGeometry
 
 from coxbo.errors import InputError
 from coxbo.events import Events
-from coxbo.reading.formats.detect import Source, open_contents
+from coxbo.reading.formats.detect import Source
 from coxbo.reading.formats.layers import Layer
 from coxbo.reading.places.read import parse_crs, transform
+from coxbo.reading.polygon_layers import JOINED, choose_layer, layer_title, polygon_layers
+from coxbo.reading.table import listed
 
 if TYPE_CHECKING:
     from pyproj import CRS
 
 
-def read_area(source: Source, events: Events, crs: str | None = None) -> BaseGeometry:
+def read_area(
+    source: Source, events: Events, crs: str | None = None, layer: str | None = None
+) -> BaseGeometry:
     """The union of a file's polygons, valid and in the coordinates of `events`.
 
     Args:
         crs: The coordinate system of polygons that state none and are not in degrees.
+        layer: Which to read, in a file that has several.
     """
-    parts, _ = placed_parts(polygon_layer(source), geographic=events.geographic, crs=crs)
-    return shapely.union_all(parts)
+    layers = polygon_layers(source)
 
+    def area_of(name: str) -> BaseGeometry:
+        own = choose_layer(layers, name)
+        return shapely.union_all(placed_parts(own, geographic=events.geographic, crs=crs)[0])
 
-def polygon_layer(source: Source) -> Layer:
-    """The one layer of a file that holds polygons."""
-    layers = [part for part in open_contents(source) if isinstance(part, Layer)]
-    layers = [layer for layer in layers if (shapely.get_dimensions(layer.shapes) == 2).any()]
-    if not layers:
-        raise InputError(
-            "The area's file holds no polygons. Give a boundary as GeoJSON, a GeoPackage or a "
-            "zipped shapefile."
-        )
-    if len(layers) > 1:
-        raise InputError(
-            f"The area's file holds {len(layers)} layers of polygons. Save the one that you mean "
-            "as a file of its own."
-        )
-    if layers[0].missing:
-        raise InputError(layers[0].missing)
-    return layers[0]
+    area = area_of(layer or layers[0].name)
+    # Levels of boundary all cover the same ground, so any of them will do.
+    for other in () if layer or layers[0].name == JOINED else layers[1:]:
+        if (area ^ area_of(other.name)).area > 0.05 * area.area:
+            raise InputError(
+                f"The area's file holds layers of different ground: "
+                f"{listed(list(map(layer_title, layers)))}. To read one, name it with --layer."
+            )
+    return area
 
 
 def placed_parts(
@@ -81,6 +80,11 @@ def _in_degrees(
     if not could_be_degrees(shapes) and (system is None or not system.is_projected):
         system = parse_crs(given) if given else None
         if system is None or not system.is_projected:
+            if could_be_degrees(shapely.transform(shapes, np.fliplr)):
+                raise InputError(
+                    "The area's longitudes and latitudes are swapped. Save it with the longitude "
+                    "first."
+                )
             raise InputError(
                 "The area is not in degrees and does not name its projection. Save it with its "
                 "coordinate system (a shapefile's is its .prj), or give --crs."

@@ -10,23 +10,19 @@ from numpy.typing import NDArray
 
 from coxbo.errors import InputError
 from coxbo.quantities import counted
-from coxbo.reading.boundaries import placed_parts, polygon_layer
+from coxbo.reading import region_names
+from coxbo.reading.boundaries import placed_parts
+from coxbo.reading.figures import read_figures, sentinels
 from coxbo.reading.formats.detect import Source
 from coxbo.reading.formats.layers import Layer
 from coxbo.reading.header import tidy_names
-from coxbo.reading.names import spaced
-from coxbo.reading.numbers import parse_numbers
-from coxbo.reading.table import Table, held_table, listed, share_read, trimmed
+from coxbo.reading.names import says
+from coxbo.reading.numbers import is_whole
+from coxbo.reading.polygon_layers import polygon_layer
+from coxbo.reading.table import listed, named
 from surrogate.arrays import Floats, Indices
 
-# What a column of names is called, from the likeliest down.
-_NAME_WORDS = (
-    r"^(name|nom|nombre|naam|nome|namn|navn)$",
-    r"name|\b(nom|nombre|naam|nome|namn|navn|nm|label|title)\b|nm$",
-    r"\b(beat|ward|district|precinct|community|neighbou?rhood|borough|county|state|region|zone"
-    r"|sector|tract|bezirk|commune|barrio|psa)\b",
-    r"\b(id|geoid|code|fips|number|num)\b",
-)
+_LONGEST_NAME = 120
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -72,21 +68,39 @@ def read_regions(
     covariates: Sequence[str] = (),
     geographic: bool = True,
     crs: str | None = None,
+    layer: str | None = None,
+    merge: bool | None = None,
 ) -> NamedPolygons:
-    """A file's polygons, in the file's order. Features that share a name are one region.
+    """A file's polygons, in the file's order.
 
     Args:
         name, population, covariates: Columns. The column of names is guessed if it is not given.
         crs: The coordinate system of polygons that state none and are not in degrees.
+        layer: Which to read, in a file that has several. By default, the finest.
+        merge: Whether features that share a name are one region even if their codes differ. By
+            default they are if `name` is given.
     """
-    layer = source if isinstance(source, Layer) else polygon_layer(source)
-    table = _attributes(layer)
-    features = _features(layer, geographic, crs)
-    column = name_column(layer) if name is None else _column(table, name)
-    names = _names(layer, column)
-    warnings = []
+    own = source if isinstance(source, Layer) else polygon_layer(source, layer)
+    features, text = _features(own, geographic, crs), _texts(own)
+    column = region_names.name_column(text) if name is None else _column(own, name)
+    people_column = None if population is None else _column(own, population)
+    explaining = [_column(own, each) for each in covariates]
+    warnings = [*own.warnings, *(each for each in own.assumptions if "read as" in each)]
     if empty := int(shapely.is_missing(features).sum()):
         warnings.append(f"Left out {counted(empty, 'feature')} of the regions with no polygon.")
+
+    names = [f"Region {row + 1}" for row in range(len(features))]
+    if column is not None:
+        names = [each or f"Unnamed region {row + 1}" for row, each in enumerate(text[column])]
+    if not (name is not None if merge is None else merge):
+        others = {t: text[t] for t in text if t not in (column, people_column, *explaining)}
+        given, (names, by) = names, region_names.told_apart(names, others)
+        if changed := [new for old, new in zip(given, names, strict=True) if new != old]:
+            warnings.append(
+                f"Features that share a '{column}' but differ in {listed(list(map(repr, by)), 3)} "
+                f"are kept apart: {listed(sorted(set(changed)), 4)}. To merge them, give --name "
+                f"{column}."
+            )
 
     # A feature that is listed twice counts once.
     rows_of: dict[str, dict[bytes, int]] = {}
@@ -99,15 +113,14 @@ def read_regions(
         warnings.append(f"Features that share a '{column}' are one region: {listed(shared)}.")
 
     people = None
-    if population is not None:
-        heads = _figures(layer, _column(table, population))
-        heads[heads < 0] = np.nan
+    if people_column is not None:
+        heads = _figures(own, people_column, names, warnings, people=True)
         people = np.array([_people(heads[rows], features[rows]) for rows in groups])
         if not (people > 0).any():
             raise InputError(f"The column '{population}' counts no people. Choose another.")
     areas, figures = shapely.area(features), {}
-    for title in (_column(table, each) for each in covariates):
-        values = _figures(layer, title)
+    for title in explaining:
+        values = _figures(own, title, names, warnings)
         figures[title] = means = np.array([_mean(values[rows], areas[rows]) for rows in groups])
         if len(np.unique(means[np.isfinite(means)])) < 2:
             raise InputError(
@@ -120,7 +133,7 @@ def read_regions(
         geographic=geographic,
         population=people,
         covariates=figures,
-        columns=_summed_columns(layer, groups, features),
+        columns=_summed_columns(own, groups, features),
         warnings=tuple(warnings),
     )
 
@@ -134,57 +147,61 @@ def numeric_columns(layer: Layer) -> list[str]:
 
 
 def name_column(layer: Layer) -> str | None:
-    """The column that most likely names the features. Most of its values differ."""
-    ranked: list[tuple[int, bool, float, int, str]] = []
-    for title in columns_of(layer):
-        rank = next(
-            (i for i, words in enumerate(_NAME_WORDS) if re.search(words, spaced(title))), 4
-        )
-        distinct = len(set(_text(layer, title)) - {""}) / len(layer.shapes)
-        wordy = _numbers(layer, title) is None
-        if distinct > (0, 0.5, 0.5, 0.9, 0.9 if wordy else 1)[rank]:
-            ranked.append((rank, not wordy, -distinct, len(ranked), title))
-    return min(ranked)[-1] if ranked else None
+    return region_names.name_column(_texts(layer))
 
 
-def _attributes(layer: Layer) -> Table:
-    return held_table(layer.name, layer.header, len(layer.shapes), layer.column)
-
-
-def _column(table: Table, asked: str) -> str:
+def _column(layer: Layer, asked: str) -> str:
     try:
-        return table.column(str(asked))
+        return named(columns := columns_of(layer), str(asked))
     except InputError:
-        choice = f"Choose from: {listed(table.names, 60)}" if table.names else "They have none"
+        choice = f"Choose from: {listed(columns, 60)}" if columns else "They have none"
         raise InputError(f"The regions have no column '{asked}'. {choice}.") from None
 
 
-def _text(layer: Layer, title: str) -> list[str]:
-    cells = layer.column(columns_of(layer).index(title)).to_pylist()
-    return [" ".join(re.sub(r"[\x00-\x1f\x7f]", " ", cell or "").split()) for cell in cells]
+def _texts(layer: Layer) -> dict[str, list[str]]:
+    """Each column's cells, as they would serve for names."""
+    texts = {}
+    for index, title in enumerate(columns_of(layer)):
+        cells = [(cell or "")[: 4 * _LONGEST_NAME] for cell in layer.column(index).to_pylist()]
+        cells = [" ".join(re.sub(r"[\x00-\x1f\x7f]", " ", cell).split()) for cell in cells]
+        # Shapefiles and data frames with gaps keep whole numbers as floats.
+        if all(re.fullmatch(r"(-?\d+\.0|nan)?", cell) for cell in cells):
+            cells = [cell.removesuffix(".0").removesuffix("nan") for cell in cells]
+        texts[title] = [cell[:_LONGEST_NAME] + "…" * (len(cell) > _LONGEST_NAME) for cell in cells]
+    return texts
 
 
-def _names(layer: Layer, column: str | None) -> list[str]:
-    if column is None:
-        return [f"Region {row + 1}" for row in range(len(layer.shapes))]
-    names = _text(layer, column)
-    # Shapefiles and data frames with gaps keep whole numbers as floats.
-    if all(re.fullmatch(r"(-?\d+\.0|nan)?", each) for each in names):
-        names = [each.removesuffix(".0").removesuffix("nan") for each in names]
-    return [each or f"Unnamed region {row + 1}" for row, each in enumerate(names)]
+def _numbers(layer: Layer, title: str, *, whole: bool = False) -> tuple[Floats, bool] | None:
+    text = layer.column(columns_of(layer).index(title))
+    return read_figures(text, whole=whole or says("people", title))
 
 
-def _numbers(layer: Layer, title: str) -> Floats | None:
-    text = trimmed(layer.column(columns_of(layer).index(title)))
-    values = parse_numbers(text)
-    return values if share_read(text, np.isfinite(values)) >= 0.5 else None
-
-
-def _figures(layer: Layer, title: str) -> Floats:
-    if (values := _numbers(layer, title)) is None:
+def _figures(
+    layer: Layer, title: str, names: Sequence[str], warnings: list[str], *, people: bool = False
+) -> Floats:
+    """NaN where a value stands for none. What was assumed is added to `warnings`."""
+    if (found := _numbers(layer, title, whole=people)) is None:
         others = numeric_columns(layer)
         choice = f"Choose from: {listed(others, 60)}" if others else "None of theirs does"
         raise InputError(f"The regions' column '{title}' does not hold numbers. {choice}.")
+    values, had_dots = found
+    if (unknown := sentinels(values)).any():
+        warnings.append(
+            f"'{title}' is {values[unknown][0]:.12g} for {listed(list(np.array(names)[unknown]))}, "
+            "which was taken to mean unknown. If it is a real figure, change it slightly."
+        )
+    values[unknown | (people & (values < 0))] = np.nan
+    largest = int(np.nan_to_num(values).argmax())
+    if had_dots:
+        warnings.append(
+            f"The dots in '{title}' were read as marking thousands, so {names[largest]} has "
+            f"{values[largest]:,.0f}. If that is wrong, write the figures without them."
+        )
+    elif people and not is_whole(values) and values[largest] < 1000:
+        warnings.append(
+            f"The population in '{title}' has fractions, and is at most {values[largest]:g}. If it "
+            "counts thousands, rates per head are 1,000 times too high: multiply it out."
+        )
     return values
 
 
@@ -218,7 +235,8 @@ def _summed_columns(
     firsts, columns = [rows[0] for rows in groups], {}
     merged = [(region, rows) for region, rows in enumerate(groups) if len(rows) > 1]
     for title in columns_of(layer):
-        if (values := _numbers(layer, title)) is not None:
+        if (found := _numbers(layer, title)) is not None:
+            values = np.where(sentinels(found[0]), np.nan, found[0])
             columns[title] = values[firsts]
             for region, rows in merged:
                 columns[title][region] = _people(values[rows], features[rows])

@@ -75,6 +75,7 @@ class DomainOptions:
         str | None,
         _domain("POLYGON_FILE", f"Your own regions, not tiles. Or: {', '.join(BUNDLED_REGIONS)}."),
     ] = None
+    layer: Annotated[str | None, _domain("NAME", "That file's layer. Default: the finest.")] = None
     name: Annotated[str | None, _domain("COL", "The regions' column of names.")] = None
     population: Annotated[str | None, _domain("COL", "Their column of people.")] = None
     covariate: Annotated[
@@ -89,11 +90,13 @@ class DomainOptions:
     ] = False
 
     def domain(self, dataset: Dataset, crs: str | None, *, history: bool = False) -> Domain:
-        area = None if self.area is None else read_area(self.area, dataset.events, crs)
+        area = None if self.area is None else read_area(self.area, dataset.events, crs, self.layer)
         columns = self.name, self.population, self.covariate
         geographic = dataset.events.geographic
-        regions = named_polygons(self.regions, *columns, geographic=geographic, crs=crs)
-        read = dict.fromkeys(("name", "population", "covariate")) | {"regions": regions}
+        regions = named_polygons(
+            self.regions, *columns, geographic=geographic, crs=crs, layer=self.layer
+        )
+        read = dict.fromkeys(("name", "population", "covariate", "layer")) | {"regions": regions}
         return domain_for(dataset, history=history, **vars(self) | read | {"area": area})
 
     @property

@@ -1,6 +1,8 @@
 """From a polygon file, or the name of a bundled set, to a partition."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from itertools import compress
 from typing import TypeAlias
 
 import numpy as np
@@ -8,12 +10,14 @@ import shapely
 
 from coxbo.bundled import bundled_outlines
 from coxbo.domain.outlines import contiguous_state_names
+from coxbo.domain.partitions.polygon_index import PolygonIndex
 from coxbo.domain.partitions.polygons import Polygons, without_overlaps
 from coxbo.domain.plane import Plane, degrees_from
 from coxbo.errors import InputError
 from coxbo.events import Events
 from coxbo.reading.formats.detect import Source
 from coxbo.reading.named_polygons import NamedPolygons, read_regions
+from coxbo.reading.table import listed
 
 RegionSource: TypeAlias = "Source | NamedPolygons"
 
@@ -23,6 +27,8 @@ BUNDLED_REGIONS = {
 }
 _NEAR_DEGREES = 35
 _SAMPLE = 2000
+_HAS_EVENTS = "where events do happen, so it counts as unknown. Correct it if you know it."
+_HAS_NONE = "so hardly any events are expected there. If it is unknown, leave it blank."
 
 
 def named_polygons(
@@ -33,6 +39,7 @@ def named_polygons(
     *,
     geographic: bool,
     crs: str | None = None,
+    layer: str | None = None,
 ) -> NamedPolygons | None:
     """The regions that these arguments of Domain describe, if any."""
     if isinstance(regions, str) and regions in BUNDLED_REGIONS:
@@ -46,6 +53,7 @@ def named_polygons(
             covariates=columns,
             geographic=geographic,
             crs=crs,
+            layer=layer,
         )
     if name is not None or population is not None or covariates:
         raise InputError(
@@ -62,7 +70,7 @@ def named_polygons(
 
 def partition_of(regions: NamedPolygons, events: Events | None = None) -> Polygons:
     """Regions too far from the events to share a flat map with them are left out."""
-    regions = without_overlaps(regions)
+    regions = _without_false_zeros(without_overlaps(regions), events)
     if not regions.geographic:
         return Polygons(Plane(), regions)
     try:
@@ -78,6 +86,20 @@ def partition_of(regions: NamedPolygons, events: Events | None = None) -> Polygo
             raise
     regions = regions.without(far, "too far from the events to share a flat map")
     return Polygons(_plane_of(regions), regions)
+
+
+def _without_false_zeros(regions: NamedPolygons, events: Events | None) -> NamedPolygons:
+    """A rate in proportion to nobody could never explain events, as at an airport or in a park."""
+    if regions.population is None or not (empty := regions.population == 0).any():
+        return regions
+    busy, notes = np.zeros(len(empty), dtype=bool), regions.warnings
+    if events is not None and events.x is not None and events.y is not None:
+        found = PolygonIndex(regions.shapes, 1e-9).locate(events.x, events.y)
+        busy = empty & np.isin(np.arange(len(empty)), found)
+    for rows, sequel in ((busy, _HAS_EVENTS), (empty & ~busy, _HAS_NONE)):
+        if names := list(compress(regions.names, rows)):
+            notes += (f"The population is 0 in {listed(names)}, {sequel}",)
+    return replace(regions, population=np.where(busy, np.nan, regions.population), warnings=notes)
 
 
 def fitting_regions(events: Events) -> list[str]:

@@ -1,18 +1,20 @@
 """Choosing between tiles and named regions, and reading a file of regions."""
 
+import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Any
 
 import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
+from coxbo.domain.partitions.mismatch import why_none_inside
 from coxbo.domain.partitions.own_regions import BUNDLED_REGIONS, fits, fitting_regions, partition_of
 from coxbo.domain.partitions.partition import Partition
 from coxbo.events import Events
 from coxbo.quantities import counted
-from coxbo.reading.boundaries import could_be_degrees, polygon_layer
+from coxbo.reading.boundaries import could_be_degrees
 from coxbo.reading.formats.layers import Layer
 from coxbo.reading.formats.outside_files import check_self_contained
 from coxbo.reading.named_polygons import (
@@ -22,6 +24,8 @@ from coxbo.reading.named_polygons import (
     numeric_columns,
     read_regions,
 )
+from coxbo.reading.polygon_layers import POLYGON_FORMATS, choose_layer, layer_title, polygon_layers
+from coxbo.reading.sheets import short_name
 from coxbo.reading.table import listed
 from coxbo.ui.state.jobs import message_of
 from coxbo.ui.state.run_spec import RegionSet
@@ -33,6 +37,13 @@ from coxbo.ui.widgets import bound
 FROM_A_FILE = "From my own file…"
 _TILES = "Square tiles"
 _KEPT, _ASKED, _OPENED = "region_files", "regions_asked", "regions_opened"
+_MERGE, _MERGE_REMEDY = "Merge all features that share a name", r" To merge them, give --name .*"
+# Messages name the command line's options. Here they name the app's fields.
+_FIELDS = {
+    _MERGE_REMEDY: f" To merge them, tick “{_MERGE}”.",
+    "give --crs": "type it above",
+    r"--(crs|lon and --lat|x and --y)": "the fields under “Use my file”",
+}
 
 _fitting = lru_cache(maxsize=4)(fitting_regions)
 _fits = lru_cache(maxsize=4)(fits)
@@ -84,22 +95,34 @@ def keep_regions(regions: RegionSet) -> None:
 
 def regions_form(*, geographic: bool, events: Events | None = None) -> RegionSet | None:
     """A file and its columns, with what reading it found. None until it is read."""
-    file = st.file_uploader("Polygons, as GeoJSON, a GeoPackage or a zipped shapefile")
+    file = st.file_uploader(f"Polygons, as {POLYGON_FORMATS}")
     if file is None:
         st.session_state.pop(_OPENED, None)
         return None
     try:
         opened = _opened(file)
-        regions, partition = opened.read(_choices(opened, geographic), events)
+        layer = _layer(opened)
+        regions, partition = opened.read(layer, _choices(opened, layer, geographic), events)
     except Exception as error:
-        st.error(plain(message_of(error).replace("give --crs", "type it above")))
+        st.error(_shown(message_of(error)))
         return None
     st.markdown(f"**{counted(len(partition), 'region')}**: {plain(listed(partition.names or ()))}.")
     for warning in partition.warnings:
-        st.warning(plain(warning))
-    if events is not None:
+        st.warning(_shown(warning))
+    if opened.why_empty:
+        st.warning(_shown(opened.why_empty))
+    elif events is not None:
         st.markdown(f"They hold **{opened.inside:,}** of the {counted(len(events))}.")
-    return RegionSet(f"Regions of {file.name}", regions)
+    level = f", {short_name(layer.name)}" * (len(opened.layers) > 1)
+    # What a warning asks for is at hand here, and on no later page.
+    notes = tuple(re.sub(_MERGE_REMEDY, "", each) for each in regions.warnings)
+    return RegionSet(f"Regions of {file.name}{level}", replace(regions, warnings=notes))
+
+
+def _shown(message: str) -> str:
+    for options, fields in _FIELDS.items():
+        message = re.sub(options, fields, message)
+    return plain(message)
 
 
 @dataclass
@@ -107,22 +130,29 @@ class _OpenedFile:
     """Kept between runs of the script, so that a click does not read the file again."""
 
     file_id: str
-    layer: Layer
-    name: str | None
-    numeric: list[str]
+    layers: list[Layer]
     inside: int = 0
-    _latest: tuple[dict[str, Any], NamedPolygons, Partition] | None = None
+    why_empty: str | None = None
+    _columns: dict[str, tuple[str | None, list[str]]] = field(default_factory=dict)
+    _latest: tuple[object, NamedPolygons, Partition] | None = None
+
+    def columns(self, layer: Layer) -> tuple[str | None, list[str]]:
+        """The likeliest for names, and those of numbers."""
+        if layer.name not in self._columns:
+            self._columns[layer.name] = name_column(layer), numeric_columns(layer)
+        return self._columns[layer.name]
 
     def read(
-        self, choices: dict[str, Any], events: Events | None
+        self, layer: Layer, choices: dict[str, Any], events: Events | None
     ) -> tuple[NamedPolygons, Partition]:
-        if self._latest is None or self._latest[0] != choices:
+        if self._latest is None or self._latest[0] != (layer.name, choices):
             with st.spinner("Reading…"):
-                regions = read_regions(self.layer, **choices)
+                regions = read_regions(layer, **choices)
                 partition = partition_of(regions, events)
                 if events is not None and events.x is not None and events.y is not None:
                     self.inside = int((partition.locate_places(events.x, events.y) >= 0).sum())
-            self._latest = choices, regions, partition
+                    self.why_empty = why_none_inside(regions, events)
+            self._latest = (layer.name, choices), regions, partition
         return self._latest[1:]
 
 
@@ -130,28 +160,34 @@ def _opened(file: UploadedFile) -> _OpenedFile:
     opened: _OpenedFile | None = st.session_state.get(_OPENED)
     if opened is None or opened.file_id != file.file_id:
         with st.spinner("Opening the file…"):
-            layer = polygon_layer(file)
-            opened = _OpenedFile(file.file_id, layer, name_column(layer), numeric_columns(layer))
+            opened = _OpenedFile(file.file_id, polygon_layers(file))
         st.session_state[_OPENED] = opened
     return opened
 
 
-def _choices(opened: _OpenedFile, geographic: bool) -> dict[str, Any]:
+def _layer(opened: _OpenedFile) -> Layer:
+    titles = {each.name: layer_title(each) for each in opened.layers}
+    name = None
+    if len(titles) > 1:
+        label, key = f"Layer (the file has {len(titles)})", f"regions {opened.file_id} layer"
+        name = st.selectbox(label, titles, format_func=titles.__getitem__, key=key)
+    return choose_layer(opened.layers, name)
+
+
+def _choices(opened: _OpenedFile, layer: Layer, geographic: bool) -> dict[str, Any]:
     """The arguments of `read_regions`."""
-    columns, key, cells = columns_of(opened.layer), f"regions {opened.file_id}", st.columns(3)
-    guess = columns.index(opened.name) if opened.name else None
+    columns, key, cells = columns_of(layer), f"regions {opened.file_id} {layer.name}", st.columns(3)
+    names, numeric = opened.columns(layer)
+    guess = columns.index(names) if names else None
     none: dict[str, Any] = {"placeholder": "None"}
     choices = {
         "name": cells[0].selectbox("Names", columns, guess, key=f"{key} name", **none),
-        "population": cells[1].selectbox(
-            "Population", opened.numeric, None, key=f"{key} people", **none
-        ),
-        "covariates": cells[2].multiselect(
-            "Covariates", opened.numeric, key=f"{key} covariates", **none
-        ),
+        "population": cells[1].selectbox("Population", numeric, None, key=f"{key} people", **none),
+        "covariates": cells[2].multiselect("Covariates", numeric, key=f"{key} covariates", **none),
+        "merge": st.checkbox(_MERGE, key=f"{key} merge"),
         "geographic": geographic,
     }
-    if geographic and not opened.layer.crs and not could_be_degrees(opened.layer.shapes):
+    if geographic and not layer.crs and not could_be_degrees(layer.shapes):
         crs = st.text_input("Coordinate system", key=f"{key} crs", placeholder="EPSG:27700")
         check_self_contained(crs, "these regions")
         choices["crs"] = crs.strip() or None

@@ -48,6 +48,7 @@ _FIELDS = {
     r"--start and --end": "“From” and “To”",
     r"--count": "“Count”",
     r"name it with --sheet": "choose it under “Sheet or layer”",
+    r"name it with --layer": "save it as a file of its own",
     r"--zone": "“Local time”",
     r"--where": "“Filter by”",
     r"--area": "“Boundary”",
