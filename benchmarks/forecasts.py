@@ -20,9 +20,9 @@ from scipy.ndimage import gaussian_filter
 from scipy.stats import poisson
 
 import coxbo
-from coxbo.analysis.forecast import scores
-from coxbo.analysis.forecast.backtest import MODEL, TOP, Backtest
-from coxbo.analysis.forecast.peers import counts_between
+from coxbo.questions.forecast import scores
+from coxbo.questions.forecast.backtest import MODEL, TOP, Backtest
+from coxbo.questions.forecast.peers import counts_between
 from coxbo.reading import read_area
 from surrogate.arrays import Floats
 

@@ -14,9 +14,9 @@ import numpy as np
 
 import coxbo
 from benchmarks.held_out_maps import point_patterns, run_peer, split
-from coxbo.figures.board.overview import overview_board
 from coxbo.figures.board.screen import board_data
 from coxbo.figures.board.takeaways import takeaway
+from coxbo.questions.overview.board import overview_board
 
 
 def seconds(events: coxbo.Events, regions: Path) -> np.ndarray:

@@ -10,9 +10,9 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from coxbo.analysis.compare import HEADINGS, compare
 from coxbo.dataset import Dataset
 from coxbo.domain.domain import Domain
+from coxbo.questions.compare.comparison import HEADINGS, compare
 from coxbo.reading import read_area
 from coxbo.samples.catalogue import load_dataset
 from coxbo.study.run import Run, domain_for

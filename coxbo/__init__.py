@@ -8,7 +8,7 @@ from coxbo.domain.domain import Domain
 from coxbo.errors import InputError
 from coxbo.events import Events
 from coxbo.fitting import fit
-from coxbo.questions import backtest, forecast, overview
+from coxbo.questions.library import backtest, forecast, overview
 from coxbo.reading import read_events
 from coxbo.storage.stored_study import Study
 from surrogate.model.terms import Model

@@ -5,6 +5,8 @@ from numbers import Real
 
 from coxbo.errors import InputError
 
+MANY_TIMES = 2.995
+
 
 def positive(value: object, name: str) -> float:
     if not (isinstance(value, Real) and 1e-100 < float(value) < 1e100):
@@ -32,6 +34,14 @@ def resolved(value: float, resolution: float) -> str:
     decimals = max(-math.floor(math.log10(resolution)), 0)
     text = f"{value:.{decimals}f}"
     return text.rstrip("0").rstrip(".") if decimals else text
+
+
+def signed(ratio: float) -> str:
+    """A ratio as "+12%" or "−40%", or as "×3.5" once that is easier to read."""
+    if ratio >= MANY_TIMES:
+        return f"×{number(ratio, 2)}"
+    percent = round(100 * (ratio - 1))
+    return f"{percent:+d}%".replace("-", "−") if percent else "0%"
 
 
 def percent(share: float) -> str:

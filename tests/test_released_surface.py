@@ -16,7 +16,7 @@ from typer.main import get_command
 
 import coxbo
 from coxbo.cli import commands, main
-from tests.analysis.forecast import records
+from tests.questions.forecast import records
 
 RELEASES = sorted((Path(__file__).parent / "fixtures" / "surface").glob("*.json"))
 MEMBERS = {

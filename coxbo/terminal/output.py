@@ -12,8 +12,8 @@ from rich.progress import Progress
 from rich.table import Table
 from rich.text import Text
 
-from coxbo.analysis.compare import HEADINGS, Comparison
 from coxbo.figures.board.parts import Board
+from coxbo.questions.compare.comparison import HEADINGS, Comparison
 
 _MOST_ROWS = 15
 # Text from a file must not drive the terminal.

@@ -1,7 +1,7 @@
 import pandas as pd
 from playwright.sync_api import expect
 
-from tests.analysis.forecast.records import table
+from tests.questions.forecast.records import table
 
 
 def test_from_a_file_to_a_forecast_its_backtest_and_their_files(app, window, tmp_path):

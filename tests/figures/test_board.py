@@ -11,10 +11,10 @@ import pytest
 from PIL import Image
 
 import coxbo
-from coxbo.figures.board.overview import overview_board
 from coxbo.figures.board.screen import board_data, film_data, timeline_data
 from coxbo.figures.board.takeaways import takeaway
 from coxbo.figures.theme import unpacked
+from coxbo.questions.overview.board import overview_board
 from coxbo.reading.rows.attributes import filter_events
 from tests.districts import districts, events_in, overview_of
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from coxbo.cli import main
-from tests.analysis.forecast.records import NAMES, WARDS, day, table
+from tests.questions.forecast.records import NAMES, WARDS, day, table
 
 IN_WARDS = "town.csv --regions wards.geojson --name name --window 7"
 

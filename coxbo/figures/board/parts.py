@@ -10,14 +10,13 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from coxbo.analysis.overview.words import signed
 from coxbo.dataset import Dataset
 from coxbo.domain.domain import Domain
 from coxbo.domain.partitions.partition import Partition
 from coxbo.domain.towns import TOWNS_CREDIT
 from coxbo.figures.step.marks import short_names
 from coxbo.figures.step.scales import log_ticks
-from coxbo.quantities import number
+from coxbo.quantities import number, signed
 from coxbo.study.run import CRIME_NOTE
 from surrogate.arrays import Floats, Mask
 

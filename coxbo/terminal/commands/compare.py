@@ -4,8 +4,8 @@ from typing import Annotated
 
 from typer import Option
 
-from coxbo.analysis import compare as comparing
-from coxbo.analysis.verdict import settings_text, verdict
+from coxbo.questions.compare import comparison as comparing
+from coxbo.questions.compare.verdict import settings_text, verdict
 from coxbo.terminal import output
 from coxbo.terminal.arguments import (
     AsJson,

@@ -8,16 +8,16 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from coxbo.analysis.forecast.backtest import Backtest
-from coxbo.analysis.forecast.forecasts import Forecasts
-from coxbo.analysis.forecast.setting import Cut, Setting, Windows, checked_count
 from coxbo.dataset import Dataset
 from coxbo.domain.domain import Domain
 from coxbo.errors import InputError
-from coxbo.figures.board.backtest import backtest_board
-from coxbo.figures.board.forecast import forecast_board
 from coxbo.figures.board.parts import Board
 from coxbo.figures.board.takeaways import TAKEAWAYS, check_takeaway, takeaway
+from coxbo.questions.forecast.backtest import Backtest
+from coxbo.questions.forecast.backtest_board import backtest_board
+from coxbo.questions.forecast.board import forecast_board
+from coxbo.questions.forecast.forecasts import Forecasts
+from coxbo.questions.forecast.setting import Cut, Setting, Windows, checked_count
 from coxbo.terminal import output
 from coxbo.terminal.arguments import AsJson, BoardOut, Scheduler, Source
 from coxbo.terminal.destinations import check_out, write

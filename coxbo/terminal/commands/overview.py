@@ -4,10 +4,10 @@ from typing import Annotated
 
 from typer import Option
 
-from coxbo.analysis.overview.overview import HOT_FACTOR
-from coxbo.figures.board.overview import overview_board
 from coxbo.figures.board.takeaways import TAKEAWAYS, check_takeaway, takeaway
-from coxbo.questions import overview_of
+from coxbo.questions.library import overview_of
+from coxbo.questions.overview.board import overview_board
+from coxbo.questions.overview.overview import HOT_FACTOR
 from coxbo.terminal import output
 from coxbo.terminal.arguments import AsJson, BoardOut, Source
 from coxbo.terminal.destinations import check_out, write

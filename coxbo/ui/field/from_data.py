@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import streamlit as st
 
-from coxbo.analysis.forecast.setting import Setting, Windows
 from coxbo.dataset import Dataset
 from coxbo.domain.domain import Domain
 from coxbo.domain.partitions.partition import MOST_CELLS
+from coxbo.questions.forecast.setting import Setting, Windows
 from coxbo.study.run import About, Run, districts_on
 from coxbo.study.study import Study
 from coxbo.ui.panels.files import show_page

@@ -7,10 +7,10 @@ import pandas as pd
 import streamlit as st
 
 from acquisitions.registry import RULES
-from coxbo.analysis.compare import HEADINGS, Comparison, compare, usual_steps
-from coxbo.analysis.verdict import settings_text, strategy_title, verdict
-from coxbo.figures.comparison import found_figure, measure_figure
 from coxbo.quantities import counted
+from coxbo.questions.compare.comparison import HEADINGS, Comparison, compare, usual_steps
+from coxbo.questions.compare.figures import found_figure, measure_figure
+from coxbo.questions.compare.verdict import settings_text, strategy_title, verdict
 from coxbo.storage.exports import csv_bytes
 from coxbo.study.run import Run
 from coxbo.ui.chart import chart

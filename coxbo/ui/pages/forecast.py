@@ -7,14 +7,14 @@ from typing import Any
 
 import streamlit as st
 
-from coxbo.analysis.forecast.backtest import Backtest
-from coxbo.analysis.forecast.forecasts import Forecasts
-from coxbo.analysis.forecast.setting import Setting, Windows
 from coxbo.dataset import Dataset
 from coxbo.domain.domain import Domain
-from coxbo.figures.board.backtest import backtest_board
-from coxbo.figures.board.forecast import forecast_board
 from coxbo.figures.board.parts import Board
+from coxbo.questions.forecast.backtest import Backtest
+from coxbo.questions.forecast.backtest_board import backtest_board
+from coxbo.questions.forecast.board import forecast_board
+from coxbo.questions.forecast.forecasts import Forecasts
+from coxbo.questions.forecast.setting import Setting, Windows
 from coxbo.ui.field.from_data import field_button
 from coxbo.ui.pages.explore import explore_workspace
 from coxbo.ui.panels.board import board_panel

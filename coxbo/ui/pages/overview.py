@@ -7,11 +7,11 @@ from typing import Any
 
 import streamlit as st
 
-from coxbo.analysis.overview.comparison import AGAINST
-from coxbo.analysis.overview.overview import HOT_FACTOR, Fits, Overview, check_question
 from coxbo.domain.domain import Domain
-from coxbo.figures.board.overview import overview_board
 from coxbo.figures.board.parts import Board
+from coxbo.questions.overview.board import overview_board
+from coxbo.questions.overview.comparison import AGAINST
+from coxbo.questions.overview.overview import HOT_FACTOR, Fits, Overview, check_question
 from coxbo.ui.field.from_data import field_button
 from coxbo.ui.pages.explore import explore_workspace
 from coxbo.ui.panels.board import board_panel

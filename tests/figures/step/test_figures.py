@@ -8,11 +8,9 @@ import plotly.graph_objects as go
 import pytest
 import shapely
 
-from coxbo.analysis.compare import Comparison
 from coxbo.analysis.refits import reveal_all
 from coxbo.dataset import Dataset
 from coxbo.events import Events
-from coxbo.figures.comparison import found_figure, measure_figure
 from coxbo.figures.diagnostics import check_summary
 from coxbo.figures.step import scales
 from coxbo.figures.step.layers import layers_of
@@ -20,6 +18,8 @@ from coxbo.figures.step.map import map_figure
 from coxbo.figures.step.scene import scene_of
 from coxbo.figures.step.timeline import timeline_figure
 from coxbo.figures.step.view import FOLLOW, Shot, View
+from coxbo.questions.compare.comparison import Comparison
+from coxbo.questions.compare.figures import found_figure, measure_figure
 from coxbo.samples.catalogue import load_dataset
 from coxbo.study.run import CRIME_NOTE, Run, domain_for
 from surrogate.posterior import Diagnostics

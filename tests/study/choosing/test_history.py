@@ -9,7 +9,7 @@ import pytest
 
 from acquisitions.registry import RULES
 from coxbo import Events, InputError
-from coxbo.analysis.compare import compare
+from coxbo.questions.compare.comparison import compare
 from coxbo.storage.run_file.loading import load_run
 from coxbo.storage.run_file.saving import run_bytes
 from coxbo.study.evidence.history import start_after_history

@@ -3,7 +3,7 @@ from functools import partial
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from coxbo.analysis.compare import compare
+from coxbo.questions.compare.comparison import compare
 from coxbo.ui.pages import compare as page
 
 

@@ -3,7 +3,7 @@ import threading
 import pytest
 
 import coxbo
-from coxbo.figures.board.overview import overview_board
+from coxbo.questions.overview.board import overview_board
 from coxbo.ui.state.inquiry import Inquiry
 from coxbo.ui.state.run_spec import Filter, RunSpec
 from coxbo.ui.state.workspace import Workspace

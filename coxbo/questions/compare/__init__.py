@@ -1,0 +1,1 @@
+"""Does a search beat chance on these data, and by how much?"""
