@@ -380,7 +380,7 @@ class Study:
         quotes = {region.key: self.quote(region) for region in self.pending}
         if printed:
             quotes = {key: replace(quote, basis=None) for key, quote in quotes.items()}
-        if quotes:
+        if self.listing.keys:
             self.listing = replace(self.listing, held=True).quoting(quotes)
 
     @locked

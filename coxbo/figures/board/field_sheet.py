@@ -8,9 +8,10 @@ import shapely
 from coxbo.dataset import Dataset
 from coxbo.figures.board import pictures
 from coxbo.figures.board.briefing import WIDTH, figure_html, printable
-from coxbo.figures.board.parts import Board, Layer, Scale, Shading, rough
+from coxbo.figures.board.parts import Board, Layer, Scale, Shading
 from coxbo.figures.step.marks import marked, marks_of
 from coxbo.storage.field_lists import list_table
+from coxbo.study.evidence.steps import forecast_text
 from coxbo.study.evidence.validation import no_events
 from coxbo.study.run import Run
 
@@ -37,8 +38,7 @@ def field_sheet(run: Run) -> str:
         columns["When"] = [period.clock.span(*span) for span in spans]
     wordy = len(columns)
     if table["expected"].notna().all():
-        limits = zip(table["expected"], table["low"], table["high"], strict=True)
-        columns["Expected"] = [f"{rough(mean)} ({low:,} to {high:,})" for mean, low, high in limits]
+        columns["Expected"] = [forecast_text(study.forecast(each)) for each in study.pending]
     if prices := study.prices():
         columns[f"Cost, {prices.unit}"] = [f"{each:,g}" for each in table["cost"]]
     columns["Found"] = columns["Effort"] = [""] * len(table)

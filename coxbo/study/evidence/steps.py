@@ -57,12 +57,15 @@ class Records:
 def sentence(
     domain: Domain, region: Region, why: str, forecast: Forecast, found: int, effort: float
 ) -> str:
-    expected = number(round(forecast.expected, 1), 2)
     partly = f"at an effort of {effort_text(effort)}, " * (effort < 1)
     return (
-        f"Looked at {domain.labels.region(region)}, because {why}; {partly}expected {expected} "
-        f"({forecast.low:,} to {forecast.high:,}), found {found:,}."
+        f"Looked at {domain.labels.region(region)}, because {why}; {partly}"
+        f"expected {forecast_text(forecast)}, found {found:,}."
     )
+
+
+def forecast_text(forecast: Forecast) -> str:
+    return f"{number(round(forecast.expected, 1), 2)} ({forecast.low:,} to {forecast.high:,})"
 
 
 def effort_text(effort: float) -> str:

@@ -53,11 +53,11 @@ def entry_form(workspace: FieldWorkspace) -> None:
         why = why_ended(study, len(study.steps))
         remedy = "Click one to choose it, or change the budget or the day to propose from."
         st.caption(f"No region is proposed. {why}. {remedy * bool(study.observed().hidden.any())}")
-    for text in calendar.notices(study):
-        st.caption(f":orange[{plain(text)}]")
-    budget, spent = study.strategy.budget, study.spent or 0
-    if budget is not None and (over := round(spent - budget, 6)) > 0:
-        st.caption(f":orange[The entries cost {number(over)} more than the budget.]")
+    notices, budget = calendar.notices(study), study.strategy.budget
+    if budget is not None and (over := round((study.spent or 0) - budget, 6)) > 0:
+        notices.append(f"The entries cost {number(over)} more than the budget.")
+    if notices:
+        st.warning(f":small[{plain(' '.join(notices))}]")
 
 
 def other_entry_form(workspace: FieldWorkspace) -> None:
@@ -143,6 +143,8 @@ def _found_form(
             if monotonic() - workspace.changed_at < _DOUBLE_CLICK_SECONDS:
                 return
             raise InputError(f"No count is entered for {name}. Type one, or 0 if none was found.")
+        if count < 0 or count % 1:
+            raise InputError(f"{count:g} is not a count. Type a whole number, 0 or more.")
         workspace.change(partial(with_effort(typed), found=count))
 
     with st.form(f"{key} form", border=False):

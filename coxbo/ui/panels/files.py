@@ -108,6 +108,10 @@ def downloads(workspace: Workspace) -> None:
 def exported(open_run: OpenRun, suffix: str) -> bytes:
     # A copy, since the page may take another step while the file is being made.
     step, run = open_run.step, open_run.run.copy()
+    if open_run.kept:
+        # Another tab may have entered counts since this one was last drawn.
+        run = open_run.kept.latest().copy()
+        step = len(run.study.steps) if open_run.at_end else min(step, len(run.study.steps))
     if suffix == ".coxbo":
         return run_bytes(run, complete=False)
     if suffix == ".html":

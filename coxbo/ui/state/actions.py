@@ -65,8 +65,12 @@ def _click_map(workspace: Workspace, x: float, y: float) -> None:
             f"That {shot.domain.labels.noun} is already revealed{when}. Click another."
         )
     scores = np.nan_to_num(shot.frame.scores[tile, offered.first[rows]], nan=-np.inf)
-    on_offer = shot.run.study.offer(shot.step).candidates
-    allowed = np.isin(offered.first[rows], on_offer.first[on_offer.tract == tile])
+    offer = shot.run.study.offer(shot.step)
+    starts = offer.candidates.first[offer.candidates.tract == tile]
+    if offer.window is not None and shot.proposals:
+        # A list that awaits its counts is of an earlier window than the one on offer.
+        starts = np.array([shot.proposals[0][1]])
+    allowed = np.isin(offered.first[rows], starts)
     _choose(workspace, offered.key(rows[np.lexsort((-scores, ~allowed))[0]]))
 
 

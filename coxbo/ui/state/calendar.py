@@ -51,16 +51,19 @@ def notices(study: Study) -> list[str]:
     texts, window = [], pending[0].key[1]
     known = np.flatnonzero(~study.observed().hidden[:, :window].all(axis=0))
     if (after := known.max(initial=-1) + 1) < window:
+        span = period.clock.span(*period.edges[[after, window]])
+        # Time only moves forward from the latest entry.
+        open_still = all(step.region.key[1] < window for step in study.steps)
         texts.append(
-            f"Nothing is entered for {period.clock.span(*period.edges[[after, window]])}, and the "
-            "list has moved past it. To go back, set “Propose only from”."
+            f"Nothing is entered for {span}, and the list has moved past it."
+            + " To go back, set “Propose only from”." * open_still
         )
     if period.clock.dated and study.listing.keeps_up and not _has_passed(study):
         start, end = period.edges[[window, window + 1]]
         if (now := period.clock.read(today())) > start:
             texts.append(
-                f"This list's window has begun: {period.clock.duration(end - now)} of its "
-                f"{period.clock.duration(end - start)} are left. Give an effort with each count."
+                f"This window has begun, with {period.clock.duration(end - now)} left. For a look "
+                "that misses its start, give an effort."
             )
     return texts
 

@@ -9,7 +9,7 @@ from time import monotonic
 from typing import Any
 
 from coxbo.errors import InputError
-from coxbo.storage.autosave import saved_studies, unused_title
+from coxbo.storage.autosave import SavedStudy, saved_studies, unused_title
 from coxbo.storage.kept_study import KeptStudy, retitled
 from coxbo.storage.run_file.entries import Entries
 from coxbo.storage.run_file.saving import run_bytes
@@ -47,24 +47,24 @@ class FieldWorkspace(Workspace):
         return self.open_run.run.study
 
     def open(self, run: Run, origin: str = "") -> None:
-        """A study that is saved already, as it is or further on, is not saved a second time."""
-        if not self.saves:
-            return self.go_on(KeptStudy(run))
-        same = [each for each in saved_studies() if each.identity == run.study.identity]
-        for saved in same:
-            with suppress(InputError):
-                kept = KeptStudy.at(saved.path)
-                if _entries(kept.latest()).follow(_entries(run)):
-                    self.go_on(kept)
-                    self.message = Message("That study is saved here already. This is its latest.")
-                    return None
-        self.go_on(KeptStudy.new(retitled(run, unused_title(run.about.title))))
-        if same:
+        """A study that is saved already, with all these entries, is not saved a second time."""
+        saved = saved_studies() if self.saves else []
+        same = [each for each in saved if each.identity == run.study.identity]
+        if kept := _holding(run, same):
+            self.go_on(kept)
             self.message = Message(
-                f"That file differs from the saved study “{same[0].title}”, so it is kept beside "
-                f"it as “{self.kept.run.about.title}”. Put away the one that you do not need."
+                "That study is saved here already, with all of the file's entries. This is the "
+                "saved one, with its own goal, limits and list."
             )
-        return None
+        elif self.saves:
+            self.go_on(KeptStudy.new(retitled(run, unused_title(run.about.title))))
+            if same:
+                self.message = Message(
+                    f"That file's entries differ from those of “{same[0].title}”, so it is kept "
+                    f"beside it as “{self.kept.run.about.title}”. Put away whichever is not needed."
+                )
+        else:
+            self.go_on(KeptStudy(run))
 
     def go_on(self, kept: KeptStudy) -> None:
         self.interrupt()
@@ -152,6 +152,14 @@ class FieldWorkspace(Workspace):
         }
         if self.picked and any(self.picked.overlaps(step.region) for step in steps):
             self.picked = None
+
+
+def _holding(run: Run, studies: list[SavedStudy]) -> KeptStudy | None:
+    for saved in studies:
+        with suppress(InputError):
+            if _entries((kept := KeptStudy.at(saved.path)).latest()).include(_entries(run)):
+                return kept
+    return None
 
 
 def _entries(run: Run) -> Entries:

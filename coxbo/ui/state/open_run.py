@@ -70,6 +70,3 @@ def state_of(run: Run) -> tuple[object, ...]:
     """Equal for copies of a run that would go on alike."""
     study = run.study
     return study.steps, study.records, study.history, study.strategy, study.pending
-
-
-copy_of = Run.copy

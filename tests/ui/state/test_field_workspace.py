@@ -11,8 +11,9 @@ from coxbo.figures.step.scene import scene_of
 from coxbo.storage.autosave import saved_studies
 from coxbo.storage.run_file.loading import load_run
 from coxbo.storage.run_file.saving import run_bytes
+from coxbo.ui.panels.files import exported
 from coxbo.ui.state import calendar, fieldwork
-from coxbo.ui.state.actions import shot_of
+from coxbo.ui.state.actions import act, shot_of
 from tests.study.choosing.wards import HOURS, wards
 from tests.ui.state.weeks import (
     MONDAY,
@@ -72,7 +73,7 @@ def test_counts_a_day_late_cost_no_week_and_a_skipped_one_is_named(monkeypatch):
     on_day(monkeypatch, 8)
     record(page, page.study.pending[0], 5)
     assert weeks_listed(page) == {1} and not calendar.is_overdue(page.open_run)
-    assert "6 days of its 7 days are left" in " ".join(calendar.notices(page.study))
+    assert "begun, with 6 days left" in " ".join(calendar.notices(page.study))
     on_day(monkeypatch, 19)
     record(page, page.study.pending[0], 5)
     assert weeks_listed(page) == {3}
@@ -93,6 +94,16 @@ def test_a_ward_off_the_list_takes_its_share_of_the_budget_and_of_the_window():
     assert (page.study.spent, len(page.study.steps)) == (18, 3)
     do(page, fieldwork.remove, region=extra)
     assert page.study.spent == 12 and page.study.pending == listed[2:]
+
+
+def test_a_click_chooses_the_window_that_awaits_its_counts(monkeypatch):
+    page = started(per_window=2)
+    extra = off_the_list(page)
+    on_day(monkeypatch, 8)
+    page.settle()
+    x, y = page.study.domain.partition.centres[extra.key[0]]
+    act(page, {"type": "map", "x": x, "y": y})
+    assert page.picked == extra
 
 
 @pytest.mark.parametrize("restart", [False, True])
@@ -124,6 +135,7 @@ def test_two_tabs_and_a_change_of_goal_at_an_earlier_step_leave_one_study():
     page.go(0)
     page.steer("cumulative")
     record(other, third, 6)
+    assert len(load_run(io.BytesIO(exported(page.open_run, ".coxbo"))).study.steps) == 3
     for each in (page, reloaded):
         each.settle()
         assert shown(each) == shown(other) and len(each.open_runs) == 1
@@ -159,6 +171,8 @@ def test_a_studys_own_run_file_opens_that_study_unless_the_two_have_parted():
     page = started(per_window=3)
     first, second, _ = page.study.pending
     sent = run_bytes(page.kept.run)
+    page.steer(budget=500)
+    page.open(load_run(io.BytesIO(sent)))
     record(page, first, 4)
     page.open(load_run(io.BytesIO(sent)))
     assert len(saved_studies()) == len(page.study.steps) == len(page.open_runs) == 1
