@@ -1,6 +1,6 @@
 """Time and memory of `coxbo inspect` on ten million rows of CSV.
 
-Usage: python -m benchmarks.large_csv [--rows N]
+Usage: python -m benchmarks.large_csv [--rows N] [--against CHECKOUT]
 
 Needs Linux or macOS, and 2 GB of room in the temporary folder.
 """
@@ -16,6 +16,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 CHUNK_ROWS = 500_000
+HERE = Path(__file__).parents[1]
 STYLES = ("plain", "portal", "european")
 
 
@@ -70,11 +71,11 @@ def write_events(path: Path, style: str, rows: int) -> None:
             pyarrow.csv.write_csv(pa.table(table), file, options)
 
 
-def inspect(path: Path) -> tuple[int, float, float, float]:
+def inspect(path: Path, checkout: Path) -> tuple[int, float, float, float]:
     """Rows read, seconds on the clock, seconds of processor time, and peak memory in GB."""
     command = [sys.executable, "-c", "from coxbo.cli import main; main()", "inspect", str(path)]
     start = time.perf_counter()
-    with subprocess.Popen([*command, "--json"], stdout=subprocess.PIPE) as process:
+    with subprocess.Popen([*command, "--json"], stdout=subprocess.PIPE, cwd=checkout) as process:
         output = process.stdout.read()
         usage = os.wait4(process.pid, 0)[2]
     seconds = time.perf_counter() - start
@@ -85,7 +86,8 @@ def inspect(path: Path) -> tuple[int, float, float, float]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rows", type=int, default=10_000_000)
-    rows = parser.parse_args().rows
+    parser.add_argument("--against", type=Path, help="Another checkout, to compare with.")
+    rows, other = (arguments := parser.parse_args()).rows, arguments.against
     print("| file | size, GB | rows | seconds | processor seconds | peak memory, GB |")
     print("|---|---|---|---|---|---|")
     for style in STYLES:
@@ -95,9 +97,15 @@ def main() -> None:
             writer = multiprocessing.Process(target=write_events, args=(path, style, rows))
             writer.start()
             writer.join()
-            read, seconds, processor, peak = inspect(path)
+            read, seconds, processor, peak = inspect(path, HERE)
+            ratio = ""
+            if other:
+                # Taking turns, and then the least of each, discounts whatever else is running.
+                turns = [[inspect(path, each)[2] for each in (other, HERE)] for _ in range(3)]
+                theirs, own = map(min, zip(*turns, strict=True))
+                ratio = f" ({own / theirs:.2f} of the other's)"
             size = path.stat().st_size / 1e9
-        figures = f"{size:.2f} | {read:,} | {seconds:.1f} | {processor:.1f} | {peak:.2f}"
+        figures = f"{size:.2f} | {read:,} | {seconds:.1f} | {processor:.1f}{ratio} | {peak:.2f}"
         print(f"| {style} | {figures} |", flush=True)
 
 

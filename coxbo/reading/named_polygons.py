@@ -85,9 +85,7 @@ def read_regions(
     column = region_names.name_column(text) if name is None else _column(own, name)
     people_column = None if population is None else _column(own, population)
     explaining = [_column(own, each) for each in covariates]
-    warnings = [*own.warnings, *(each for each in own.assumptions if "read as" in each)]
-    if empty := int(shapely.is_missing(features).sum()):
-        warnings.append(f"Left out {counted(empty, 'feature')} of the regions with no polygon.")
+    warnings = [*own.warnings, *own.assumptions]
 
     names = [f"Region {row + 1}" for row in range(len(features))]
     if column is not None:
@@ -101,6 +99,12 @@ def read_regions(
                 f"are kept apart: {listed(sorted(set(changed)), 4)}. To merge them, give --name "
                 f"{column}."
             )
+
+    if empty := [names[row] for row in np.flatnonzero(shapely.is_missing(features))]:
+        warnings.append(
+            f"Left out {counted(len(empty), 'feature')} with no polygon that can be read: "
+            f"{listed(empty)}. If they should have one, export the file again."
+        )
 
     # A feature that is listed twice counts once.
     rows_of: dict[str, dict[bytes, int]] = {}

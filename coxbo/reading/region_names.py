@@ -100,11 +100,11 @@ def told_apart(names: Cells, columns: Mapping[str, Cells]) -> tuple[list[str], l
     return apart, list(used)
 
 
-def _as_label(names: Cells, cells: Cells) -> tuple[bool, bool, int]:
-    """Lowest for what tells nearly all apart: a larger area's name, or else the fullest code."""
+def _as_label(names: Cells, cells: Cells) -> tuple[bool, bool, int, int]:
+    """Lowest for what tells nearly all apart: a larger area's name, or a short, unique code."""
     is_code = any(map(str.isdigit, "".join(cells[:50])))
     is_weak = len(set(zip(names, cells, strict=True))) < 0.95 * len(names)
-    return is_weak, is_code, len(set(cells)) * (-1 if is_code else 1)
+    return is_weak, is_code, len(set(cells)) * (-1 if is_code else 1), len(cells[0])
 
 
 def _identifies(title: str, cells: Cells) -> bool:

@@ -8,9 +8,11 @@ import re
 import zipfile
 from contextlib import suppress
 
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 import pytest
+import shapely
 
 from coxbo import Domain, Events, InputError
 from coxbo.reading import describe, read_area, read_events
@@ -64,6 +66,44 @@ FILES = {
     )
     + "</kml>",
     "gpx": table("<gpx>", '<wpt lat="{y}" lon="{x}"><time>{d}T{c}Z</time></wpt>') + "</gpx>",
+    "eras": table(
+        "年;月;發生時間;緯度;経度", "112;3;民國112年3月{n}日 下午3時5分;36°{n}.7′N;141°{n}′E"
+    ),
+    "thai": table("วันที่,a,b,c,d,e,f", "{n} มี.ค. 2566,13,{n}.5,N,100,{n}.25,E"),
+    "dots": table("date;lon;lat", "11203{n:02};21.5{n:02}.047;413.6{n:02}.224"),
+    "zmap": table("", "{x} {y} 2022.2 3 {n} 2.5 11 7 {n}"),
+    "page": table(
+        "<html><table><tr><th colspan=1>date<th>lon<th>lat",
+        '<tr><td rowspan="1">{d}</td><td>{x}</td><td>&nbsp;{y}</td></tr>',
+    ),
+    "quakeml": table(
+        "<quakeml>",
+        '<event><preferredOriginID>{n}</preferredOriginID><origin publicID="{n}"><time><value>{d}T'
+        "{c}</value></time><latitude><value>{y}</value></latitude><longitude><value>{x}</value>"
+        "</longitude></origin></event>",
+    )
+    + "</quakeml>",
+    "topology": json.dumps(
+        {
+            "type": "Topology",
+            "transform": {"scale": [0.5, 0.5], "translate": [8, 47]},
+            "arcs": [[[0, 0], [0, 2], [2, 0]], [[0, 0], [2, 0], [0, 2]]],
+            "objects": {
+                "a": {"geometries": [{"type": "Point", "coordinates": [n, 1]} for n in range(5)]},
+                "b": {"type": "Polygon", "arcs": [[0, -2]], "id": 1, "properties": {"n": 2}},
+            },
+        }
+    ),
+    "cells": "\n".join(
+        [
+            "date;name;code;n;shape",
+            '2022-03-01;a;01;1.200;"SRID=4326;POLYGON ((8 47, 8 48, 9 48, 8 47))"',
+            "2022-03-02;a;02;-9999;CURVEPOLYGON (CIRCULARSTRING (6 47, 7 47, 6 47))",
+            "2022-03-03;b;03;0;" + shapely.MultiPolygon([shapely.Point(4, 47).buffer(1)]).wkb_hex,
+            "2022-03-04;b;03;34;" + str({"type": "Polygon", "coordinates": [RING]}),
+            "2022-03-05;c;04;5;",
+        ]
+    ),
 }
 OPTIONS = [
     *({}, {}, {"attributes": True}, {"zone": "Europe/Zurich"}, {"count": "n"}),
@@ -96,7 +136,10 @@ def check(content, options):
         rows = len(events) + sum(events.report.dropped.values())
         assert "count" in options or rows == events.report.rows
         json.dumps(Domain.around(events).extent, allow_nan=False)
-    if re.search(rb"rings|Polygon", content):
+    if re.search(rb"(?i)rings|polygon|\.shp", content):
+        with suppress(InputError):
+            regions = Domain(regions=io.BytesIO(content), population="n").partition
+            assert len(set(regions.names)) == len(regions) and np.isfinite(regions.population).all()
         with suppress(InputError):
             assert read_area(io.BytesIO(content), Events(geographic=True)).is_valid
 
@@ -118,3 +161,17 @@ def test_a_damaged_workbook():
                 content = whole.read(name)
                 archive.writestr(name, damaged(content, rng) if "sheet1" in name else content)
         check(copy.getvalue(), {})
+
+
+@pytest.mark.parametrize("part", [".dbf", ".cpg"])
+def test_a_damaged_shapefile(part, tmp_path, zipped):
+    columns = {"name": ["Северный", "Южный"], "n": [1, 2]}
+    shapes = [shapely.Polygon(RING), shapely.box(6, 47, 7, 48)]
+    gpd.GeoDataFrame(columns, geometry=shapes, crs=4326).to_file(
+        tmp_path / "a.shp", encoding="cp1251"
+    )
+    rng, path = random.Random(0), tmp_path / f"a{part}"
+    whole = path.read_bytes()
+    for _ in range(ROUNDS):
+        path.write_bytes(damaged(whole, rng))
+        check(zipped(tmp_path).getvalue(), {})

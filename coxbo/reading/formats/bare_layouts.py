@@ -6,7 +6,7 @@ import numpy as np
 
 from coxbo.reading.header import NUMBERED
 from coxbo.reading.numbers import parse_numbers
-from coxbo.reading.table import Table
+from coxbo.reading.table import Table, Text, is_blank
 
 # Each column's name, and the least and the most that it holds. The first nine are always there.
 _ZMAP = {
@@ -26,12 +26,20 @@ _ZMAP = {
 def with_known_names(table: Table) -> Table:
     if NUMBERED not in table.assumptions or len(table.names) < 9 or not table.sample:
         return table
-    for own, (least, most) in zip(table.names, _ZMAP.values(), strict=False):
-        values = parse_numbers(table.sample[own])
-        unknown = np.char.lower(table.sample[own].to_pylist()) == "nan"
-        if np.mean(((values >= least) & (values <= most)) | unknown) < 0.9:
-            return table
+    fits = [
+        _fits(table.sample[own], *ends)
+        for own, ends in zip(table.names, _ZMAP.values(), strict=False)
+    ]
+    if not all(fits[:9]):
+        return table
+    known = list(_ZMAP)[: sum(fits)]
     note = "The columns have no names, and were read as those of a ZMAP catalogue."
     others = tuple(each for each in table.assumptions if each != NUMBERED)
-    names = (*_ZMAP, *table.names[len(_ZMAP) :])[: len(table.names)]
+    names = (*known, *table.names[len(known) :])
     return replace(table.renamed(names), assumptions=(*others, note))
+
+
+def _fits(text: Text, least: float, most: float) -> bool:
+    # A spreadsheet may have written the year 2021 as 2.021.
+    values = parse_numbers(text, "," if least >= 1000 else None)
+    return bool(np.mean(((values >= least) & (values <= most)) | is_blank(text)) >= 0.9)

@@ -97,12 +97,13 @@ def _is_shallow_binary(cell: bytes) -> bool:
 
 
 def _parsed(parse: Callable[..., Any], cells: Shapes) -> Shapes:
-    with warnings.catch_warnings(action="ignore"), suppress(NotImplementedError):
+    with np.errstate(all="ignore"), suppress(NotImplementedError):
         return np.asarray(parse(cells, on_invalid="fix"))
     shapes, curved = np.full(len(cells), None), []
     for row, cell in enumerate(cells):
         try:
-            shapes[row] = parse(cell, on_invalid="fix")
+            with np.errstate(all="ignore"):
+                shapes[row] = parse(cell, on_invalid="fix")
         except NotImplementedError:
             curved.append(row)
     shapes[curved] = _straightened(cells[curved])

@@ -47,7 +47,7 @@ class Topology:
         if depth > 1:
             return [self._joined(each, depth - 1) for each in arcs]
         # Each begins where the one before ends, and ~n is arc n backwards.
-        lines = [self._arc(n) if n >= 0 else self._arc(~n)[::-1] for n in arcs]
+        lines = [self._arc(n) if n >= 0 else self._arc(~n)[::-1] for n in map(int, arcs)]
         self._points += sum(map(len, lines))
         limits.check_count(self._points, limits.MAX_VERTICES, "points in its outlines")
         return np.concatenate([lines[0][:1], *(line[1:] for line in lines)])
