@@ -34,11 +34,12 @@ _SEXAGESIMAL = re.compile(
 )
 _ANGLE_MARKS = str.maketrans("度도˚分분`‘秒초“", "°°°''''" + '"' * 3)
 # O is west in Spanish and French, but east in German and Dutch.
-SIDES = {
-    word: side[0].upper() for side in ("north", "south", "east", "west") for word in words(side)
+_SIDES = {letter.lower(): letter for letter in "NSEWO"} | {
+    word.replace(".", ""): side[0].upper()
+    for side in ("north", "south", "east", "west")
+    for word in words(side)
 }
-SIDES |= {letter.lower(): letter for letter in "NSEWO"} | {"l": "E"}
-_SIDE = re.compile(r"([^\d.,-]*?) ?([\d.,].*?)[°º]? ?((?:[^\W\d]|(?<!\d)\.)*)")
+_SIDE = re.compile(r"([^\d.,-]*?) ?([\d.,].*?)[°º]? ?((?:[^\W\d](?:[^\W\d]|[. ])*)?)")
 
 
 def decimal_mark(text: Text) -> Mark | None:
@@ -79,7 +80,7 @@ def parse_number(cell: str, mark: Mark = ".", *, angles: bool = False) -> float:
         sign = -1 if side in ("S", "W") else sign
         if parts := _SEXAGESIMAL.fullmatch(digits):
             degrees, minutes, seconds = (float(p.replace(",", ".")) for p in parts.groups("0"))
-            if max(minutes, seconds) < 60:
+            if max(minutes, seconds) <= 60:  # Rounding makes 60 of 59.97.
                 return sign * (degrees + minutes / 60 + seconds / 3600)
         if re.fullmatch(r"\d+[.,]\d+", digits):
             return sign * float(digits.replace(",", "."))
@@ -87,15 +88,24 @@ def parse_number(cell: str, mark: Mark = ".", *, angles: bool = False) -> float:
     return sign * (_read(digits, "," if mark == "." else ".") if math.isnan(value) else value)
 
 
+def side_named(word: str, *, short: bool = False) -> str:
+    """N, S, E, W or O, or empty. Other languages' `short` forms, such as B, may mean anything."""
+    key = re.sub("[. ]", "", fold(word))
+    is_clear = len(key) > 2 or key in "nsewo" or key > "\u3000"
+    return _SIDES.get(key, "") if short or is_clear else ""
+
+
 def without_side(cell: str) -> tuple[str, str]:
-    """An angle's figures, and any hemisphere before or after them, as N, S, E, W or O."""
+    """An angle's figures, and any hemisphere before or after them."""
     # ´ and ˚ decompose into a space and an accent, and º into an o.
-    text = cell.replace(" \u0301", "'").replace(" \u030a", "°").translate(_ANGLE_MARKS)
-    found = _SIDE.fullmatch(text.strip()) if len(text) < 60 else None
+    text = " ".join(cell.replace(" \u0301", "'").replace(" \u030a", "°").split())
+    text = text.translate(_ANGLE_MARKS)
+    found = _SIDE.fullmatch(text) if len(text) < 60 else None
     if not found or (found[3] == "o" and not re.search(r"[°'′ ]", text)):
         return (found[2] if found else text), ""
-    word = fold(found[1] or found[3])
-    return (found[2], SIDES.get(word, "")) if not word or word in SIDES else (text, "")
+    word = found[1] or found[3]
+    side = side_named(word, short="°" in text)
+    return (found[2], side) if side or not word else (text, "")
 
 
 def _unsigned(cell: str) -> tuple[int, str]:

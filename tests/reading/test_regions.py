@@ -65,6 +65,17 @@ def test_such_a_table_in_other_formats():
         assert_trees(read_regions(source))
 
 
+def test_a_shape_with_more_commas_than_a_table_may_have_columns():
+    table = pd.DataFrame({"name": ["a"], "g": [shapely.Point(8, 47).buffer(1, 2000)]})
+    assert read_regions(io.StringIO(table.to_csv(sep=";", index=False))).names == ("a",)
+
+
+def test_fields_in_a_description_that_came_from_kml():
+    tables = [f"<table><tr><th>AREA_N</th> <td>{name}</td></tr></table>" for name in TREES]
+    serials = [f"kml_{n}" for n in range(6)]
+    assert_trees(read_regions(io.BytesIO(geojson(frame(Name=serials, Description=tables)))))
+
+
 def test_a_cell_names_its_projection():
     cell = "SRID=27700;" + shapely.box(530_000, 180_000, 531_000, 181_000).wkt
     assert read_area(pd.DataFrame({"g": [cell]}), ON_EARTH).contains(shapely.Point(-0.121, 51.508))

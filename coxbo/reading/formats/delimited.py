@@ -78,7 +78,16 @@ def text_tables(file: File, encoding: str, head: str, progress: Progress | None)
 
 
 def _best_layout(head: str) -> _Layout:
-    return max((_layout(head, mark) for mark in _SEPARATORS), key=lambda found: found.merit)
+    """A separator that fills one cell, as commas do a shape, may seem to make too many columns."""
+    layouts, refusals = [], []
+    for mark in _SEPARATORS:
+        try:
+            layouts.append(_layout(head, mark))
+        except InputError as error:
+            refusals.append(error)
+    if refusals and not any(found.merit[0] for found in layouts):
+        raise refusals[0]
+    return max(layouts, key=lambda found: found.merit)
 
 
 def _table(name: str, size: int, layout: _Layout, blocks: Blocks) -> Table:

@@ -18,6 +18,7 @@ from coxbo.reading.formats.files import File
 from coxbo.reading.formats.json_shapes import SHAPE_KEYS, json_crs, json_shape
 from coxbo.reading.formats.layers import FEATURE_ID, Layer
 from coxbo.reading.formats.topology import Topology
+from coxbo.reading.formats.xml_places import described_fields
 from coxbo.reading.names import is_telling
 from coxbo.reading.table import text_of
 
@@ -179,6 +180,9 @@ def _attributes(item: Record, shape: BaseGeometry | None) -> Record:
     is_outline = isinstance(shape, shapely.Polygon | shapely.MultiPolygon)
     if item.keys() >= {"geometry", "properties"}:
         own = item["properties"] if isinstance(item["properties"], dict) else {}
+        # GeoJSON that was made from KML may have all its fields in a table there.
+        if "<td" in (description := str(own.get("Description") or own.get("description"))):
+            own = own | described_fields(description) | own
         # An outline's ID may be the only code that it has.
         is_coded = is_outline and item.get("id") is not None and "id" not in own
         return {**own, FEATURE_ID: item["id"]} if is_coded else own

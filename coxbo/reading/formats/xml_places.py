@@ -151,12 +151,16 @@ def _kml_rows(root: Element) -> Iterator[Row]:
             yield _kml_shape(node), _with_fields(cells, fields)
 
 
-def _kml_fields(placemark: Element) -> dict[str, str]:
-    description = placemark.findtext("description") or ""
+def described_fields(description: str) -> dict[str, str]:
+    """Those that a placemark's description lists."""
     lines = re.sub(r"<[^<>]*>", "", re.sub(r"(?i)<(br|/p|/li|/div)\b", "\n<", description))
     written = _IN_A_TABLE.findall(description) or _ON_A_LINE.findall(lines)
+    return {html.unescape(name).strip(): html.unescape(value) for name, value in written}
+
+
+def _kml_fields(placemark: Element) -> dict[str, str]:
     return (
-        {html.unescape(name).strip(): html.unescape(value) for name, value in written}
+        described_fields(placemark.findtext("description") or "")
         | {each.get("name", ""): each.findtext("value") or "" for each in placemark.iter("Data")}
         | {each.get("name", ""): each.text or "" for each in placemark.iter("SimpleData")}
     )

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
-from itertools import takewhile
+from itertools import chain, takewhile
 
 import numpy as np
 import pyarrow.compute as pc
@@ -12,17 +12,18 @@ from numpy.typing import NDArray
 from coxbo.reading import names
 from coxbo.reading.account import Account
 from coxbo.reading.languages import LANGUAGES, any_of, fold, pattern
-from coxbo.reading.numbers import SIDES, is_whole, parse_numbers, without_side
+from coxbo.reading.numbers import is_whole, parse_numbers, side_named, without_side
 from coxbo.reading.places.scatter import people_near
 from coxbo.reading.table import Table, Text, as_mask, is_blank, share_read, spread
 
 
 def _any_cell(sides: str, *also: str) -> str:
     """An expression for a cell that names one of these sides. Accents are optional."""
-    written = {
-        word for each in LANGUAGES.values() for side in _WAYS for word in each.get(side, "").split()
+    written = (each.get(way, "").split() for each in LANGUAGES.values() for way in _WAYS)
+    words = {*"nsewo", *chain.from_iterable(written)}
+    named = {
+        form for word in words if side_named(word) in set(sides) for form in (word, fold(word))
     }
-    named = {word for word in written | set(SIDES) if SIDES[fold(word)] in sides}
     return rf"(?i)^[\s\pP]*({'|'.join([any_of(frozenset(named)), *also])})[\s\pP]*$"
 
 
@@ -97,7 +98,7 @@ def marked_columns(table: Table) -> tuple[str, str] | None:
         cells = [unicodedata.normalize("NFKC", cell) for cell in text.to_pylist()]
         sides = np.array([without_side(cell)[1] for cell in cells])
         # House numbers and flats are written 12E too.
-        is_fine = np.array([bool(re.search(r"\d\D{1,2}\d", cell)) for cell in cells], dtype=bool)
+        is_fine = np.array([bool(re.search(r"\d\D{1,3}\d", cell)) for cell in cells], dtype=bool)
         for axis, ways, alone in (("x", "EWO", _CELLS[0]), ("y", "NS", _CELLS[1])):
             if share_read(text, np.isin(sides, list(ways)) & is_fine) > 0.8:
                 if share_read(text, np.isfinite(parse_numbers(text, angles=True))) > 0.8:

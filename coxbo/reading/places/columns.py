@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from coxbo.errors import InputError
 from coxbo.reading import names
 from coxbo.reading.names import Moment
-from coxbo.reading.numbers import SIDES, parse_numbers
+from coxbo.reading.numbers import parse_numbers, side_named
 from coxbo.reading.places.angles import fraction_columns, hemisphere_columns, marked_columns
 from coxbo.reading.places.points import parse_points
 from coxbo.reading.places.scatter import in_degrees, looks_like_a_map, seem_swapped
@@ -119,7 +119,7 @@ def coordinates(text: list[Text], plan: PlacePlan) -> tuple[Array, Array]:
     if len(text) == 2:
         x, y = (parse_numbers(column, angles=plan.units == "degrees") for column in text)
         for values, name, side in zip((x, y), plan.columns, "WS", strict=True):
-            counts_that_way = SIDES.get(names.spaced(name).rpartition(" ")[2]) == side
+            counts_that_way = side_named(names.spaced(name).rpartition(" ")[2]) == side
             if counts_that_way and plan.units == "degrees" and not (values < 0).any():
                 np.negative(values, out=values)
         return x, y

@@ -223,12 +223,13 @@ def _date_spans(
             orders["s"] = "year"
     else:
         orders = dict.fromkeys(("4ss", "3ss"), "year month day")
-        orders |= dict.fromkeys(("ss4", "sss"), "month day year")
+        orders |= dict.fromkeys(("ss4", "ss3", "sss"), "month day year")
         if has_era or re.search("[年년]", text):
-            orders |= {"sss": "year month day", "ss": "year month", "3s": "year month"}
+            orders |= {"sss": "year month day", "ss": "year month"}
         # With a point or a comma, these would be decimal numbers.
         if not re.search(r">[.,]<", text):
             orders |= {"4s": "year month", "s4": "month year", "43": "year day_of_year"}
+            orders["3s"] = "year month"
     if widths not in orders:
         return None
     return dict(zip(orders[widths].split(), numbers, strict=True))

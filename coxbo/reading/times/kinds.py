@@ -5,15 +5,17 @@ from enum import Enum, auto
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from coxbo.reading import names
 from coxbo.reading.numbers import parse_numbers
-from coxbo.reading.table import Table, is_blank, share_read, spread
+from coxbo.reading.table import Table, Text, is_blank, share_read, spread
 from coxbo.reading.times.clocks import range_starts
 from coxbo.reading.times.date_fields import date_fields
 from coxbo.reading.times.date_layouts import month_number
-from coxbo.reading.times.numeric import numbers_as_dates, with_separators
+from coxbo.reading.times.dates import Dates
+from coxbo.reading.times.numeric import numbers_as_dates, packed_dates, with_separators
 
 
 class Kind(Enum):
@@ -29,6 +31,7 @@ class Kind(Enum):
 
 
 DATES = (Kind.DATE_AND_CLOCK, Kind.DATE, Kind.WEEK, Kind.MONTH)
+_WITH_UNIT = r"^\s*(\d+) ?[年月日時时分년월일시분]\s*$"
 
 
 @dataclass(frozen=True)
@@ -53,7 +56,16 @@ def examine(table: Table, name: str) -> Column:
     column = Column(name, Kind.TEXT, text, part, qualifiers)
     if column.says_time and part in (None, "hour") and not names.DATE.search(names.spaced(name)):
         column = replace(column, text=range_starts(text))
+    if part in names.PARTS:
+        column = replace(column, text=without_unit(column.text))
     return replace(column, kind=_kind(column))
+
+
+def without_unit(text: Text) -> Text:
+    """3 for 3月. The same column if it has no such cells."""
+    if not pc.any(pc.match_substring_regex(spread(text), _WITH_UNIT)).as_py():
+        return text
+    return pc.replace_substring_regex(text, _WITH_UNIT, r"\1")
 
 
 def _kind(column: Column) -> Kind:
@@ -62,7 +74,9 @@ def _kind(column: Column) -> Kind:
         return Kind.BLANK
     numbers = parse_numbers(text)
     if share_read(text, np.isfinite(numbers)) > 0.8:
-        found = numbers_as_dates(numbers, column.name) if column.says_time else None
+        found = (
+            numbers_as_dates(numbers, column.name) if column.says_time else _surely_dates(numbers)
+        )
         if found is None:
             return Kind.NUMBER if with_separators(numbers, column.name) is None else Kind.DATE
         days = found[0].days
@@ -82,6 +96,14 @@ def _kind(column: Column) -> Kind:
     if share_read(text, np.array([month_number(cell) > 0 for cell in text.to_pylist()])) > 0.8:
         return Kind.MONTH_NAME
     return Kind.NUMBER if share_read(text, np.isfinite(numbers)) >= 0.5 else Kind.TEXT
+
+
+def _surely_dates(numbers: NDArray[np.float64]) -> tuple[Dates, str] | None:
+    """Under a heading that says nothing, all must be dates, and of more than one month."""
+    known = numbers[np.isfinite(numbers)]
+    found = packed_dates(known) if len(np.unique(known)) >= 10 else None
+    is_sure = found and np.isfinite(found[0].days).all() and np.ptp(found[0].days) > 31
+    return found if is_sure else None
 
 
 def _date_kind(unit: str, seconds: NDArray[np.float64]) -> Kind:

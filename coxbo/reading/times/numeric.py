@@ -35,34 +35,15 @@ def is_numeric(text: Text) -> bool:
 
 def numbers_as_dates(values: Array, name: str) -> tuple[Dates, str] | None:
     """The dates that a column's numbers stand for, and how. None for plain numbers."""
-    some = values[:: max(len(values) // 20_000, 1)]
-    some = some[np.isfinite(some) & (some != 0)]
+    some = _some(values)
     if not len(some):
         return None
     words = names.spaced(name)
     says_date = bool(names.DATE.search(words))
     digits = len(f"{np.median(some):.0f}")
     says_month = says_date or names.MONTH & set(words.split())
-    for era in (0, MINGUO, BUDDHIST) if is_whole(some) else ():
-        # Minguo years have grown from two digits to three.
-        width = len(f"{np.quantile(some, 0.98):.0f}") + 1 if era == MINGUO else digits
-        if width not in (8, 10, 12, 14) and not (width == 6 and says_month):
-            continue
-        # 250131 is no month of the Buddhist year 2501.
-        if era == BUDDHIST and width in (6, 10) and np.median(some) < 2532 * 10 ** (width - 4):
-            continue
-        shift = era * 10.0 ** (width - 4)
-        days = _packed_dates(some + shift, width)
-        earliest = -25_567 if width > 8 or era else -140_000
-        latest = time.time() / 86_400 + 730 if era else 47_482
-        if np.mean((days >= earliest) & (days < latest)) >= (
-            0.6 if width == 8 and not era else 0.9
-        ):
-            dates = Dates(
-                _packed_dates(values + shift, width), unit="month" if width == 6 else "day"
-            )
-            how = f"dates written as {'YYYYMMDDhhmmss'[era == MINGUO : width]}"
-            return dates, f"{how}, in the {era_words(era)}" if era else how
+    if found := packed_dates(values, months=bool(says_month)):
+        return found
     if digits == 7 and is_whole(some) and with_separators(some, name) is None:
         days = ordinal_days(*np.divmod(some, 1000))
         says_ordinal = says_date or names.DAY_OF_YEAR.search(words)
@@ -81,6 +62,41 @@ def numbers_as_dates(values: Array, name: str) -> tuple[Dates, str] | None:
         days = np.where((values > 60) & (values < 1e6), values - _SPREADSHEET_EPOCH_DAYS, np.nan)
         return Dates(np.round(days * 86_400) / 86_400), "a spreadsheet's count of days from 1900"
     return None
+
+
+def packed_dates(values: Array, *, months: bool = False) -> tuple[Dates, str] | None:
+    """Such as 20220131, or with `months` 202201, in any era."""
+    some = _some(values)
+    for era in (0, MINGUO, BUDDHIST) if len(some) and is_whole(some) else ():
+        # Minguo years have grown from two digits to three.
+        width = (
+            len(f"{np.quantile(some, 0.98):.0f}") + 1
+            if era == MINGUO
+            else len(f"{np.median(some):.0f}")
+        )
+        if width not in (8, 10, 12, 14) and not (width == 6 and months):
+            continue
+        # 250131 is no month of the Buddhist year 2501.
+        if era == BUDDHIST and width in (6, 10) and np.median(some) < 2532 * 10 ** (width - 4):
+            continue
+        shift = era * 10.0 ** (width - 4)
+        days = _unpacked_days(some + shift, width)
+        earliest = -25_567 if width > 8 or era else -140_000
+        latest = time.time() / 86_400 + 730 if era else 47_482
+        if np.mean((days >= earliest) & (days < latest)) >= (
+            0.6 if width == 8 and not era else 0.9
+        ):
+            dates = Dates(
+                _unpacked_days(values + shift, width), unit="month" if width == 6 else "day"
+            )
+            how = f"dates written as {'YYYYMMDDhhmmss'[era == MINGUO : width]}"
+            return dates, f"{how}, in the {era_words(era)}" if era else how
+    return None
+
+
+def _some(values: Array) -> Array:
+    some = values[:: max(len(values) // 20_000, 1)]
+    return np.asarray(some[np.isfinite(some) & (some != 0)])
 
 
 def with_separators(values: Array, name: str) -> pa.Array | None:
@@ -102,7 +118,7 @@ def with_separators(values: Array, name: str) -> pa.Array | None:
     return pc.replace_substring_regex(pc.ascii_lpad(text, digits, "0"), "^(..)(..)", r"\1-\2-")
 
 
-def _packed_dates(values: Array, digits: int) -> Array:
+def _unpacked_days(values: Array, digits: int) -> Array:
     padded = np.where((values > 0) & (values < 10.0**digits), values, 0) * 10.0 ** (14 - digits)
     date, clock = np.divmod(padded.astype(np.int64), 10**6)
     days = civil_days(date // 10_000, date // 100 % 100, date % 100 + (digits == 6))

@@ -18,6 +18,7 @@ from coxbo.reading.times.columns import Plan
 from coxbo.reading.times.date_layouts import month_number
 from coxbo.reading.times.dates import Dates, drop_missing_weeks, parse_dates
 from coxbo.reading.times.eras import to_common_era
+from coxbo.reading.times.kinds import without_unit
 from coxbo.reading.times.local import on_one_clock
 from coxbo.reading.times.numeric import is_numeric, numbers_as_dates, with_separators
 from coxbo.reading.times.precision import bare_dates, check_period, coarsened, warn_of_midnights
@@ -52,6 +53,7 @@ def read_times(
 ) -> Times:
     """Times for all rows, so that the whole column settles its format. Drops those without."""
     text = {role: columns[name] for role, name in plan.items()}
+    text |= {role: without_unit(text[role]) for role in text.keys() & names.PARTS}
     lead = next(role for role in ("date", "number", "year") if role in plan)
     if lead == "year":
         dates = _from_parts(text, plan, account)

@@ -114,6 +114,7 @@ def test_a_wide_map_keeps_places_that_mirror_others(read):
         ("Austin", "a;b;c;d", "{y};N;{x};W"),
         ("Austin", "北緯;西経", "{y};{x}"),
         ("Dubai", "a;b", "{yd}°{ym}' с.ш.;{xd}°{xm}' в.д."),
+        ("Dubai", "a;b", "{yd}°  {ym}' K;{xd}°  {xm}' D"),
         ("Dubai", "a;b", "{yd}°{ym}';{xd}°{xm}'"),
         ("Dubai", "緯度(度);緯度(分);経度(度);経度(分)", "{yd};{ym};{xd};{xm}"),
         ("Dubai", "Enlem;dk;Boylam;dk", "{yd};{ym};{xd};{xm}"),
@@ -147,3 +148,8 @@ def test_unnamed_columns_on_land_either_way_go_to_the_town_or_are_asked_about(re
     assert events.x[0] == 55.3
     events = read("date,a,b", *(f"2022-01-31,{22.5 - n / 997:.5f},{24.2:.5f}" for n in range(9)))
     assert events.x is None and "'a' and 'b' may hold them" in events.report.warnings[0]
+
+
+def test_other_languages_letters_count_only_beside_a_sign_of_degrees(read):
+    assert read("date,a,b", "2022-01-31,12.5K,3.25B").x is None
+    assert read("lat,lon_b,class", "41.8,87.6,B").x[0] == 87.6

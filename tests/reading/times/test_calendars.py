@@ -57,6 +57,9 @@ def written(form, t):
         ("Tarih;Saat", "{t.day} {tr} {t.year};{t:%H:%M}"),
         ("pvm", "{t.day}. {fi}kuuta {t.year} klo {t:%H:%M}"),
         ("Yıl;Ay;Gün;Saat", "{t:%Y;%m;%d;%H:%M}"),
+        ("年;月;日;時;分", "{t.year}年;{t.month}月;{t.day}日;{t.hour}時;{t.minute}分"),
+        ("qq;time", "{roc}{t:%m%d;%H:%M}"),
+        ("date", "{t:%d/%m}/{roc} {t:%H:%M}"),
         ("aa;bb;cc;ee;ff", "{t:%Y;%m;%d;%H;%M}"),
         ("mwaka;mwezi;siku;saa", "{be};{t:%m;%d;%H:%M}"),
         ("nap;hó;év;óra", "{t:%d;%m;%Y;%H:%M}"),
@@ -90,6 +93,7 @@ def test_what_only_looks_like_another_calendar(read, times):
     assert times(read("date", "1012023", "13012023"))[0] == "2023-01-01 00:00:00"
     assert times(read("time", "1120103000"))[0] == "2005-06-30 03:43:20"
     assert read("case,lon,lat", "345-10-12,8.5,47.4").t is None
+    assert read("q,lon,lat", *(f"{20220101 + n},8.5,47.4" for n in range(99))).t is None
     assert "Hijri" in read("date", "1402/01/13", "1402/02/14").report.warnings[0]
 
 
