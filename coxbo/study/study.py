@@ -24,11 +24,10 @@ from coxbo.study.choosing.offer import Offer, Told, within_limits
 from coxbo.study.evidence.history import Past
 from coxbo.study.evidence.log import Log
 from coxbo.study.evidence.observed import Observed
-from coxbo.study.evidence.steps import Kind, Records, Step, reason, sentence
+from coxbo.study.evidence.steps import Kind, Records, Step
 from coxbo.study.evidence.validation import (
     check_hidden,
     checked_effort,
-    checked_found,
     checked_records,
     checked_regions,
     unit_points,
@@ -42,6 +41,7 @@ from coxbo.study.outlook import outlook_for, total
 from coxbo.study.predictive import Forecast
 from coxbo.study.randomness import Purpose, generator
 from coxbo.study.settings import Costs, Settings, Strategy
+from coxbo.study.telling import Look
 from surrogate.arrays import Floats
 from surrogate.model.summary import Summary
 from surrogate.model.terms import Excitation, Model, Term, as_model
@@ -187,8 +187,9 @@ class Study:
         Args:
             effort: The share of the region's events that the look would have seen.
         """
-        index = len(self.steps)
-        step = self._step(index, region, self.quote(region), found, effort)
+        index, effort = len(self.steps), checked_effort(effort)
+        quote = self.quote(region).times(effort)
+        step = self._look(index, region).told(quote, found, effort)
         listing = self.listing.quoting({region.key: self.listing.quote_for(region.key)})
         # One statement, so that Ctrl-C cannot leave half a step.
         self._log, self.listing = self._log.with_step(index, step), listing
@@ -214,13 +215,14 @@ class Study:
             quote = Quote(old.forecast, old.outcome, index).times(effort / old.effort)
             if effort != old.effort and (whole := self.listing.quotes.get(old.region.key)):
                 quote = whole.times(effort)
-            step = self._retold(old, quote, found, effort)
+            step = Look.of(self.domain, self.settings, old).told(quote, found, effort)
         else:
             check_hidden(self._log.without_step(index).observed(), region)
             # A forecast that rests on this very count would flatter the model.
             listed = self.listing.quote_for(region.key)
             listed = listed if listed and not listed.rests_on(index) else None
-            step = self._step(index, region, listed or self._quoted(region, index), found, effort)
+            quote = (listed or self._quoted(region, index)).times(effort)
+            step = self._look(index, region).told(quote, found, effort)
             self.listing = self.listing.quoting({region.key: listed})
         self._mend(self._log.with_step(index, step), index)
         return step
@@ -394,9 +396,8 @@ class Study:
             listed = self.listing.quotes.get(old.region.key)
             if listed.rests_on(mended) if listed else index > mended:
                 quote = (listed or self._quoted(old.region, index)).times(old.effort)
-                self._log = self._log.with_step(
-                    index, self._retold(old, quote, old.told, old.effort)
-                )
+                step = Look.of(self.domain, self.settings, old).told(quote, old.told, old.effort)
+                self._log = self._log.with_step(index, step)
 
     def strategy_at(self, step: int) -> Strategy:
         return self.steps[step].strategy if step < len(self.steps) else self.strategy
@@ -457,40 +458,11 @@ class Study:
         scaled = self.domain.scaling.region(*region.key)
         return Quote.of(outlook_for(self.posterior(step), self.observed(step), scaled, rng), step)
 
-    def _step(
-        self, index: int, region: Region, quote: Quote, found: Events | int, effort: float
-    ) -> Step:
-        effort, (choice, seconds) = checked_effort(effort), self.choice(index)
+    def _look(self, index: int, region: Region) -> Look:
+        choice, seconds = self.choice(index)
         kind: Kind = "manual"
         if region.key in self.listing.keys or region.key in choice.best(choice.offer.room or 1):
             kind = "initial" if index < self.initial and not self.settings.named else "chosen"
         if region.key in self.settings.named:
             kind = "initial"
-        bare = Step(
-            region=region,
-            kind=kind,
-            forecast=quote.forecast,
-            found=0,
-            sentence="",
-            seconds=seconds,
-            events=None,
-            strategy=self.strategy_at(index),
-            outcome=quote.outcome,
-        )
-        return self._retold(bare, quote.times(effort), found, effort)
-
-    def _retold(self, step: Step, quote: Quote, found: Events | int, effort: float) -> Step:
-        """`quote` is for a look of that effort."""
-        events, count = checked_found(self.domain, step.region, found)
-        priced = Prices.in_force(self.domain, self.settings, step.strategy) is not None
-        named = step.region.key in self.settings.named
-        why = reason(step.kind, step.strategy, named=named, priced=priced)
-        return replace(
-            step,
-            forecast=quote.forecast,
-            found=count,
-            effort=effort,
-            events=events,
-            sentence=sentence(self.domain, step.region, why, quote.forecast, count, effort),
-            outcome=replace(quote.outcome, found=count),
-        )
+        return Look(self.domain, self.settings, region, kind, self.strategy_at(index), seconds)

@@ -7,20 +7,20 @@ from threading import Barrier, BrokenBarrierError
 import pytest
 
 from coxbo import InputError, Study
-from coxbo.study import study as study_module
+from coxbo.study import telling
 from coxbo.study.run import domain_for
 from tests.simulated import hill
 
 
 def test_of_two_threads_that_tell_one_region_one_is_refused(monkeypatch, tmp_path):
-    study, meeting, check = Study(domain_for(hill())), Barrier(2), study_module.checked_found
+    study, meeting, check = Study(domain_for(hill())), Barrier(2), telling.checked_found
 
     def check_together(*arguments):
         with suppress(BrokenBarrierError):
             meeting.wait(0.3)
         return check(*arguments)
 
-    monkeypatch.setattr(study_module, "checked_found", check_together)
+    monkeypatch.setattr(telling, "checked_found", check_together)
     region = study.ask()
     with ThreadPoolExecutor(2) as pool:
         tries = [pool.submit(study.tell, region, count) for count in (1, 2)]

@@ -142,6 +142,29 @@ def test_a_click_on_the_next_regions_empty_form_right_after_an_entry_is_passed_o
     assert page.message.text.startswith("Recorded 6 for") and len(page.study.steps) == 1
 
 
+def test_any_region_can_be_entered_and_an_entry_moved(monkeypatch):
+    def press(section, button):
+        app.session_state[f"folded_{section}"] = True
+        assert not (named(app.button, button).click() if button else app).run().exception
+
+    app, page = month_of_2030(monkeypatch, 20)
+    press("Enter another region", None)
+    named(app.selectbox, "Window").select_index(1)
+    press("Enter another region", None)
+    named(app.number_input, "Its count").set_value(7)
+    press("Enter another region", "Enter")
+    assert [(step.region.start.day, step.found) for step in page.study.steps] == [(4, 7)]
+    app.session_state["folded_Enter another region"] = False
+    press("Correct an entry", None)
+    assert named(app.selectbox, "Entry").options == ["4 January to 6 January 2030"]
+    app.toggle[0].set_value(True)
+    press("Correct an entry", None)
+    named(app.selectbox, "Window").select_index(2)
+    press("Correct an entry", None)
+    press("Correct an entry", "Correct")
+    assert [(step.region.start.day, step.found) for step in page.study.steps] == [(7, 7)]
+
+
 def test_records_from_before_the_period_are_its_history_and_files_add_up():
     study, events = ward_run().study, with_past()
     early, late = (

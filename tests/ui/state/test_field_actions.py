@@ -9,6 +9,7 @@ import pytest
 from coxbo import InputError, Study
 from coxbo.storage.autosave import saved_studies
 from coxbo.study.frames import Frame
+from coxbo.terms import Space
 from coxbo.ui.state import fieldwork
 from tests.study.choosing.wards import HOURS
 from tests.ui.state import weeks
@@ -33,7 +34,8 @@ class Walk:
     def __init__(self, seed, monkeypatch):
         self.rng, self.monkeypatch, self.day = random.Random(seed), monkeypatch, 0
         weeks.on_day(monkeypatch, 0)
-        page = weeks.started(per_window=self.rng.choice([2, 3, None]), cost="hours", budget=40)
+        limits = {"per_window": self.rng.choice([2, 3, None]), "cost": "hours", "budget": 40}
+        page = weeks.started(model=Space(4), **limits)
         self.tabs, self.entered, self.sheet = [page, weeks.another_tab(page)], {}, None
         self.expected = {}
 

@@ -1,19 +1,24 @@
 """The weekly cycle, across dates, restarts and tabs."""
 
 import io
-from datetime import timedelta
+import shutil
+from datetime import date, timedelta
+from pathlib import Path
 
+import pandas as pd
 import pytest
 
 from coxbo import Domain, InputError
 from coxbo.figures.board.field_sheet import field_sheet
 from coxbo.figures.step.scene import scene_of
-from coxbo.storage.autosave import saved_studies
+from coxbo.storage.autosave import autosave_folder, saved_studies
+from coxbo.storage.kept_study import KeptStudy
 from coxbo.storage.run_file.loading import load_run
 from coxbo.storage.run_file.saving import run_bytes
 from coxbo.ui.panels.files import exported
 from coxbo.ui.state import calendar, fieldwork
 from coxbo.ui.state.actions import act, shot_of
+from coxbo.ui.state.field_workspace import FieldWorkspace
 from tests.study.choosing.wards import HOURS, wards
 from tests.ui.state.weeks import (
     MONDAY,
@@ -180,6 +185,20 @@ def test_a_studys_own_run_file_opens_that_study_unless_the_two_have_parted():
     page.open(theirs)
     assert "kept beside it as “Simulated patrols (2)”" in page.message.text
     assert [each.entries for each in saved_studies()] == [1, 1]
+
+
+def test_a_study_that_the_last_release_saved_goes_on_in_its_own_file(monkeypatch):
+    monkeypatch.setattr(calendar, "today", lambda: date(2022, 2, 11))
+    fixtures, page = Path(__file__).parents[2] / "fixtures", FieldWorkspace()
+    autosave_folder().mkdir(parents=True)
+    shutil.copy(fixtures / "version-2-field.coxbo", autosave_folder())
+    page.go_on(KeptStudy.at(saved_studies()[0].path))
+    page.settle()
+    table = pd.read_csv(fixtures / "version-2-field-list.csv")
+    assert [region.name for region in page.study.pending] == table["region"].tolist()
+    assert bring_back(page, table.assign(found=3)) == "Recorded 3 results."
+    assert weeks_listed(page) == {2} and shown(restarted(page)) == shown(page)
+    assert [(each.title, each.entries) for each in saved_studies()] == [("Simulated patrols", 7)]
 
 
 @pytest.mark.parametrize("numbered", [True, False])
