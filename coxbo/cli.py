@@ -7,35 +7,24 @@ from collections.abc import Sequence
 from difflib import get_close_matches
 from importlib.metadata import version
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 from typer import Argument, Option
 
 from coxbo.errors import InputError
+from coxbo.questions.registry import QUESTIONS
 from coxbo.samples.catalogue import SAMPLES
 from coxbo.storage.files import remedy_for, shortened
 from coxbo.terminal import output
-from coxbo.terminal.arguments import (
-    SOURCE_HELP,
-)
-from coxbo.terminal.commands.compare import compare
+from coxbo.terminal.arguments import SOURCE_HELP
 from coxbo.terminal.commands.export import export
 from coxbo.terminal.commands.fit import fit
-from coxbo.terminal.commands.forecast import backtest, forecast
 from coxbo.terminal.commands.inspect import inspect
-from coxbo.terminal.commands.overview import overview
 from coxbo.terminal.commands.paper import paper
+from coxbo.terminal.commands.question import command_for
 from coxbo.terminal.commands.resume import resume
 from coxbo.terminal.commands.run import run
-
-commands = typer.Typer(
-    help="Where and when to look next: Bayesian optimisation over Gaussian Cox processes. "
-    "With no command, opens the app.",
-    add_completion=False,
-    pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
 
 
 def app(
@@ -74,21 +63,22 @@ def serve(
     serve_class(source, host=host, names=allow_host or (), port=port, seats=seats, memory=memory)
 
 
-for command in (
-    app,
-    inspect,
-    overview,
-    forecast,
-    backtest,
-    fit,
-    run,
-    resume,
-    export,
-    compare,
-    paper,
-    serve,
-):
-    commands.command()(command)
+def all_commands() -> typer.Typer:
+    group = typer.Typer(
+        help="Where and when to look next: Bayesian optimisation over Gaussian Cox processes. "
+        "With no command, opens the app.",
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    questions = map(command_for, QUESTIONS)
+    command: Any
+    for command in (app, inspect, *questions, fit, run, resume, export, paper, serve):
+        group.command()(command)
+    return group
+
+
+commands = all_commands()
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

@@ -44,6 +44,7 @@ class Events:
         time_unit: What one unit of undated `t` is called, such as "year".
         zone: The clock that dated `t` is on, such as "UTC" or "America/Chicago", if it is known.
         attributes: Other columns of the table, by name, each (n,) of text. A study ignores them.
+        unmerged: Where rows that share an ID were merged, all of them, for filters to look at.
     """
 
     x: NDArray[np.float64] | None = None
@@ -56,6 +57,7 @@ class Events:
     zone: str | None = None
     report: Report = field(default_factory=Report)
     attributes: Mapping[str, NDArray[Any]] = field(default_factory=dict)
+    unmerged: "Unmerged | None" = None
 
     def __len__(self) -> int:
         column = self.t if self.x is None else self.x
@@ -65,4 +67,20 @@ class Events:
         """Those rows, with their attributes. The report told of the whole, so it is dropped."""
         x, y, t = (None if each is None else each[rows] for each in (self.x, self.y, self.t))
         attributes = {name: values[rows] for name, values in self.attributes.items()}
-        return replace(self, x=x, y=y, t=t, attributes=attributes, report=Report())
+        return replace(self, x=x, y=y, t=t, attributes=attributes, report=Report(), unmerged=None)
+
+
+@dataclass(frozen=True, eq=False)
+class Unmerged:
+    """Events before merging, with each one's row and the key of its ID, which is 0 if blank."""
+
+    events: Events
+    rows: NDArray[np.intp]
+    ids: NDArray[np.uint64]
+
+    def firsts(self, kept: NDArray[np.bool_]) -> NDArray[np.intp]:
+        """Of the events that are `kept`, those of the first row with each ID."""
+        places = np.flatnonzero(kept)
+        rows, ids = self.rows[places], self.ids[places]
+        _, first, group = np.unique(ids, return_index=True, return_inverse=True)
+        return np.asarray(places[(ids == 0) | (rows == rows[first][group])])

@@ -24,7 +24,7 @@ def save(tab: Tab, name: str) -> None:
 def main() -> None:
     with served() as url, chromium() as browser:
         tab = Window(browser).open(url)
-        tab.page.get_by_role("link", name="Overview").click()
+        tab.go("Overview")
         tab.answered("tiles")
         tab.choose("Regions", "Chicago's community areas")
         tab.answered("77 regions")
@@ -33,7 +33,7 @@ def main() -> None:
         tab = Window(browser).open(f"{url}?sample=chicago-shootings&rule=cumulative")
         tab.run(37)
         save(tab, "app")
-        tab.page.get_by_role("link", name="Compare").click()
+        tab.go("Compare")
         tab.button("Compare").click()
         tab.part("legend").first.wait_for(timeout=600_000)
         save(tab, "compare")

@@ -33,4 +33,6 @@ def on_clock(events: Events, zone: str) -> Events:
     zone, t = zone_named(zone), events.t
     if t is not None and events.zone and events.precision == "exact":
         t = from_utc(zone, t - utc_offsets(events.zone, t))
-    return replace(events, t=t, zone=zone)
+    if unmerged := events.unmerged:
+        unmerged = replace(unmerged, events=on_clock(unmerged.events, zone))
+    return replace(events, t=t, zone=zone, unmerged=unmerged)

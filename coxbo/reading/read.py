@@ -8,7 +8,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from coxbo.errors import InputError
-from coxbo.events import Events, Report
+from coxbo.events import Events, Report, Unmerged
 from coxbo.quantities import counted
 from coxbo.reading import limits
 from coxbo.reading.account import Account
@@ -142,10 +142,11 @@ def table_events(
     del text
     pa.default_memory_pool().release_unused()
     values = [*([places.x, places.y] if places else []), *([times.t] if times else [])]
-    repeats.handle_shared_ids(keys, values, merge_ids, account)
+    usable = account.kept.copy()
+    ids = repeats.handle_shared_ids(keys, values, merge_ids, account)
 
     _tell_of_losses(account)
-    rows: NDArray[np.bool_] | NDArray[np.intp] = account.kept
+    rows: NDArray[np.bool_] | NDArray[np.intp] = usable
     if counts is not None:
         rows = np.repeat(np.flatnonzero(rows), counts[rows].astype(np.intp))
     events = _events(places, times, rows, account)
@@ -158,7 +159,11 @@ def table_events(
         columns=_roles(chosen, places) | ({"count": (count,)} if count else {}),
         filters=in_words(filters),
     )
-    return replace(events, report=report, attributes=carried.of_rows(rows))
+    events = replace(events, attributes=carried.of_rows(rows))
+    if ids is not None:
+        unmerged = Unmerged(events, np.arange(len(ids))[rows], ids[rows])
+        events = replace(events.take(account.kept[rows]), unmerged=unmerged)
+    return replace(events, report=report)
 
 
 def _load(

@@ -2,11 +2,13 @@
 
 import numpy as np
 
+from coxbo.errors import InputError
 from coxbo.quantities import number
 from coxbo.study.choosing.offer import Offer
 from coxbo.study.study import Study
 
 _USUAL_STEPS = 20
+_VAST, _FEW_REGIONS = 1_000_000, 100
 
 
 def planned_steps(study: Study, usual: int = _USUAL_STEPS) -> int:
@@ -56,3 +58,17 @@ def why_ended(study: Study, step: int) -> str:
     if len(Offer.after(study.told(step), observed, study.settings, unlimited).candidates):
         return "What is left of the budget buys no region"
     return "The last window is over"
+
+
+def checked_steps(study: Study, steps: int | None) -> int:
+    """Any number past the regions means all of them, but a vast one on a large study is a slip."""
+    steps = planned_steps(study) if steps is None else steps
+    regions = len(study.observed().candidates())
+    initial = 0 if study.steps else study.initial
+    for flag, count in (("--initial", initial), ("--steps", steps)):
+        if count >= _VAST and regions > _FEW_REGIONS:
+            raise InputError(
+                f"{flag} is {count:,}, but the study has only {regions:,} regions to reveal. Give "
+                "that many or fewer."
+            )
+    return steps

@@ -2,6 +2,7 @@
 
 from copy import copy
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 from pydantic import field_validator
@@ -91,6 +92,12 @@ class Run:
         if dataset.truth is not None and len(domain.scaling.bounds) == axes:
             truth = Truth.of(dataset.truth, domain)
         return cls(study, hidden, about, districts_on(domain, dataset), truth)
+
+    @cached_property
+    def dataset(self) -> Dataset:
+        """The hidden events, with their labels."""
+        assert self.hidden is not None
+        return Dataset(events=self.hidden.events, **self.about.model_dump(exclude={"warnings"}))
 
     def advance(self, region: Region | None = None) -> Step | None:
         """Reveal a region; by default, the one proposed. None once there is none to propose."""

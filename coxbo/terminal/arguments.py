@@ -5,7 +5,6 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from coxbo.figures.board.takeaways import TAKEAWAYS
 from coxbo.samples.catalogue import SAMPLES
 from coxbo.terminal.destinations import EXPORTS
 
@@ -21,6 +20,4 @@ Batch = Annotated[
 ]
 RunOut = Annotated[Path | None, Option(metavar="RUN.coxbo", help="Save the run here.")]
 FileOut = Annotated[Path, Option(metavar="FILE", help=f"One of {', '.join(EXPORTS)}.")]
-BoardOut = Annotated[Path | None, Option(metavar="FILE", help=f"One of {', '.join(TAKEAWAYS)}.")]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object.")]
-Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this dask cluster.")]

@@ -25,12 +25,13 @@ def check_run_out(out: Path | None) -> None:
         raise InputError(f"--out would write over {out}. Choose a name that ends in .coxbo.")
 
 
-def check_out(out: Path, suffixes: Sequence[str], *inputs: str | Path | None) -> None:
+def check_out(out: Path, suffixes: Sequence[str], *inputs: object) -> None:
     """Before any long work, and so that no input is written over."""
     if out.suffix.lower() not in suffixes:
         raise InputError(f"--out must end in one of {', '.join(suffixes)}, but is {out.name}.")
     check_writable(out)
-    if out.exists() and any(each and Path(each).exists() and out.samefile(each) for each in inputs):
+    paths = [Path(each) for each in inputs if isinstance(each, str | Path)]
+    if out.exists() and any(each.exists() and out.samefile(each) for each in paths):
         raise InputError(f"--out would write over {out}, which is an input. Choose another name.")
 
 

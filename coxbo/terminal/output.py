@@ -13,7 +13,6 @@ from rich.table import Table
 from rich.text import Text
 
 from coxbo.figures.board.parts import Board
-from coxbo.questions.compare.comparison import HEADINGS, Comparison
 
 _MOST_ROWS = 15
 # Text from a file must not drive the terminal.
@@ -112,15 +111,3 @@ def _say_table(titles: Sequence[str], *rows: Sequence[str]) -> None:
 
 def _plain(text: str) -> Text:
     return Text(_ends(_printable(text), _LONGEST_CELL))
-
-
-def say_comparison(comparison: Comparison) -> None:
-    rows = comparison.table()
-    shown = [name for name in HEADINGS if any(row[name] is not None for row in rows.values())]
-    table = Table(box=None, pad_edge=False)
-    table.add_column("Strategy", no_wrap=True)
-    for name in shown:
-        table.add_column(HEADINGS[name].title, justify="right")
-    for strategy, row in rows.items():
-        table.add_row(strategy, *(HEADINGS[name].written(row[name]) for name in shown))
-    Console(width=None if sys.stdout.isatty() else 160).print(table)

@@ -13,14 +13,12 @@ from coxbo.errors import InputError
 from coxbo.quantities import counted
 from coxbo.storage.json_report import summarise
 from coxbo.storage.run_file.saving import pack_frames, save_run
-from coxbo.study.limits import history_text, planned_steps, spending_text, why_ended
+from coxbo.study.limits import checked_steps, history_text, spending_text, why_ended
 from coxbo.study.outlook import total_text
 from coxbo.study.run import CRIME_NOTE, Run
 from coxbo.terminal.output import note, progress_bar, say, say_json
 
 _CHECKPOINT_SECONDS = 2.0
-_VAST = 1_000_000
-_FEW_REGIONS = 100
 
 
 def step_and_report(
@@ -28,7 +26,7 @@ def step_and_report(
 ) -> None:
     """Finish the initial regions, then take `steps` more."""
     study, before = run.study, len(run.study.steps)
-    steps = checked_steps(run, steps)
+    steps = checked_steps(study, steps)
     if study.history and not (as_json or before):
         note(history_text(study, run.about.noun))
     try:
@@ -70,20 +68,6 @@ def step_and_report(
     for line in (run.about.credit, CRIME_NOTE * run.about.is_crime, out and f"Saved {out}"):
         if line:
             note(line)
-
-
-def checked_steps(run: Run, steps: int | None) -> int:
-    """Any number past the regions means all of them, but a vast one on a large study is a slip."""
-    steps = planned_steps(run.study) if steps is None else steps
-    regions = len(run.study.observed().candidates())
-    initial = 0 if run.study.steps else run.study.initial
-    for flag, count in (("--initial", initial), ("--steps", steps)):
-        if count >= _VAST and regions > _FEW_REGIONS:
-            raise InputError(
-                f"{flag} is {count:,}, but the study has only {regions:,} regions to reveal. Give "
-                "that many or fewer."
-            )
-    return steps
 
 
 def _step(run: Run, last: int, batch: int, out: Path | None, *, quiet: bool) -> None:

@@ -1,23 +1,27 @@
 """The app's pages."""
 
+from collections.abc import Callable
+from functools import partial
+
 import streamlit as st
 
+from coxbo.questions.question import AHEAD, RECORDS, SEARCH
+from coxbo.questions.registry import QUESTIONS
 from coxbo.ui import launch
+from coxbo.ui.background import begin_page
 from coxbo.ui.pages.compare import compare_page
 from coxbo.ui.pages.explore import explore_page
 from coxbo.ui.pages.field import field_page
-from coxbo.ui.pages.forecast import forecast_page
 from coxbo.ui.pages.learn import learn_page
-from coxbo.ui.pages.overview import overview_page
+from coxbo.ui.pages.question import question_page
 from coxbo.ui.state.tabs import this_tab
 
-PAGES = {
-    "Overview": overview_page,
-    "Forecast": forecast_page,
-    "Explore": explore_page,
-    "Compare": compare_page,
-    "Field": field_page,
-    "Learn": learn_page,
+# By menu and name. One of these takes the place of a question's usual page.
+_OWN_PAGES: dict[str, dict[str, Callable[[], None]]] = {
+    RECORDS: {},
+    AHEAD: {},
+    SEARCH: {"explore": explore_page, "compare": compare_page, "field": field_page},
+    "Learn": {"learn": learn_page},
 }
 
 # Streamlit's own margins would take a quarter of a laptop's screen.
@@ -37,10 +41,18 @@ def main() -> None:
     launch.forbid_lookups()
     st.set_page_config("coxbo", layout="wide", initial_sidebar_state=270)
     st.html(_STYLE)
-    pages = [
-        st.Page(page, title=title, url_path=title.lower(), default=title == "Explore")
-        for title, page in PAGES.items()
-    ]
+    begin_page()
+    menus = {menu: dict(pages) for menu, pages in _OWN_PAGES.items()}
+    for kind in QUESTIONS:
+        if not kind.verifies:
+            menus[kind.menu].setdefault(kind.name, partial(question_page, kind))
+    pages = {
+        menu: [
+            st.Page(draw, title=name.title(), url_path=name, default=name == "explore")
+            for name, draw in own.items()
+        ]
+        for menu, own in menus.items()
+    }
     page = st.navigation(pages, position="top")
     this_tab()
     if launch.visitor and launch.visitor.notice:

@@ -5,6 +5,7 @@ from typing import Any
 
 import streamlit as st
 
+from coxbo.ui.background import this_page
 from coxbo.ui.state.jobs import message_of
 from coxbo.ui.state.workspace import Message, Workspace
 from coxbo.ui.text import plain
@@ -29,11 +30,14 @@ def bound(
     if st.session_state.get(name, value) != value:
         renewals[stem] = renewals.get(stem, 0) + 1
         name += "'"
-    st.session_state[name] = value
+    # Sending a value again would discard what the reader is typing over it.
+    if name not in st.session_state or not this_page().unasked:
+        st.session_state[name] = value
 
     def apply() -> None:
         # A widget that is leaving the page may report its old value as a change.
         if st.session_state[name] != value:
+            this_page().stale = True
             change(st.session_state[name])
 
     widget(label, key=name, on_change=guarded(workspace, apply), **options)

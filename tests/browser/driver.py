@@ -20,6 +20,8 @@ _FLAGS = (
     "--disable-sync --disable-quic --no-first-run"
 )
 _PATIENCE_MS = 90_000
+_MENUS = {"Overview": "The records", "Forecast": "What is ahead", "Learn": "Learn"}
+_MENUS |= dict.fromkeys(("Explore", "Compare", "Field"), "The search")
 expect.set_options(timeout=_PATIENCE_MS)
 
 
@@ -92,6 +94,13 @@ class Tab:
 
     def button(self, name: str) -> Locator:
         return self.page.get_by_role("button", name=name, exact=True)
+
+    def go(self, page: str) -> None:
+        """By the menu at the top."""
+        self.page.get_by_test_id("stTopNavSection").filter(
+            has_text=_MENUS[page], visible=True
+        ).click()
+        self.page.get_by_role("menuitem", name=page, exact=True).click()
 
     def reach(self, step: int) -> None:
         self.page.wait_for_selector(f'.cx-player[data-step="{step}"][aria-busy="false"]')

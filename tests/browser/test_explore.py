@@ -106,11 +106,11 @@ def test_check_with_an_exact_posterior_then_compare(window, app):
     expect(tab.page.locator("dialog .scatterlayer .trace").first).to_be_visible()
     tab.button("Close").click()
 
-    tab.page.get_by_role("link", name="Compare").click()
+    tab.go("Compare")
     tab.button("Compare").click()
     expect(tab.page.get_by_text("random choices found")).to_be_visible()
     expect(tab.part("legend").first).to_contain_text("Hindsight")
-    tab.page.get_by_role("link", name="Explore").click()
+    tab.go("Explore")
     tab.reach(3)
 
 

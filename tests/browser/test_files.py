@@ -40,7 +40,7 @@ def test_upload_save_open_and_replay_from_disk(window, app, tmp_path):
     give(tab, AWKWARD, pacific_events())
     tab.button("Use these events").click()
     expect(tab.page.locator(".cx-board .cx-title")).to_have_text(AWKWARD)
-    tab.page.get_by_role("link", name="Explore").click()
+    tab.go("Explore")
     tab.reach(3)
     expect(tab.part("title")).to_have_text(AWKWARD)
     tab.press("Next step", 4)
@@ -79,7 +79,7 @@ def test_upload_save_open_and_replay_from_disk(window, app, tmp_path):
 
 def test_a_teachers_captions_are_shown_at_their_steps_as_text(window, app, tmp_path):
     tab = window.open(f"{app}?sample=coal")
-    tab.page.get_by_role("link", name="Learn").click()
+    tab.go("Learn")
     tab.page.get_by_text("Hand out a search").click()
     tab.page.get_by_label("Begin each caption").fill(f"Welcome.\n2: {AWKWARD}")
     tab.button("Make the page").click()

@@ -12,7 +12,7 @@ def test_from_a_file_to_a_forecast_its_backtest_and_their_files(app, window, tmp
     page.get_by_role("dialog").locator("input[type=file]").set_input_files(tmp_path / "mine.csv")
     tab.button("Use these events").click()
     tab.answered(f"{len(rows)} events")
-    page.get_by_role("link", name="Forecast").click()
+    tab.go("Forecast")
     tab.answered("forecast for 18 April to 24 April 2022")
 
     page.get_by_role("textbox", name="Forecast from").fill("2022-04-04")

@@ -16,7 +16,7 @@ def test_a_click_on_the_game_reveals_a_hidden_tile_once(window, app):
 def test_captions_outlive_a_reload_and_the_handout_keeps_later_counts_back(window, app, tmp_path):
     tab = window.open(f"{app}?sample=coal")
     page = tab.page
-    page.get_by_role("link", name="Learn").click()
+    tab.go("Learn")
     page.get_by_text("Hand out a search").click()
     box = page.get_by_label("Begin each caption")
     box.fill("1: Why here?\n2. And now?")

@@ -69,7 +69,7 @@ def test_from_a_file_to_a_ranked_map_a_briefing_and_the_search(app, window, tmp_
     tab.answered("by kind")
     expect(tab.part("panels").locator(".cx-caption")).to_have_text([KIND, "fraud"])
 
-    page.get_by_role("link", name="Explore").click()
+    tab.go("Explore")
     tab.reach(3)
     expect(tab.part("title")).to_have_text("mine.csv (grade >= 2)")
     expect(tab.part("story")).to_contain_text("any region")

@@ -37,6 +37,6 @@ def test_own_regions_are_named_as_text_and_hold_on_the_field_page(app, window, t
     tab.reach(4)
     expect(tab.part("sentence")).to_contain_text(f"Looked at {MARKUP}, ")
 
-    page.get_by_role("link", name="Field").click()
+    tab.go("Field")
     tab.press("Start the study", 0)
     expect(tab.part("story")).to_contain_text("any region")

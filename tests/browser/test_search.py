@@ -45,7 +45,7 @@ def click_ward(tab, lon):
 
 def test_a_search_from_a_history_within_its_limits_explains_itself(tab):
     page = tab.page
-    page.get_by_role("link", name="Explore").click()
+    tab.go("Explore")
     tab.reach(3)
     page.get_by_text("Earlier events are known").click()
     expect(tab.part("sentence")).to_contain_text("starts from 800 earlier events")
@@ -75,7 +75,7 @@ def test_a_search_from_a_history_within_its_limits_explains_itself(tab):
     tab.choose("Goal", "Name the worst region")
     expect(tab.part("finding")).to_contain_text("The worst is Birch")
 
-    page.get_by_role("link", name="Compare").click()
+    tab.go("Compare")
     type_in(tab, "Seeds", "1")
     type_in(tab, "Steps", "2")
     tab.button("Compare").click()
@@ -84,7 +84,7 @@ def test_a_search_from_a_history_within_its_limits_explains_itself(tab):
 
 def test_one_click_plans_a_field_search_whose_list_goes_out_and_comes_back(tab, tmp_path):
     page = tab.page
-    page.get_by_role("link", name="Forecast").click()
+    tab.go("Forecast")
     tab.press("Plan a field search", 0)
     type_in(tab, "Regions in each window", "6")
     expect(tab.part("next").locator("li")).to_have_count(6)

@@ -76,7 +76,7 @@ def test_a_sample_with_only_times_has_a_forecast_and_a_backtest(coxbo, tmp_path)
         ("forecast town.csv --axes space", "along time"),
         ("forecast town.csv --start 2022-03-01 --as-of 2022-02-01", "no records from the start"),
         ("backtest town.csv --out map.png", "--out must end in"),
-        ("backtest town.csv --windows 0", "number of windows"),
+        ("backtest town.csv --windows 0", "windows must be a whole number"),
     ],
 )
 def test_bad_input_gets_one_message(coxbo, line, message):

@@ -189,7 +189,7 @@ class Board:
         period, units: In words, for every file that is taken away.
         extent: How much it rests on, such as "1,143 tornadoes".
         timeline: That of a tract, or given None of the whole area.
-        table: What is saved as CSV. With a map, its index is each row's tract.
+        table: What is saved as CSV. If `by_region`, its index is each row's tract.
         digits, bare: Its significant digits, and whether it goes without the columns of `facts`.
         cautions: Warnings that bear on the answer itself, and so stand among the findings.
         scorecard: A small table of text that goes with the findings. Its first row is the heading.
@@ -207,6 +207,7 @@ class Board:
     table: pd.DataFrame
     digits: int = 5
     bare: bool = False
+    by_region: bool = True
     cautions: Sequence[str] = ()
     scorecard: Sequence[Sequence[str]] = ()
     layers: Sequence[Layer] = ()

@@ -21,6 +21,12 @@ def check_takeaway(domain: Domain, suffix: str) -> None:
         exports.check_mappable(domain)
 
 
+def takeaways_of(board: Board) -> list[str]:
+    layered = board.domain.partition and board.by_region
+    lacking = {".png": not board.layers, ".gpkg": not layered, ".geojson": not layered}
+    return [suffix for suffix in TAKEAWAYS if not lacking.get(suffix)]
+
+
 def takeaway(board: Board, suffix: str, layer: Layer | None = None) -> bytes:
     """Each states the source, the filters, the period and the units. A PNG shows `layer`."""
     check_takeaway(board.domain, suffix)
@@ -29,9 +35,9 @@ def takeaway(board: Board, suffix: str, layer: Layer | None = None) -> bytes:
         from coxbo.figures.board.briefing import briefing
 
         return briefing(board).encode()
+    if suffix not in takeaways_of(board):
+        raise InputError(f"A {board.subject.lower()} has no map. Save it as .html or .csv.")
     if suffix == ".png":
-        if not board.layers:
-            raise InputError(f"A {board.subject.lower()} has no map. Save it as .html or .csv.")
         from coxbo.figures.board.pictures import map_picture
 
         return map_picture(board, layer or board.layers[0])

@@ -18,7 +18,7 @@ from coxbo.questions.forecast import scores
 from coxbo.questions.forecast.counts import Counts
 from coxbo.questions.forecast.peers import counts_between, peer_forecasts
 from coxbo.questions.forecast.scores import Lead
-from coxbo.questions.forecast.setting import Setting, checked_count
+from coxbo.questions.forecast.setting import Setting
 from coxbo.questions.forecast.tables import labelled, tracts_of
 from coxbo.questions.forecast.words import verdict
 from surrogate.arrays import Floats
@@ -46,7 +46,7 @@ class Backtest:
         workers: int | None = None,
         progress: Progress | None = None,
     ) -> None:
-        self.dataset, self.setting, self.windows = dataset, setting, checked_count(windows)
+        self.dataset, self.setting, self.windows = dataset, setting, windows
         period, partition = setting.windows.period(-windows, 0), setting.partition
         self._edges, self.domain = period.edges, Domain.of(partition, period)
         try:
@@ -130,8 +130,7 @@ class Backtest:
         )
         return (*self._past.warnings, *unscored, *self.setting.warnings)
 
-    def to_dict(self) -> dict[str, Any]:
-        """What `coxbo backtest --json` prints."""
+    def facts(self) -> dict[str, Any]:
         methods = self.scores.astype(object).where(self.scores.notna(), None)
         return {
             "windows": self.windows,
@@ -141,7 +140,6 @@ class Backtest:
             "lead": self.lead and vars(self.lead),
             "coverage": None if np.isnan(self.coverage) else self.coverage,
             "scores": methods.to_dict("index"),
-            "warnings": list(self.warnings),
         }
 
     # What follows serves the commands and the app, and is not public.

@@ -38,7 +38,6 @@ def forecast_board(forecasts: Forecasts) -> Board:
     if domain.partition:
         extent += f", in {counted(len(domain.partition), domain.labels.noun)}"
     period = clock.span(*forecasts.whole[0])
-    findings = [_total(forecasts, period), _highest(forecasts), forecasts.near_repeats]
     return Board(
         subject="Forecast",
         dataset=forecasts.dataset,
@@ -47,7 +46,7 @@ def forecast_board(forecasts: Forecasts) -> Board:
         units=f"expected: {noun} in the window; chance: of at least one; usual: "
         f"{_usual(forecasts)}; change: expected over usual; low and high: 90% limits",
         extent=extent,
-        findings=list(filter(None, findings)),
+        findings=findings_of(forecasts),
         warnings=forecasts.setting.warnings,
         cautions=[each for each in forecasts.warnings if each not in forecasts.setting.warnings],
         table=with_iso_times(forecasts.regions),
@@ -59,12 +58,17 @@ def forecast_board(forecasts: Forecasts) -> Board:
     )
 
 
+def findings_of(forecasts: Forecasts) -> list[str]:
+    return list(filter(None, [_total(forecasts), _highest(forecasts), forecasts.near_repeats]))
+
+
 def _usual(forecasts: Forecasts) -> str:
     season = " time of year" if forecasts.setting.windows.clock.dated else " point of the cycle"
     return "the whole history's average" + f" at this{season}" * forecasts.has_seasons
 
 
-def _total(forecasts: Forecasts, period: str) -> str:
+def _total(forecasts: Forecasts) -> str:
+    period = forecasts.setting.windows.clock.span(*forecasts.whole[0])
     total, usual = forecasts.total, forecasts.overall["usual"].sum()
     low, high = forecasts.in_all.rate_limits[:, 0] / usual
     against = "not clearly different from"

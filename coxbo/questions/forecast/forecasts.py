@@ -9,7 +9,7 @@ import pandas as pd
 from coxbo.dataset import Dataset
 from coxbo.domain.scaling import spans_between
 from coxbo.questions.forecast.counts import Counts, cells_of
-from coxbo.questions.forecast.setting import Setting, checked_count
+from coxbo.questions.forecast.setting import Setting
 from coxbo.questions.forecast.tables import labelled, tracts_of, with_iso_times
 from coxbo.questions.forecast.words import near_repeats_sentence
 from coxbo.storage.json_report import written
@@ -40,7 +40,7 @@ class Forecasts:
         self, dataset: Dataset, setting: Setting, windows: int, progress: Progress | None = None
     ) -> None:
         self.dataset, self.setting = dataset, setting
-        self._study = setting.study(0, checked_count(windows))
+        self._study = setting.study(0, windows)
         self.domain, past = self._study.domain, self._study.history
         posterior = self._study.posterior(progress=progress)
         assert isinstance(posterior, AheadPosterior) and self.domain.period and past
@@ -70,8 +70,7 @@ class Forecasts:
         fit = self._posterior.diagnostics.warnings
         return (*brief, *self.past.warnings, *self.setting.warnings, *fit)
 
-    def to_dict(self) -> dict[str, Any]:
-        """What `coxbo forecast --json` prints."""
+    def facts(self) -> dict[str, Any]:
         clock = self.setting.windows.clock
         start, end = (written(clock.moment(time)) for time in self.whole[0])
         return {
@@ -82,7 +81,6 @@ class Forecasts:
             "total": vars(self.total),
             "near_repeats": self.near_repeats,
             "regions": with_iso_times(self.regions).to_dict("records"),
-            "warnings": list(self.warnings),
         }
 
     # What follows serves the commands and the app, and is not public.

@@ -9,7 +9,7 @@ from coxbo.dataset import Dataset
 from coxbo.domain.clock import Clock, TimeLike
 from coxbo.domain.defaults import period_around
 from coxbo.domain.domain import Domain
-from coxbo.domain.partitions.partition import MOST_CELLS, Partition
+from coxbo.domain.partitions.partition import Partition
 from coxbo.domain.period import Period, extent_of
 from coxbo.errors import InputError
 from coxbo.events import Events
@@ -148,7 +148,7 @@ class Setting:
             )
         known = cut(replace(dataset, events=earlier, start=None, end=None))
         if known.period is None and known.extent_in_time and np.ptp(np.asarray(earlier.t)) > 0:
-            raise InputError("A forecast runs along time. Leave out --axes space, or axes='space'.")
+            raise InputError("A forecast runs along time. Leave out --axes space.")
         ahead = Domain.of(known.partition, windows.period(0, 1))
         inside = ahead.before(known.within_fences(events.take(wanted)))
         if not len(inside):
@@ -168,21 +168,8 @@ class Setting:
         study.start_from(self.past(domain))
         return study
 
-    @property
-    def usual_tests(self) -> int:
-        return self.windows.usual_tests(self.events, self.start)
-
     def past(self, domain: Domain) -> Past:
         return Past.among(domain, self.events, self.places, self.start)
-
-
-def checked_count(windows: object) -> int:
-    if not isinstance(windows, int | np.integer) or not 1 <= windows <= MOST_CELLS:
-        raise InputError(
-            f"The number of windows must be a whole number from 1 to {MOST_CELLS:,}, "
-            f"but is {windows!r}."
-        )
-    return int(windows)
 
 
 def _history(clock: Clock, times: Floats, date: float, start: TimeLike | None) -> tuple[float, int]:

@@ -40,7 +40,7 @@ def overview_board(overview: Overview) -> Board:
         units=table_units(overview),
         extent=extent,
         findings=(words.category_findings if overview.by else words.findings)(overview),
-        warnings=[*overview.warnings, *overview.cycles.notes],
+        warnings=overview.warnings,
         table=overview_table(overview),
         layers=layers,
         columns=columns_of(overview) if layers else {},

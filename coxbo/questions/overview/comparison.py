@@ -45,8 +45,6 @@ def comparison_for(
     period: Period, since: TimeLike | None, against: str, months: Floats | None
 ) -> Comparison | None:
     """None where the period is too short to cut. `months` are the yearly cycle's multipliers."""
-    if against not in AGAINST:
-        raise InputError(f"There is no comparison {against!r}. Choose from: {', '.join(AGAINST)}.")
     if (cut := _since(period, since)) is None:
         return None
     spans = np.array([_earlier(period, cut, against), [cut, period.end]])

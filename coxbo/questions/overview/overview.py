@@ -81,7 +81,6 @@ class Overview:
     ) -> None:
         self.dataset, self.fitted, self.by = fits.dataset, fits.whole, fits.by
         self.domain, self.events = self.fitted.domain, self.fitted.count
-        check_question(self.domain, since, against, factor)
         self.against, self.factor = against, float(factor)
         self.units = Units.of(self.domain, self.events)
         self.cycles: Cycles = cycles_of(self.fitted)
@@ -163,7 +162,7 @@ class Overview:
             warnings.append(
                 f"Hours are in {events.zone}. “Use local time” (--zone {local}) converts them."
             )
-        return (*warnings, *self.fitted.posterior.diagnostics.warnings)
+        return (*warnings, *self.fitted.posterior.diagnostics.warnings, *self.cycles.notes)
 
     # What follows serves the commands and the app, and is not public.
 
@@ -214,16 +213,6 @@ class Overview:
         if self.domain.partition is None:
             return np.ones(1)
         return shapely.area(self.domain.partition.shapes) if self._people is None else self._people
-
-
-def check_question(domain: Domain, since: TimeLike | None, against: str, factor: float) -> None:
-    """Refuses what cannot be answered, before any long work."""
-    if not (isinstance(factor, int | float | np.number) and 1 <= factor < np.inf):
-        raise InputError(f"The factor that makes a region hot must be 1 or more, not {factor!r}.")
-    if domain.period:
-        comparison_for(domain.period, since, against, None)
-    elif since is not None or against != "before":
-        raise InputError("There is only one time here, so nothing to compare. Leave that out.")
 
 
 def category_column(events: Events, asked: str) -> str:

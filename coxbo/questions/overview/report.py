@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from coxbo.questions.overview.overview import Overview
-from coxbo.questions.overview.words import compared, findings, hot_in_words
+from coxbo.questions.overview.words import compared, hot_in_words
 from coxbo.storage.json_report import written
 
 _REGION_KEYS = "name events expected low high per_1000 change change_low change_high label"
@@ -30,8 +30,6 @@ def overview_json(overview: Overview) -> dict[str, Any]:
         "categories": [
             {"name": name, **_answers(each)} for name, each in overview.categories.items()
         ],
-        "findings": findings(overview),
-        "warnings": [*overview.warnings, *overview.cycles.notes],
     }
 
 

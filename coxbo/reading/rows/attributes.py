@@ -67,12 +67,15 @@ def filter_events(events: Events, where: Where) -> Events:
     """The events whose attributes meet `where`, which is written as for `read_events`."""
     if where and not events.attributes:
         raise InputError("These events carry no columns. Read them with `attributes`.")
-    filters, account = parse_where(where, list(events.attributes)), Account.of(len(events))
+    # As in reading, an event is kept if any of its rows matches.
+    rows = events.unmerged.events if events.unmerged else events
+    filters, account = parse_where(where, list(rows.attributes)), Account.of(len(rows))
     for name, conditions in filters.items():
-        text = pc.cast(pa.array(events.attributes[name], from_pandas=True), pa.string())
+        text = pc.cast(pa.array(rows.attributes[name], from_pandas=True), pa.string())
         apply_filter(text, name, conditions, None, account)
+    kept = rows.take(events.unmerged.firsts(account.kept) if events.unmerged else account.kept)
     report, dropped = events.report, dict(events.report.dropped)
-    if more := account.dropped.get(FILTERED):
+    if more := len(events) - len(kept):
         dropped[FILTERED] = dropped.get(FILTERED, 0) + more
     report = replace(
         report,
@@ -80,7 +83,7 @@ def filter_events(events: Events, where: Where) -> Events:
         warnings=(*report.warnings, *account.warnings),
         filters=(*report.filters, *in_words(filters)),
     )
-    return replace(events.take(account.kept), report=report)
+    return replace(kept, report=report)
 
 
 def _has_words(text: pa.Array) -> bool:

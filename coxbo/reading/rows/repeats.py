@@ -54,8 +54,8 @@ def id_keys(text: pa.Array) -> pa.Array:
 
 def handle_shared_ids(
     keys: dict[str, Text], axes: Sequence[NDArray[np.float64]], merge: bool, account: Account
-) -> None:
-    """Warn of rows that share an ID, or keep only the first of each."""
+) -> NDArray[np.uint64] | None:
+    """Warn of rows that share an ID, or keep only the first of each and return all the keys."""
     for name, column in keys.items():
         ids = np.where(account.kept, column.to_numpy(), np.uint64(0))
         later, earlier = _repeats(ids)
@@ -75,9 +75,10 @@ def handle_shared_ids(
                 f"Some rows share an ID in '{name}' ({counted(len(later), 'repeat')}), perhaps one "
                 "for each person involved. All were kept; --merge-ids counts each ID once."
             )
-        return
+        return ids if merge else None
     if merge:
         account.warnings.append("No rows share an ID, so none were merged.")
+    return None
 
 
 def _repeats(ids: NDArray[np.uint64]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:

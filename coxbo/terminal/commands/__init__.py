@@ -1,1 +1,1 @@
-"""One command a file. `coxbo.cli` lists them."""
+"""One command a file, and one file for all the questions. `coxbo.cli` lists them."""

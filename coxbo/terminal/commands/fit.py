@@ -1,6 +1,7 @@
 """`coxbo fit`."""
 
 from coxbo.analysis.refits import reveal_all
+from coxbo.selection import Extent, Reading, Selection
 from coxbo.storage import exports
 from coxbo.terminal import output
 from coxbo.terminal.arguments import (
@@ -9,13 +10,10 @@ from coxbo.terminal.arguments import (
 )
 from coxbo.terminal.destinations import EXPORTS, check_out, exported, write
 from coxbo.terminal.options import (
-    DomainOptions,
     ModelOptions,
-    ReadingOptions,
-    StartOptions,
     given,
     grouped,
-    start_run,
+    read,
 )
 
 
@@ -23,13 +21,13 @@ from coxbo.terminal.options import (
 def fit(
     source: Source,
     out: FileOut,
-    reading: ReadingOptions,
-    extent: DomainOptions,
+    reading: Reading,
+    extent: Extent,
     model: ModelOptions,
 ) -> None:
     """Fit the rate to all the events, and write it with its credible limits."""
-    check_out(out, EXPORTS, source, *extent.files)
-    fitted = start_run(source, reading, extent, StartOptions(initial=0), **given(model))
+    check_out(out, EXPORTS, source, extent.area, extent.regions)
+    fitted = read(Selection(source, reading, extent)).run(initial=0, **given(model))
     domain, suffix = fitted.study.domain, out.suffix.lower()
     if suffix in (".geojson", ".gpkg"):
         exports.check_mappable(domain)

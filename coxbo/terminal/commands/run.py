@@ -4,6 +4,8 @@ from typing import Annotated
 
 from typer import Option
 
+from acquisitions.registry import RULES
+from coxbo.selection import Extent, Reading, Selection
 from coxbo.terminal.arguments import (
     AsJson,
     Batch,
@@ -13,16 +15,13 @@ from coxbo.terminal.arguments import (
 )
 from coxbo.terminal.destinations import check_run_out
 from coxbo.terminal.options import (
-    RULE_NAMES,
-    DomainOptions,
     LimitOptions,
     ModelOptions,
-    ReadingOptions,
     RuleOptions,
     StartOptions,
     given,
     grouped,
-    start_run,
+    read,
 )
 from coxbo.terminal.stepping import step_and_report
 
@@ -30,13 +29,13 @@ from coxbo.terminal.stepping import step_and_report
 @grouped
 def run(
     source: Source,
-    reading: ReadingOptions,
-    extent: DomainOptions,
+    reading: Reading,
+    extent: Extent,
     model: ModelOptions,
     start: StartOptions,
     rule: RuleOptions,
     limits: LimitOptions,
-    acquisition: Annotated[str, Option(metavar="NAME", help=f"{RULE_NAMES}.")] = "ucb",
+    acquisition: Annotated[str, Option(metavar="NAME", help=f"{', '.join(RULES)}.")] = "ucb",
     steps: Steps = None,
     batch: Batch = 1,
     out: RunOut = None,
@@ -44,7 +43,6 @@ def run(
 ) -> None:
     """Search the data, one revealed region at a time."""
     check_run_out(out)
-    new = start_run(
-        source, reading, extent, start, acquisition=acquisition, **given(model, rule, limits)
-    )
+    settings = given(model, start, rule, limits)
+    new = read(Selection(source, reading, extent)).run(acquisition=acquisition, **settings)
     step_and_report(new, steps, batch=batch, out=out, as_json=as_json)

@@ -15,6 +15,7 @@ from coxbo.storage.field_results import read_effort
 from coxbo.study.evidence.steps import Step, effort_text
 from coxbo.study.limits import why_ended
 from coxbo.study.study import Study
+from coxbo.ui.background import dialog
 from coxbo.ui.field.records import add_records, left_out
 from coxbo.ui.panels.upload import upload_panel
 from coxbo.ui.state import calendar, fieldwork
@@ -168,7 +169,7 @@ def _found_form(
         )
 
 
-@st.dialog("Add events from a file", width="large")
+@dialog("Add events from a file", width="large")
 def _upload_dialog(
     workspace: FieldWorkspace, hint: str, add: Callable[[Study, Dataset], str]
 ) -> None:
@@ -184,7 +185,7 @@ def _upload_dialog(
     st.rerun()
 
 
-@st.dialog("Remove an entry")
+@dialog("Remove an entry")
 def _removal_dialog(workspace: FieldWorkspace, step: Step) -> None:
     name = plain(workspace.study.domain.labels.region(step.region))
     st.write(f"The count of {step.found:,} for {name} will be taken out of the study.")

@@ -26,7 +26,8 @@ def field_button(workspace: Workspace, window: float | None = None) -> None:
         return
     try:
         with st.spinner("Planning…"):
-            run = field_run(*workspace.selected().subject(), window)
+            selected = workspace.selected().resolved()
+            run = field_run(selected.dataset, selected.domain, window)
     except Exception as error:
         workspace.message = Message(message_of(error), error=True)
         return

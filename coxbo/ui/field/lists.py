@@ -11,6 +11,7 @@ from coxbo.storage.kept_study import KeptStudy
 from coxbo.study.evidence.steps import effort_text
 from coxbo.study.run import Run
 from coxbo.study.study import Study
+from coxbo.ui.background import dialog
 from coxbo.ui.state import fieldwork
 from coxbo.ui.state.field_workspace import FieldWorkspace
 from coxbo.ui.state.jobs import message_of
@@ -66,7 +67,7 @@ def list_file(kept: KeptStudy, suffix: str) -> bytes:
     return field_sheet(kept.run).encode()
 
 
-@st.dialog("Enter a filled-in list", width="medium")
+@dialog("Enter a filled-in list", width="medium")
 def _results_dialog(workspace: FieldWorkspace) -> None:
     st.caption("A row with no count stays on the list. Type 0 where nothing was found.")
     if (file := st.file_uploader("The list, with its column “found” filled in")) is None:

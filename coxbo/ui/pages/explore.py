@@ -9,9 +9,10 @@ from coxbo.errors import InputError
 from coxbo.samples.catalogue import DEFAULT_SAMPLE
 from coxbo.study.run import Run
 from coxbo.ui import launch
+from coxbo.ui.background import PATIENCE
 from coxbo.ui.panels.files import data_menu, downloads, runs_menu, show_page, show_run
 from coxbo.ui.panels.goal import batch_input, goal_menu, rule_settings
-from coxbo.ui.panels.player import PATIENCE, player
+from coxbo.ui.panels.player import player
 from coxbo.ui.panels.setup import SetupPanel, surrogates_for
 from coxbo.ui.state.addresses import ADDRESS_KEYS, address_of, addressed_run_spec
 from coxbo.ui.state.run_spec import RunSpec

@@ -6,6 +6,7 @@ from functools import partial
 import streamlit as st
 
 from coxbo.ui import launch
+from coxbo.ui.background import PATIENCE, dialog
 from coxbo.ui.field.entries import correction_form, entry_form, other_entry_form, records_button
 from coxbo.ui.field.lists import list_buttons
 from coxbo.ui.field.setup import setup_form
@@ -13,7 +14,7 @@ from coxbo.ui.pages.explore import check_menu
 from coxbo.ui.panels.files import downloads, open_dialog, runs_menu
 from coxbo.ui.panels.goal import batch_input, goal_menu, rule_settings
 from coxbo.ui.panels.limits import budget_input, per_window_input
-from coxbo.ui.panels.player import PATIENCE, player
+from coxbo.ui.panels.player import player
 from coxbo.ui.panels.saved_studies import saved_list, saved_status
 from coxbo.ui.state import fieldwork
 from coxbo.ui.state.field_workspace import FieldWorkspace
@@ -59,7 +60,7 @@ def _sidebar(workspace: FieldWorkspace) -> None:
     downloads(workspace)
     left, right = st.columns(2, gap="small")
     if left.button("New study", width="stretch"):
-        st.dialog("Plan another search", width="medium")(setup_form)(workspace)
+        dialog("Plan another search", width="medium")(setup_form)(workspace)
     if right.button("Open a run", width="stretch"):
         open_dialog()
     records_button(workspace)

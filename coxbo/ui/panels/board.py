@@ -9,10 +9,11 @@ import streamlit as st
 
 from coxbo.figures.assets import BOARD_SCRIPTS, script
 from coxbo.figures.board.parts import Board
-from coxbo.figures.board.takeaways import MAPPED, TAKEAWAYS, takeaway
+from coxbo.figures.board.takeaways import TAKEAWAYS, takeaway, takeaways_of
 from coxbo.storage.autosave import file_stem
+from coxbo.ui.background import PATIENCE, busy, following, refresh
 from coxbo.ui.chart import mount
-from coxbo.ui.panels.player import FULL_HEIGHT, PATIENCE
+from coxbo.ui.panels.player import FULL_HEIGHT
 from coxbo.ui.state.inquiry import Inquiry
 from coxbo.ui.state.jobs import message_of
 from coxbo.ui.state.workspace import Message
@@ -54,8 +55,8 @@ def board_panel(
         with st.container(key="takeaways", horizontal=True, width="content", gap="small"):
             if switch:
                 switch()
-            if inquiry.answer:
-                _takeaways(inquiry, inquiry.answer.board, check)
+            if inquiry.shown:
+                _takeaways(inquiry, inquiry.shown.board, check)
         _board(inquiry, key, message, check)
 
 
@@ -64,7 +65,7 @@ def _takeaways(inquiry: Inquiry, board: Board, check: Inquiry | None) -> None:
     stem = f"{file_stem(board.dataset.heading)}-{board.subject.lower()}"
 
     def made(suffix: str) -> bytes:
-        checked = check.answer.board.findings[:1] if check and check.answer else ()
+        checked = check.shown.board.findings[:1] if check and check.shown else ()
         whole = replace(board, findings=[*board.findings, *checked])
         return takeaway(whole, suffix, inquiry.layer)
 
@@ -76,11 +77,11 @@ def _takeaways(inquiry: Inquiry, board: Board, check: Inquiry | None) -> None:
     button(".html", type="primary")
     with st.popover("Export"), st.container(gap=None):
         for suffix in (".png", ".csv", ".gpkg"):
-            if board.layers if suffix == ".png" else board.domain.partition or suffix not in MAPPED:
+            if suffix in takeaways_of(board):
                 button(suffix, type="tertiary")
 
 
-@st.fragment
+@following
 def _board(inquiry: Inquiry, key: str, message: Message | None, check: Inquiry | None) -> None:
     action, last = st.session_state.get(key, {}).get("action") or {}, f"{key}_answered"
     answered, reply = st.session_state.get(last, (None, None))
@@ -92,15 +93,15 @@ def _board(inquiry: Inquiry, key: str, message: Message | None, check: Inquiry |
         answered = action["id"]
         st.session_state[last] = answered, reply
         if action["type"] == "retry" or inquiry.settle(PATIENCE / 3):
-            st.rerun()
+            refresh()
         if check:
             check.settle(PATIENCE / 3 if action["type"] == "wait" and not inquiry.job else 0)
-    answer, job, failure = inquiry.answer, inquiry.job, inquiry.message
+    answer, failure = inquiry.shown, inquiry.message
     said = failure or message
     data = {
         "key": answer and answer.key,
         "board": answer.data if answer and action.get("has") != answer.key else None,
-        "busy": job and {"text": job.text, "share": job.share},
+        "busy": busy(inquiry.job),
         "message": said and asdict(said) | {"retry": failure is not None},
         "check": check and _outcome(check),
         "answers": answered,
@@ -114,6 +115,6 @@ def _board(inquiry: Inquiry, key: str, message: Message | None, check: Inquiry |
 def _outcome(check: Inquiry) -> dict[str, Any]:
     if check.job:
         return {"text": f"{check.job.text}…", "busy": True}
-    if check.answer:
-        return {"text": check.answer.board.findings[0]}
+    if check.shown:
+        return {"text": check.shown.board.findings[0]}
     return {"text": f"The model is untested here. {check.message.text if check.message else ''}"}

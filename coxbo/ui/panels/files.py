@@ -13,6 +13,7 @@ from coxbo.storage.exports import export_bytes, export_warning
 from coxbo.storage.run_file.loading import load_run
 from coxbo.storage.run_file.saving import run_bytes
 from coxbo.study.run import Run, domain_for
+from coxbo.ui.background import dialog
 from coxbo.ui.panels.data_offers import data_offers
 from coxbo.ui.panels.filters import filters_menu
 from coxbo.ui.panels.regions import regions_menu
@@ -26,7 +27,7 @@ from coxbo.ui.state.workspace import Workspace
 from coxbo.ui.text import plain
 from coxbo.ui.widgets import bound
 
-_OWN = ""
+_MOST_OWN = 5
 _EXPORTS = {
     ".coxbo": ("Run file", "To open again, or to go on with", "application/zip"),
     ".html": ("Replay page", "The whole run in one file, for any browser", "text/html"),
@@ -39,23 +40,7 @@ _EXPORTS = {
 def data_menu(workspace: Workspace, domain: Domain | None = None) -> None:
     """`domain` is that of the page's own answer; by default, that of the open run."""
     run_spec = workspace.selected()
-    chosen = run_spec.source if isinstance(run_spec.source, str) else _OWN
-    titles = {n: each.title + " (download)" * each.needs_download for n, each in SAMPLES.items()}
-    if chosen == _OWN:
-        # Streamlit knows an option by its text, so it would take a sample's run for the sample.
-        titles = {_OWN: run_spec.title + " (opened)" * (run_spec.title in titles.values())} | titles
-    bound(
-        workspace,
-        st.selectbox,
-        "Data",
-        chosen,
-        lambda name: workspace.choose(run_spec.with_source(name)),
-        # Streamlit would go on showing the name of an earlier file under the same key.
-        key=f"data_{titles.get(_OWN, '')}",
-        options=list(titles),
-        format_func=titles.get,
-        filter_mode=None,
-    )
+    _source_menu(workspace)
     left, right = st.columns(2, gap="small")
     if left.button("Use my file", width="stretch"):
         _upload_dialog(workspace, run_spec)
@@ -67,6 +52,33 @@ def data_menu(workspace: Workspace, domain: Domain | None = None) -> None:
     regions_menu(workspace)
     filters_menu(workspace)
     latest_button()
+
+
+def _source_menu(workspace: Workspace) -> None:
+    """The samples, after the last few files that this tab has read."""
+    run_spec, kept = workspace.selected(), this_tab().kept
+    names = {each.title + " (download)" * each.needs_download: n for n, each in SAMPLES.items()}
+    source, own = run_spec.source, kept.get("own data", {})
+    if isinstance(source, str):
+        chosen = next(title for title, name in names.items() if name == source)
+    else:
+        chosen = source.about.title if isinstance(source, Run) else source.title
+        # Streamlit knows an option by its text, so it would take a sample's run for the sample.
+        is_sample = any(chosen == each.title for each in SAMPLES.values())
+        chosen += " (opened)" * (is_sample or (isinstance(source, Run) and chosen in own))
+        own = {chosen: source} | {title: each for title, each in own.items() if title != chosen}
+        if not (is_sample or isinstance(source, Run)):
+            kept["own data"] = dict(list(own.items())[:_MOST_OWN])
+    sources = own | names
+    bound(
+        workspace,
+        st.selectbox,
+        "Data",
+        chosen,
+        lambda title: workspace.choose(run_spec.with_source(sources[title])),
+        options=list(sources),
+        filter_mode=None,
+    )
 
 
 def runs_menu(workspace: Workspace) -> None:
@@ -119,7 +131,7 @@ def exported(open_run: OpenRun, suffix: str) -> bytes:
     return export_bytes(run, suffix, None if suffix == ".csv" else step)
 
 
-@st.dialog("Use your own events", width="large")
+@dialog("Use your own events", width="large")
 def _upload_dialog(workspace: Workspace, run_spec: RunSpec) -> None:
     try:
         if (dataset := upload_panel()) is None:
@@ -132,7 +144,7 @@ def _upload_dialog(workspace: Workspace, run_spec: RunSpec) -> None:
     show_page("overview")
 
 
-@st.dialog("Open a saved run")
+@dialog("Open a saved run")
 def open_dialog() -> None:
     if (file := st.file_uploader("A .coxbo file, saved here or by `coxbo run`")) is None:
         saved_list("dialog")

@@ -88,7 +88,12 @@ def _filters(workspace: Workspace, run_spec: RunSpec, events: Events) -> None:
 @lru_cache(maxsize=8)
 def _values(events: Events, column: str) -> tuple[dict[str, int], bool]:
     """How often each value comes, and whether the values are numbers, which are then in order."""
-    counts = pd.Series(events.attributes[column]).value_counts()
+    values = pd.Series((events.unmerged.events if events.unmerged else events).attributes[column])
+    if merged := events.unmerged:
+        rows = pd.DataFrame({"value": values, "id": merged.ids, "row": merged.rows})
+        first = rows.groupby(["value", "id"])["row"].transform("min")
+        values = values[(rows["id"] == 0) | (rows["row"] == first)]
+    counts = values.value_counts()
     numbers = pd.to_numeric(counts.index.to_numpy(), errors="coerce")
     numeric = bool(np.isfinite(numbers[counts.index != ""]).all())
     counts = counts.iloc[np.argsort(numbers)] if numeric else counts

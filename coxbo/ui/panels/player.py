@@ -9,14 +9,14 @@ from coxbo.figures.assets import PLAYER_SCRIPTS, script
 from coxbo.figures.diagnostics import check_summary
 from coxbo.figures.step.scene import Scene, scene_of
 from coxbo.study.limits import why_ended
+from coxbo.ui.background import PATIENCE, busy, following, refresh, this_page
 from coxbo.ui.chart import mount
 from coxbo.ui.state.actions import act, shot_of
 from coxbo.ui.state.calendar import is_overdue
 from coxbo.ui.state.jobs import message_of
 from coxbo.ui.state.workspace import Message, Workspace
+from coxbo.ui.wording import in_app
 
-# Work that takes longer than this many seconds shows its progress.
-PATIENCE = 0.8
 FULL_HEIGHT = "calc(100vh - 4.4rem)"
 
 _MOUNT_PLAYER = """
@@ -40,7 +40,7 @@ def _surroundings(workspace: Workspace) -> tuple[object, ...]:
     return workspace.revision, workspace.open_run and workspace.open_run.strategy
 
 
-@st.fragment
+@following
 def _player(workspace: Workspace, key: str, height: str, drawn: tuple[object, ...]) -> None:
     action, answered = st.session_state.get(key, {}).get("action") or {}, f"{key}_answered"
     scene = None
@@ -49,15 +49,15 @@ def _player(workspace: Workspace, key: str, height: str, drawn: tuple[object, ..
             st.session_state[answered] = action["id"]
             act(workspace, action)
         workspace.settle(PATIENCE / 3 if action.get("type") == "wait" else PATIENCE)
-        if workspace.drawable and _surroundings(workspace) == drawn:
+        if workspace.drawable and (_surroundings(workspace) == drawn or this_page().dialog_open):
             scene = _scene(workspace)
     except Exception as error:
         workspace.message = Message(message_of(error), error=True)
     if _surroundings(workspace) != drawn:
-        st.rerun()
+        refresh()
     data: dict[str, Any] = {
         "scene": scene,
-        "busy": workspace.job and {"text": workspace.job.text, "share": workspace.job.share},
+        "busy": busy(workspace.job),
         "message": workspace.message and asdict(workspace.message),
         "answers": st.session_state.get(answered),
         "height": height,
@@ -83,7 +83,9 @@ def _scene(workspace: Workspace) -> Scene:
         hint = f"Click any {thing} to see its score."
     elif not workspace.open_run.at_end:
         hint = f"Or click another {thing} to branch from here." * replay
-    return scene_of(shot) | {
+    scene = scene_of(shot)
+    return scene | {
+        "warnings": list(map(in_app, scene["warnings"])),
         "live": replay,
         "clickable": True,
         "hint": hint,

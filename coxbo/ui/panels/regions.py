@@ -10,7 +10,7 @@ import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from coxbo.domain.partitions.mismatch import why_none_inside
-from coxbo.domain.partitions.own_regions import BUNDLED_REGIONS, fits, fitting_regions, partition_of
+from coxbo.domain.partitions.own_regions import BUNDLED_REGIONS, fitting_regions, partition_of
 from coxbo.domain.partitions.partition import Partition
 from coxbo.events import Events
 from coxbo.quantities import counted
@@ -27,26 +27,21 @@ from coxbo.reading.named_polygons import (
 from coxbo.reading.polygon_layers import POLYGON_FORMATS, choose_layer, layer_title, polygon_layers
 from coxbo.reading.sheets import short_name
 from coxbo.reading.table import listed
+from coxbo.ui.background import dialog
 from coxbo.ui.state.jobs import message_of
 from coxbo.ui.state.run_spec import RegionSet
 from coxbo.ui.state.tabs import this_tab
 from coxbo.ui.state.workspace import Message, Workspace
 from coxbo.ui.text import plain
 from coxbo.ui.widgets import bound
+from coxbo.ui.wording import in_app
 
 FROM_A_FILE = "From my own file…"
 _TILES = "Square tiles"
 _KEPT, _ASKED, _OPENED = "region_files", "regions_asked", "regions_opened"
 _MERGE, _MERGE_REMEDY = "Merge all features that share a name", r" To merge them, give --name .*"
-# Messages name the command line's options. Here they name the app's fields.
-_FIELDS = {
-    _MERGE_REMEDY: f" To merge them, tick “{_MERGE}”.",
-    "give --crs": "type it above",
-    r"--(crs|lon and --lat|x and --y)": "the fields under “Use my file”",
-}
 
 _fitting = lru_cache(maxsize=4)(fitting_regions)
-_fits = lru_cache(maxsize=4)(fits)
 
 
 def regions_menu(workspace: Workspace) -> None:
@@ -55,7 +50,7 @@ def regions_menu(workspace: Workspace) -> None:
     dataset = run_spec.unfiltered
     if dataset is None or dataset.events.x is None:
         return
-    offered, chosen = offered_regions(_fitting(dataset.events)), _in_use(workspace)
+    offered, chosen = offered_regions(_fitting(dataset.events)), run_spec.regions_in_use
 
     def change(title: str) -> None:
         if title == FROM_A_FILE:
@@ -79,7 +74,7 @@ def regions_menu(workspace: Workspace) -> None:
 
 def chosen_regions() -> RegionSet | None:
     """Those that this tab's data is cut into."""
-    return _in_use(this_tab().workspace("explore"))
+    return this_tab().workspace("explore").selected().regions_in_use
 
 
 def offered_regions(bundled: Iterable[str]) -> dict[str, RegionSet]:
@@ -104,7 +99,7 @@ def regions_form(*, geographic: bool, events: Events | None = None) -> RegionSet
         layer = _layer(opened)
         regions, partition = opened.read(layer, _choices(opened, layer, geographic), events)
     except Exception as error:
-        st.error(_shown(message_of(error)))
+        st.error(plain(message_of(error)))
         return None
     st.markdown(f"**{counted(len(partition), 'region')}**: {plain(listed(partition.names or ()))}.")
     for warning in partition.warnings:
@@ -120,9 +115,7 @@ def regions_form(*, geographic: bool, events: Events | None = None) -> RegionSet
 
 
 def _shown(message: str) -> str:
-    for options, fields in _FIELDS.items():
-        message = re.sub(options, fields, message)
-    return plain(message)
+    return plain(in_app(message))
 
 
 @dataclass
@@ -194,7 +187,7 @@ def _choices(opened: _OpenedFile, layer: Layer, geographic: bool) -> dict[str, A
     return choices
 
 
-@st.dialog("Use your own regions", width="medium")
+@dialog("Use your own regions", width="medium")
 def _regions_dialog(workspace: Workspace, events: Events) -> None:
     st.caption("Beats, wards or counties take the place of tiles, on every page.")
     regions = regions_form(geographic=events.geographic, events=events)
@@ -209,13 +202,3 @@ def _regions_dialog(workspace: Workspace, events: Events) -> None:
         text = "These regions hold none of these events. They will be used for data that they fit."
         workspace.message = Message(text)
     st.rerun()
-
-
-def _in_use(workspace: Workspace) -> RegionSet | None:
-    run_spec = workspace.selected()
-    if run_spec.regions is None:
-        return None
-    dataset = run_spec.unfiltered
-    if run_spec.inherited and not (dataset and _fits(run_spec.regions.source, dataset.events)):
-        return None
-    return run_spec.regions

@@ -5,6 +5,7 @@ from collections.abc import Callable
 import streamlit as st
 
 from coxbo.domain.domain import Domain
+from coxbo.selection import Selected
 from coxbo.ui.panels.files import data_menu
 from coxbo.ui.state.inquiry import Inquiry
 from coxbo.ui.state.workspace import Workspace
@@ -12,21 +13,16 @@ from coxbo.ui.text import time_as_typed
 from coxbo.ui.widgets import bound
 
 
-def selection_menu(
-    workspace: Workspace, inquiry: Inquiry, records: Domain | None = None
-) -> Domain | None:
-    """Every choice holds on every page. Returns the domain, once these data have had an answer.
-
-    Args:
-        records: The selection's own domain, where the answer is about another period.
-    """
-    dataset, board = workspace.selected().unfiltered, inquiry.latest
-    known = inquiry.answer or (board and dataset and board.dataset.title == dataset.title)
-    domain = records or (board.domain if board and known else None)
-    data_menu(workspace, domain)
-    if dataset and domain:
-        _period_and_tiles(workspace, domain)
-    return domain
+def selection_menu(workspace: Workspace, inquiry: Inquiry) -> Selected | None:
+    """Every choice holds on every page. Returns the last that was cut, if it is of these data."""
+    run_spec, selected = workspace.selected(), inquiry.selected
+    dataset = run_spec.unfiltered
+    if selected and selected.dataset.title != (dataset or run_spec).title:
+        selected = None
+    data_menu(workspace, selected.domain if selected else None)
+    if dataset and selected:
+        _period_and_tiles(workspace, selected.domain)
+    return selected
 
 
 def _period_and_tiles(workspace: Workspace, domain: Domain) -> None:

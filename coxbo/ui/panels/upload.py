@@ -1,6 +1,5 @@
 """The panel in which users bring their own file."""
 
-import re
 from dataclasses import replace
 from datetime import date
 from functools import partial
@@ -34,26 +33,10 @@ from coxbo.ui.panels.data_offers import KEEP_STRAYS_HELP
 from coxbo.ui.panels.upload_columns import choose, count_column, row_filters
 from coxbo.ui.state.upload import Upload, contents_of, current_upload, forget_upload
 from coxbo.ui.text import plain
+from coxbo.ui.wording import in_app
 
 _EPOCH = date(1970, 1, 1)
 _ORDERS = {"Day first (31/12)": True, "Month first (12/31)": False}
-# Messages name the command line's options. Here they name the panel's fields.
-_FIELDS = {
-    r"--dayfirst or --monthfirst|--(day|month)first": "“Order of dates”",
-    r"--time, (and )?--lon and --lat( or --x and --y)?": "the fields above",
-    r"--lon and --lat(, or --x and --y)?|--x and --y": "the place's columns and “Units”",
-    r"--time": "“Time”",
-    r"--crs": "“Coordinate system”",
-    r"--merge-ids": "“Merge rows that share an ID”",
-    r"--start and --end": "“From” and “To”",
-    r"--count": "“Count”",
-    r"name it with --sheet": "choose it under “Sheet or layer”",
-    r"name it with --layer": "save it as a file of its own",
-    r"--zone": "“Local time”",
-    r"--where": "“Filter by”",
-    r"--area": "“Boundary”",
-    r" \(--keep-strays\)": "",
-}
 
 
 def upload_panel() -> Dataset | None:
@@ -96,9 +79,7 @@ def upload_panel() -> Dataset | None:
 
 
 def _shown(message: str) -> str:
-    for options, fields in _FIELDS.items():
-        message = re.sub(options, fields, message)
-    return plain(message)
+    return plain(in_app(message))
 
 
 def _sheet(file: UploadedFile) -> str | None:

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Generic, TypeVar
 
 from coxbo.errors import InputError
+from coxbo.ui.wording import in_app
 from surrogate.posterior import Progress
 
 Result = TypeVar("Result")
@@ -52,7 +53,7 @@ class Job(Generic[Result]):
 def message_of(error: Exception) -> str:
     """What to tell the user. A fault of coxbo's own goes to the terminal in full."""
     if isinstance(error, InputError):
-        return str(error)
+        return in_app(str(error))
     logging.getLogger("coxbo").error("Unexpected error", exc_info=error)
     return (
         f"That failed unexpectedly ({type(error).__name__}). Your run is unchanged, and the "

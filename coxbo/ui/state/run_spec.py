@@ -5,6 +5,7 @@ from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import lru_cache, partial
 from typing import Any
+from weakref import WeakValueDictionary
 
 from acquisitions.registry import RULES
 from coxbo.dataset import Dataset
@@ -13,16 +14,19 @@ from coxbo.domain.partitions.own_regions import BUNDLED_REGIONS, fits
 from coxbo.domain.partitions.partition import MOST_CELLS
 from coxbo.domain.period import Period
 from coxbo.reading.named_polygons import NamedPolygons
-from coxbo.reading.rows.attributes import filter_events
 from coxbo.samples.catalogue import SAMPLES, load_dataset
+from coxbo.selection import Extent, Reading, Selected, Selection, resolve
 from coxbo.study.choosing.costs import SIZE
-from coxbo.study.run import Run, domain_for
+from coxbo.study.run import Run
 from coxbo.study.settings import Settings, Strategy
 from coxbo.study.study import Study
 from surrogate.posterior import Progress
 
 # Data sets never change, so all tabs share the samples.
 LOADED_SAMPLES: dict[str, Dataset] = {}
+# Pages that ask about the same selection share its domain and its fits.
+_IN_USE: WeakValueDictionary[Selection, Selected] = WeakValueDictionary()
+_fits = lru_cache(maxsize=4)(fits)
 
 
 @dataclass(frozen=True)
@@ -58,7 +62,7 @@ class RunSpec:
 
     Attributes:
         source: A sample's name, a user's events, or a run, whose domain and events are reused.
-        domain: Options of `domain_for`.
+        domain: Options of an `Extent`.
         regions: In place of tiles.
         inherited: Whether those were chosen for other data, and so hold only if they fit these.
         named: The initial regions as the user typed them, one to a line.
@@ -93,12 +97,12 @@ class RunSpec:
         return dataset.heading if dataset else SAMPLES[str(self.source)].title
 
     @property
-    def where(self) -> tuple[tuple[str, tuple[str, ...]], ...]:
-        return tuple((each.column, each.conditions) for each in self.filters if each.conditions)
+    def where(self) -> tuple[str, ...]:
+        return tuple(f"{each.column}={text}" for each in self.filters for text in each.conditions)
 
     @property
-    def selection(self) -> Hashable:
-        """Equal where the data, the filters, the period and the regions are."""
+    def choices(self) -> Hashable:
+        """Equal where the selections are. It needs no sample to be loaded."""
         return self.source, self.where, tuple(self._extent.items()), self.regions, self.inherited
 
     @property
@@ -107,6 +111,13 @@ class RunSpec:
         if isinstance(self.source, str):
             return LOADED_SAMPLES.get(self.source)
         return self.source if isinstance(self.source, Dataset) else None
+
+    @property
+    def regions_in_use(self) -> RegionSet | None:
+        if self.regions and self.inherited:
+            whole = self.unfiltered
+            return self.regions if whole and _fits(self.regions.source, whole.events) else None
+        return self.regions
 
     def with_extent(
         self, name: str, value: float | str | None, period: Period | None
@@ -132,30 +143,14 @@ class RunSpec:
         settings = self.settings.model_copy(update={"named": (), "costs": costs})
         return replace(self, regions=regions, inherited=inherited, settings=settings, named="")
 
-    def dataset(self, progress: Progress | None = None) -> Dataset | None:
-        if isinstance(self.source, str) and self.source not in LOADED_SAMPLES:
-            LOADED_SAMPLES[self.source] = load_dataset(
-                self.source, progress=progress, attributes=True
-            )
-        whole = self.unfiltered
-        return _filtered(whole, self.where) if whole and self.where else whole
+    def resolved(self, progress: Progress | None = None) -> Selected:
+        """For a question that is put to all the events. No setting or limit of a search binds."""
+        selection = self._selection(self._extent, progress)
+        return _IN_USE.get(selection) or _IN_USE.setdefault(selection, resolve(selection))
 
-    def subject(self, progress: Progress | None = None) -> tuple[Dataset, Domain]:
-        """The selection, for a question that is put to all its events. No search's limit binds."""
-        if isinstance(self.source, Run):
-            assert self.source.hidden is not None
-            labels = self.source.about.model_dump(exclude={"warnings"})
-            return Dataset(events=self.source.hidden.events, **labels), self.source.study.domain
-        dataset = self.dataset(progress)
-        assert dataset is not None
-        return dataset, domain_for(dataset, **self._extent | self._cut(dataset))
-
-    def regions_for(self, known: Dataset) -> Domain:
-        """The selection's regions, where only some of its events may shape the default area."""
-        if isinstance(self.source, Run):
-            return self.source.study.domain
-        options: dict[str, Any] = {"tile": self.domain.get("tile")} | self._cut(known)
-        return domain_for(known, **options)
+    def dataset(self) -> Dataset | None:
+        """None for a run."""
+        return None if isinstance(self.source, Run) else self.resolved().dataset
 
     def start(self, progress: Progress) -> Run:
         """A new run, with its initial regions revealed and each step's frame worked out."""
@@ -181,32 +176,35 @@ class RunSpec:
             for records in old.records:
                 study.append_records(records)
             return replace(self.source, study=study)
-        dataset = self.dataset(progress)
-        assert dataset is not None
-        domain = self._domain(dataset)
-        return Run.start(dataset, domain, history=self.history, **self._keywords(domain))
+        selected = resolve(self._selection(self.domain, progress))
+        domain = self._searchable(selected)
+        return Run.start(selected.dataset, domain, history=self.history, **self._keywords(domain))
 
     @property
     def _extent(self) -> dict[str, Any]:
         return {name: self.domain.get(name) for name in ("start", "end", "tile")}
 
-    def _cut(self, dataset: Dataset) -> dict[str, Any]:
-        events = (self.unfiltered or dataset).events
-        if self.regions and (not self.inherited or fits(self.regions.source, events)):
-            return {"regions": self.regions.source, "tile": None}
-        return {}
+    def _selection(self, extent: Mapping[str, Any], progress: Progress | None) -> Selection:
+        source = self.source
+        if isinstance(source, Run):
+            return Selection(source.dataset, domain=source.study.domain)
+        if isinstance(source, str):
+            if source not in LOADED_SAMPLES:
+                LOADED_SAMPLES[source] = load_dataset(source, progress=progress, attributes=True)
+            source = LOADED_SAMPLES[source]
+        if self.regions_in_use:
+            extent = {**extent, "regions": self.regions_in_use.source, "tile": None}
+        return Selection(source, Reading(where=self.where), Extent(**extent))
 
-    def _domain(self, dataset: Dataset) -> Domain:
-        options: dict[str, Any] = {**self.domain, **self._cut(dataset), "history": self.history}
-        domain = domain_for(dataset, **options)
+    def _searchable(self, selected: Selected) -> Domain:
+        domain = selected.cut(history=self.history)
         partition, period = domain.partition, domain.period
-        if partition and partition.names and period and not options.get("window"):
+        if partition and partition.names and period and not selected.extent.window:
             # The regions cannot be made larger, so the default window gives way.
             windows = max(MOST_CELLS // len(partition), 1)
             if len(period) > windows:
                 window = math.ceil(len(period) / windows) * period.window_length
-                options["window"] = window
-                domain = domain_for(dataset, **options)
+                domain = selected.cut(history=self.history, window=window)
         domain.check_searchable()
         return domain
 
@@ -218,8 +216,3 @@ class RunSpec:
         initial = named or [domain.at(*key) for key in settings.named] or settings.initial
         fixed = {"surrogate": settings.surrogate, "seed": settings.seed, "initial": initial}
         return {**fixed, "cost": settings.costs, **settings.options, **strategy}
-
-
-@lru_cache(maxsize=2)
-def _filtered(dataset: Dataset, where: tuple[tuple[str, tuple[str, ...]], ...]) -> Dataset:
-    return replace(dataset, events=filter_events(dataset.events, dict(where)))

@@ -167,8 +167,8 @@ def test_stray_dates_neither_set_the_date_nor_go_unmentioned():
     [
         ({"as_of": "2020-01-01"}, "no records before"),
         ({"as_of": "soon"}, "soon"),
-        ({"windows": 0}, "number of windows"),
-        ({"windows": 1.5}, "number of windows"),
+        ({"windows": 0}, "windows must be a whole number"),
+        ({"windows": 1.5}, "windows must be a whole number"),
         ({"window": -7}, "above 0"),
         ({"window": float("nan")}, "above 0"),
         ({"window": 1e9}, "off the calendar"),

@@ -81,7 +81,7 @@ def test_the_domain_and_the_model_can_be_changed():
     assert domain.axes == "time" and domain.period.window == 4
     assert domain.period.clock.span(domain.period.start, domain.period.end).startswith("1 March")
     assert (settings.options, settings.seed, len(page.study.steps)) == ({"link": "softplus"}, 4, 2)
-    page.set("Data", "redwood")
+    page.set("Data", "California redwoods")
     assert page.study.domain.partition.size == 0.125 and page.study.settings == settings
 
 
