@@ -9,6 +9,7 @@ from acquisitions.literal.change_point import LiteralChangePoint
 from acquisitions.literal.cumulative import LiteralCumulativeArrivals
 from acquisitions.literal.idle import LiteralIdleTime
 from acquisitions.literal.ucb import LiteralUpperBound
+from acquisitions.own import OWN, OwnRule
 from acquisitions.probable_improvement import ProbabilityOfImprovement
 from acquisitions.rule import Rule
 from acquisitions.thompson import ThompsonSampling
@@ -17,7 +18,16 @@ from acquisitions.top_two import TopTwo
 from acquisitions.ucb import UpperConfidenceBound
 from acquisitions.uniform import RandomChoice
 
-RULES: dict[str, type[Rule]] = {
+
+class _Rules(dict[str, type[Rule]]):
+    """A user's own rule can be looked up, but is not among those that can be chosen by name."""
+
+    def __missing__(self, name: str) -> type[Rule]:
+        return {OWN: OwnRule}[name]
+
+
+RULES = _Rules()
+RULES |= {
     "ucb": UpperConfidenceBound,
     "idle": IdleTime,
     "cumulative": CumulativeArrivals,

@@ -7,14 +7,14 @@ from coxbo import (
     shadowing,  # noqa: F401
     terms,
 )
+from coxbo.displayed import Study
 from coxbo.domain.domain import Domain
 from coxbo.errors import InputError
 from coxbo.events import Events
-from coxbo.fitting import fit
+from coxbo.fitting_events import fit
 from coxbo.questions.library import function_for
 from coxbo.questions.registry import QUESTIONS
 from coxbo.reading import read_events
-from coxbo.storage.stored_study import Study
 from surrogate.model.terms import Model
 from surrogate.posterior import Posterior
 

@@ -41,12 +41,8 @@ class Option:
     def meaning(self) -> str:
         """The help, with the choices and what stands in for no value."""
         choices = ", ".join(f"{name} ({text})" for name, text in self.choices.items())
-        parts = (
-            self.help,
-            choices and f"{choices}.",
-            self.otherwise and f"Default: {self.otherwise}.",
-        )
-        return " ".join(filter(None, parts))
+        text = f"{self.help}: {choices}." if choices else self.help
+        return text + f" Default: {self.otherwise}." * bool(self.otherwise)
 
     def flag(self, name: str) -> str:
         return self.flags or f"--{name.replace('_', '-')}"

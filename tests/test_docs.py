@@ -9,6 +9,7 @@ from typer.main import get_command
 
 import coxbo
 from coxbo.cli import commands, main
+from scripts.options import PAGE, reference
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -56,6 +57,8 @@ def test_every_public_name_and_option_is_in_the_manual():
     library, manual = (
         (ROOT / "docs" / f"{n}.md").read_text("utf-8") for n in ("library", "commands")
     )
+    assert PAGE.read_text("utf-8") == reference(), "Run scripts/options.py."
+    manual += reference()
     assert [name for name in coxbo.__all__ if f"`{name}`" not in library] == []
     options = {
         flag

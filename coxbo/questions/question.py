@@ -11,6 +11,7 @@ from typing import Any, ClassVar
 from coxbo.errors import InputError
 from coxbo.figures.board.parts import Board
 from coxbo.figures.board.takeaways import TAKEAWAYS, takeaway
+from coxbo.figures.notebook import board_figure, board_html
 from coxbo.options import option, options_of
 from coxbo.selection import Selected
 from coxbo.storage.files import write_file
@@ -51,6 +52,13 @@ class Answer(ABC):
     def to_dict(self) -> dict[str, Any]:
         """What its command prints as JSON."""
         return self.facts() | {"findings": list(self.findings), "warnings": list(self.warnings)}
+
+    def figure(self) -> Any:
+        """A Plotly figure of its map, or with no map, of its timeline."""
+        return board_figure(self.board)
+
+    def _repr_html_(self) -> str:
+        return board_html(self.board)
 
     def save(self, path: str | Path) -> None:
         """The briefing as .html, the map as .png, or the table as .csv, .gpkg or .geojson."""
@@ -108,8 +116,8 @@ class Parallel(Question):
     scheduler: str | None = option("ADDRESS", "Run on this dask cluster.")
     workers: int | None = option(
         None,
-        "Processes here, or None for one on each core. More than one import your script again, "
-        'so guard it with `if __name__ == "__main__"`.',
+        "Processes here: 1 unless given, or None for one on each core. More than one import your "
+        'script again, so guard it with `if __name__ == "__main__"`.',
         kind=int,
         low=1,
     )

@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import os
+import secrets
 import time
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
@@ -13,6 +14,8 @@ from email.utils import parsedate_to_datetime
 from pathlib import Path
 from typing import Any, TypeVar
 from urllib.parse import urlencode
+
+from platformdirs import user_cache_path
 
 from coxbo.errors import InputError
 from coxbo.reading.formats.files import Progress
@@ -65,9 +68,7 @@ class Download:
 
 def data_folder() -> Path:
     """Where downloads are kept: `COXBO_DATA_DIR`, or else the user's cache."""
-    import pooch
-
-    return Path(os.environ.get("COXBO_DATA_DIR") or pooch.os_cache("coxbo")).expanduser()
+    return Path(os.environ.get("COXBO_DATA_DIR") or user_cache_path("coxbo")).expanduser()
 
 
 def cached_file(download: Download, progress: Progress) -> Path:
@@ -90,21 +91,16 @@ def cached_file(download: Download, progress: Progress) -> Path:
 
 
 def _fetched(download: Download, path: Path, progress: Progress) -> Path:
-    import pooch
-
     renamed = replace(download, url=download.url.replace(download.file_name, path.name))
-
-    def write(_url: str, temporary: str, _pooch: object) -> None:
-        content = download.fetch(renamed, progress)
-        # A temporary file is its owner's alone. A new one has the folder's usual permissions.
-        Path(temporary).unlink()
-        with Path(temporary).open("xb") as file:
-            file.write(content)
-
-    pooch.get_logger().setLevel("WARNING")
-    # Pooch gives the file its name only once `write` has returned.
-    pooch.retrieve(renamed.url, None, fname=path.name, path=path.parent, downloader=write)
-    return path
+    path.parent.mkdir(parents=True, exist_ok=True)
+    # The file gets its name only once it is whole.
+    draft = path.with_name(f".{path.name}.{secrets.token_hex(4)}.tmp")
+    try:
+        with draft.open("xb") as file:
+            file.write(download.fetch(renamed, progress))
+        return draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
 
 
 def fetch_file(download: Download, progress: Progress) -> bytes:

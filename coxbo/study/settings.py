@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Self
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, create_model
 
+from acquisitions.own import OWN, OwnRule, Scoring
 from acquisitions.registry import PARAMETERS, RULES
 from acquisitions.rule import Rule
 from coxbo.domain.domain import Domain
@@ -47,12 +48,14 @@ class Strategy(_RuleParameters):
     """How the next region is chosen, with a field for each rule parameter. It can be steered.
 
     Attributes:
+        function: That of a user's own rule. It is never saved.
         propose_from: No region that starts before this time is proposed.
         per_window: Time only moves forward, with this many regions in each window.
         budget: No region is proposed that would take the cost of all the steps above this.
     """
 
     acquisition: str = "ucb"
+    function: Scoring | None = Field(default=None, exclude=True)
     propose_from: float | None = None
     per_window: int | None = Field(default=None, ge=1)
     budget: float | None = Field(default=None, ge=0)
@@ -68,7 +71,7 @@ class Strategy(_RuleParameters):
         return self.model_copy(update=rates)
 
     def rule(self, domain: Domain) -> Rule:
-        if self.acquisition not in RULES:
+        if self.acquisition not in (*RULES, OWN):
             raise InputError(
                 f"There is no acquisition {self.acquisition!r}. Choose from: {', '.join(RULES)}."
             )
@@ -82,6 +85,8 @@ class Strategy(_RuleParameters):
                 "A number of regions for each window needs windows that lie end to end. Use data "
                 "with times and no stride, or leave it out."
             )
+        if self.acquisition == OWN:
+            return OwnRule(function=self.function)
         rule, values = RULES[self.acquisition], {}
         for name, parameter in rule.parameters().items():
             value = getattr(self, name)

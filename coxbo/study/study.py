@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from shapely.geometry.base import BaseGeometry
 
+from acquisitions.own import OWN, Scoring
 from acquisitions.registry import PARAMETERS
 from coxbo.domain.clock import TimeLike
 from coxbo.domain.domain import Domain
@@ -21,6 +22,7 @@ from coxbo.study.choosing.choice import Choice, choose
 from coxbo.study.choosing.costs import Prices, checked_costs
 from coxbo.study.choosing.listing import Listing, Quote
 from coxbo.study.choosing.offer import Offer, Told, within_limits
+from coxbo.study.draws import Draws, Shape, count_draws, placed, timed
 from coxbo.study.evidence.history import Past
 from coxbo.study.evidence.log import Log
 from coxbo.study.evidence.observed import Observed
@@ -55,6 +57,8 @@ class Study:
     """A search of a domain: `ask` where to look, look, and `tell` what was there.
 
     Args:
+        acquisition: A rule's name, or a function that takes joint draws of the candidates'
+            expected counts, as (draws, candidates), and gives a score for each.
         initial: How many regions to draw at random before the rule takes over, or the regions.
             By default three, or none if there are past records or a history.
         model: A sum of `coxbo.terms`. By default, one that follows what is watched and found.
@@ -69,7 +73,7 @@ class Study:
         self,
         domain: Domain,
         *,
-        acquisition: str = "ucb",
+        acquisition: str | Scoring = "ucb",
         surrogate: str = "laplace",
         initial: int | Sequence[Region] | None = None,
         seed: int = 0,
@@ -258,18 +262,23 @@ class Study:
         return self.start_from(Past.of(self.domain, events, start))
 
     @locked
-    def steer(self, acquisition: str | None = None, **parameters: Any) -> None:
+    def steer(self, acquisition: str | Scoring | None = None, **parameters: Any) -> None:
         """From now on, use another rule, parameters, `budget`, `per_window` or `propose_from`."""
-        if unknown := parameters.keys() - Strategy.model_fields.keys():
+        if unknown := parameters.keys() - self.strategy.model_dump().keys():
             known = ", ".join(PARAMETERS)
             raise InputError(f"There is no parameter {min(unknown)!r}. Choose from: {known}.")
         if parameters.get("propose_from") is not None:
             if self.domain.period is None:
                 raise InputError("This study has no time axis, so leave out propose_from.")
             parameters["propose_from"] = self.domain.period.clock.read(parameters["propose_from"])
-        parameters["acquisition"] = (
-            self.strategy.acquisition if acquisition is None else acquisition
-        )
+        if acquisition is None:
+            parameters["function"] = self.strategy.function
+        elif callable(acquisition):
+            parameters |= {"acquisition": OWN, "function": acquisition}
+        elif acquisition == OWN:
+            raise InputError("Give your own rule as the function itself, not by a name.")
+        else:
+            parameters["acquisition"] = acquisition
         strategy = Strategy.checked(**self.strategy.model_dump() | parameters)
         strategy.rule(self.domain)
         if strategy != self.strategy:
@@ -300,6 +309,25 @@ class Study:
             raise InputError(f"q must lie between 0 and 1, but is {q}.")
         points = unit_points(self.domain, lon, lat, time)
         return self.posterior().quantile(points, q) / self.domain.scaling.volume
+
+    def draws(
+        self,
+        shapes: Shape | Sequence[Shape] | None = None,
+        spans: Sequence[tuple[TimeLike, TimeLike]] | None = None,
+        draws: int = 1000,
+        *,
+        seed: int | None = None,
+    ) -> Draws:
+        """Joint draws of the count in each shape during each span, from all that has been told.
+
+        Args:
+            shapes: Polygons in the events' coordinates, or regions' names. By default, the area.
+            spans: (start, end) pairs within the period. By default, the whole of it.
+        """
+        places, times = placed(self.domain, shapes), timed(self.domain, spans)
+        seed = self.settings.seed if seed is None else Settings.checked(seed=seed).seed
+        rng = generator(seed, len(self.steps), Purpose.FORECAST)
+        return count_draws(self.posterior(), self.observed(), places, times, draws, rng)
 
     # What follows serves the commands and the app, and is not public.
 

@@ -87,13 +87,8 @@ def say_board(board: Board) -> None:
         say(finding)
     if board.scorecard:
         _say_table(*board.scorecard)
-    layers, keys = board.briefed
-    if layers:
-        columns, tracts = [board.columns[key] for key in keys], board.ranked(layers[0])
-        first = f"The top {_MOST_ROWS} of {len(tracts):,}" * (len(tracts) > _MOST_ROWS)
-        names = board.domain.labels.names
-        rows = ([names[t], *(each.in_full(t) for each in columns)] for t in tracts[:_MOST_ROWS])
-        _say_table([first, *(each.title for each in columns)], *rows)
+    if rows := board.top(_MOST_ROWS):
+        _say_table(*rows)
         say(f"\nUnits: {board.briefed_units}. {' '.join(board.notes)}")
     for warning in (*board.cautions, *board.warnings):
         note(f"Warning: {warning}")

@@ -5,6 +5,7 @@ import re
 from coxbo.options import options_of
 from coxbo.questions.registry import QUESTIONS
 from coxbo.selection import Extent, Reading
+from coxbo.ui.text import plain
 
 # Where a widget's name alone would not make a sentence, or there is no widget.
 _PHRASES = {
@@ -21,6 +22,11 @@ _PHRASES = {
     r"by coxbo run --out": "the command line",
 }
 _FLAG = re.compile(r"(?<![\w'‘“/-])--[a-z]+(?:-[a-z]+)*(?![\w-])")
+
+
+def worded(message: str) -> str:
+    """As Markdown."""
+    return plain(in_app(message))
 
 
 def in_app(message: str) -> str:

@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 from tests.browser import driver
 from tests.questions.forecast.records import table
 
-# An app in which work ends only while a file named "go" exists.
+# An app in which work ends only while a file has the name of its board.
 HELD = """
 import pathlib, time
 from coxbo.analysis import workers
@@ -16,7 +16,7 @@ from coxbo.cli import main
 from coxbo.ui.state import inquiry
 
 def held(board, draw=inquiry.board_data):
-    while not pathlib.Path({!r}).exists():
+    while not pathlib.Path({!r}, board.subject).exists():
         time.sleep(0.05)
     return draw(board)
 
@@ -26,48 +26,42 @@ main()
 
 
 @pytest.fixture
-def go(tmp_path):
-    return tmp_path / "go"
-
-
-@pytest.fixture
-def tab(window, go, tmp_path):
+def tab(window, tmp_path):
     table(days=56).to_csv(town := tmp_path / "town.csv", index=False)
-    with driver.served(("-c", HELD.format(str(go)), str(town), "--no-browser", "--port")) as url:
+    with driver.served(
+        ("-c", HELD.format(str(tmp_path)), str(town), "--no-browser", "--port")
+    ) as url:
         tab = driver.Tab(window.context.new_page())
         tab.page.goto(url)
         yield tab
 
 
-def test_dialogs_typing_and_an_upload_outlast_the_work_behind_them(tab, go):
+def test_dialogs_typing_and_an_upload_outlast_the_work_behind_them(tab, tmp_path):
     page, dialog = tab.page, tab.page.get_by_role("dialog")
 
-    def outlasts(subtitle):
+    def outlasts(board, subtitle):
         expect(dialog).to_be_visible()
-        go.touch()
+        (tmp_path / board).touch()
         tab.answered(subtitle)
         time.sleep(1)
         assert dialog.is_visible()
         page.keyboard.press("Escape")
         expect(tab.button("Export")).to_be_visible()
-        go.unlink()
 
     expect(tab.part("busy")).to_contain_text("Fitting town.csv")
     tab.choose("Regions", "From my own file")
-    outlasts("events in")
+    outlasts("Overview", "events in")
     tab.go("Forecast")
     expect(tab.part("busy")).to_contain_text("Forecasting")
     tab.button("Use my file").click()
-    outlasts("forecast for")
+    outlasts("Forecast", "forecast for")
 
     page.get_by_test_id("stButtonGroup").get_by_text("Backtest").click()
     box = page.get_by_role("spinbutton", name="Window, days")
-    box.fill("5")
-    box.press("Enter")
     expect(tab.part("busy")).to_contain_text("Testing")
     expect(tab.button("Export")).to_be_hidden()
     box.fill("14")
-    go.touch()
+    (tmp_path / "Backtest").touch()
     expect(tab.button("Export")).to_be_visible()
     box.press("Enter")
     expect(tab.part("findings")).to_contain_text("of 14 days")

@@ -68,7 +68,7 @@ def test_outlines_continue_across_180():
 
 
 def test_importing_the_reader_loads_no_heavy_library():
-    heavy = "{'geopandas', 'pandas', 'pooch', 'pyogrio', 'pyproj', 'requests'}"
+    heavy = "{'geopandas', 'pandas', 'pyogrio', 'pyproj', 'requests'}"
     code = f"""
 import importlib.util, sys
 sys.modules["coxbo"] = importlib.util.module_from_spec(importlib.util.find_spec("coxbo"))

@@ -7,7 +7,7 @@ from html import escape
 
 from coxbo.figures.assets import static_text
 from coxbo.figures.board import pictures
-from coxbo.figures.board.parts import Board, Series
+from coxbo.figures.board.parts import Board, Series, table_html
 from coxbo.figures.board.screen import shade_of
 
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
@@ -23,7 +23,7 @@ def briefing(board: Board) -> str:
 <p class="subtitle">{escape(board.subject)} · {escape(board.subtitle)}</p>
 <ul class="findings">{"".join(f"<li>{escape(each)}</li>" for each in board.findings)}</ul>
 <p class="warnings">{escape(" ".join(board.cautions))}</p>
-{_scorecard(board)}
+{table_html(board.scorecard)}
 <div class="row">{_maps(board)}</div>
 {_table(board)}
 <div class="row">{_charts(board)}</div>
@@ -47,17 +47,6 @@ def printable(title: str, body: str) -> str:
 {body}
 </html>
 """
-
-
-def _scorecard(board: Board) -> str:
-    if not board.scorecard:
-        return ""
-    titles, *rows = ([escape(cell) for cell in row] for row in board.scorecard)
-    body = "".join(
-        f"<tr><th>{name}</th><td>{'</td><td>'.join(cells)}</td></tr>" for name, *cells in rows
-    )
-    head = f"<thead><tr><th>{'</th><th>'.join(titles)}</th></tr></thead>"
-    return f"<table>{head}<tbody>{body}</tbody></table>"
 
 
 def _maps(board: Board) -> str:

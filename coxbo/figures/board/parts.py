@@ -5,6 +5,7 @@ All text is plain, and may be a user's.
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from html import escape
 
 import numpy as np
 import pandas as pd
@@ -246,6 +247,17 @@ class Board:
         """Names short enough to mark a map with. A rank would be taken for a ward's number."""
         return short_names(self.domain)
 
+    def top(self, most: int) -> list[list[str]]:
+        """The briefing's table as text, with its heading first. Empty where there is no map."""
+        layers, keys = self.briefed
+        if not layers:
+            return []
+        columns, tracts = [self.columns[key] for key in keys], self.ranked(layers[0])
+        first = f"The top {most} of {len(tracts):,}" * (len(tracts) > most)
+        names = self.domain.labels.names
+        rows = ([names[t], *(each.in_full(t) for each in columns)] for t in tracts[:most])
+        return [[first, *(each.title for each in columns)], *rows]
+
     def ranked(self, layer: Layer) -> list[int]:
         """The tracts, from the layer's highest down. Those with no value are left out."""
         values = self.columns[layer.ranks_by].values
@@ -259,3 +271,15 @@ def rough(value: float) -> str:
     return (
         f"{value:.1f}" if value >= 0.995 else f"{value:.2f}" if value >= 0.095 else number(value, 2)
     )
+
+
+def table_html(texts: Sequence[Sequence[str]]) -> str:
+    """The first row is the heading."""
+    if not texts:
+        return ""
+    titles, *rows = ([escape(cell) for cell in row] for row in texts)
+    body = "".join(
+        f"<tr><th>{name}</th><td>{'</td><td>'.join(cells)}</td></tr>" for name, *cells in rows
+    )
+    head = f"<thead><tr><th>{'</th><th>'.join(titles)}</th></tr></thead>"
+    return f"<table>{head}<tbody>{body}</tbody></table>"

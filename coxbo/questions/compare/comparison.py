@@ -1,12 +1,16 @@
 """Several strategies over many seeds, on this machine's cores or on a dask cluster."""
 
+import pickle
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import count
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from acquisitions.own import OWN, Scoring
+from acquisitions.registry import RULES
 from coxbo.analysis.workers import in_parallel
 from coxbo.errors import InputError
 from coxbo.quantities import number
@@ -159,7 +163,7 @@ class Comparison:
 
 def compare(
     run: Run,
-    acquisitions: Sequence[str],
+    acquisitions: Sequence[str | Scoring],
     *,
     seeds: int,
     steps: int,
@@ -168,9 +172,13 @@ def compare(
     progress: Callable[[float], None] = lambda share: None,
 ) -> Comparison:
     """Fresh searches of the run's data with its settings, beside those of the baselines."""
-    contest, study = _contest(run, seeds, steps), run.study
-    for acquisition in acquisitions:
-        contest.study(acquisition, study.settings.seed)
+    rules, study = _named(acquisitions), run.study
+    functions = {name: rule for name, rule in rules.items() if callable(rule)}
+    contest = replace(_contest(run, seeds, steps), functions=functions)
+    for name in rules:
+        contest.study(name, study.settings.seed)
+    if functions and (scheduler or workers != 1):
+        _check_sendable(functions)
     if not len((fresh := contest.study("random", 0)).offer(0).candidates):
         raise InputError(
             f"{why_ended(fresh, 0)}, so there is nothing to compare. Raise the budget."
@@ -179,7 +187,7 @@ def compare(
     if study.history and partition:
         # Of unequal regions the busiest are often just the largest. Costs weigh size already.
         habits = [LAST_YEAR] + [DENSEST] * bool(partition.names and not study.prices())
-    searches = list(dict.fromkeys([*acquisitions, "random", BANDIT, *habits]))
+    searches = list(dict.fromkeys([*rules, "random", BANDIT, *habits]))
     numbers = range(study.settings.seed, study.settings.seed + seeds)
     tasks = [(strategy, seed) for seed in numbers for strategy in [*searches, HINDSIGHT]]
     results = in_parallel(
@@ -202,6 +210,30 @@ def usual_steps(run: Run) -> int:
     study.steer(**run.study.strategy.model_dump(exclude={"propose_from"}))
     # Once most regions are revealed, every strategy has found the same.
     return max(planned_steps(study, min(20, len(lattice.cells) // lattice.window // 4)), 1)
+
+
+def _named(acquisitions: Sequence[str | Scoring]) -> dict[str, str | Scoring]:
+    """A function goes by its own name, with a number if that is taken."""
+    rules: dict[str, str | Scoring] = {}
+    for rule in acquisitions:
+        name = stem = str(rule)
+        if callable(rule):
+            name = stem = getattr(rule, "__name__", OWN).strip("<>")
+            numbers = count(2)
+            while name in (*RULES, *rules, BANDIT, HINDSIGHT):
+                name = f"{stem} {next(numbers)}"
+        rules[name] = rule
+    return rules
+
+
+def _check_sendable(functions: dict[str, Scoring]) -> None:
+    try:
+        pickle.dumps(functions)
+    except (pickle.PicklingError, AttributeError, TypeError):
+        raise InputError(
+            "Your rule cannot be sent to other processes. Define it at the top of a module, or "
+            "leave out workers and scheduler."
+        ) from None
 
 
 def _contest(run: Run, seeds: int, steps: int) -> Contest:

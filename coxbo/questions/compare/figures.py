@@ -2,7 +2,17 @@
 
 import numpy as np
 
-from coxbo.figures.theme import Figure, Trace, axis, band, colour, layout, line, series_colour
+from coxbo.figures.theme import (
+    Figure,
+    Trace,
+    axis,
+    band,
+    colour,
+    layout,
+    line,
+    literal,
+    series_colour,
+)
 from coxbo.questions.compare.comparison import Comparison
 from coxbo.questions.compare.trial import BANDIT, DENSEST, HINDSIGHT, LAST_YEAR
 from coxbo.questions.compare.verdict import strategy_title
@@ -73,7 +83,7 @@ def measure_figure(comparison: Comparison, measure: str) -> Figure | None:
 
 def _series(strategy: str, index: int, x: Floats, values: Floats, text: str) -> list[Trace]:
     mean, (low, high) = np.nanmean(values, axis=0), np.nanquantile(values, (0.1, 0.9), axis=0)
-    title, dash = strategy_title(strategy), "solid"
+    title, dash = literal(strategy_title(strategy)), "solid"
     strong, faint = series_colour(index), series_colour(index, 0.13)
     if strategy in _BASELINES:
         shade, dash = _BASELINES[strategy]

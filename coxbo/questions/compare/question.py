@@ -6,11 +6,14 @@ from typing import Any
 
 import pandas as pd
 
+from acquisitions.own import Scoring
 from acquisitions.registry import RULES
 from coxbo.figures.board.parts import Board
+from coxbo.figures.notebook import plotted
 from coxbo.options import option
 from coxbo.quantities import counted
 from coxbo.questions.compare.comparison import HEADINGS, Comparison, compare
+from coxbo.questions.compare.figures import found_figure
 from coxbo.questions.compare.verdict import settings_text, strategy_title, verdict
 from coxbo.questions.question import SEARCH, Answer, Parallel, Searching
 from coxbo.selection import Selected
@@ -57,6 +60,9 @@ class Race(Answer):
             scorecard=[["Strategy", *(HEADINGS[name].title for name in table.columns)], *rows],
         )
 
+    def figure(self) -> Any:
+        return plotted(found_figure(self.comparison), "How much is found?")
+
     def facts(self) -> dict[str, Any]:
         words = {"settings": self.settings, "verdict": verdict(self.comparison)}
         return {"events": len(self.run.hidden or ()), **self.comparison.summary(), **words}
@@ -68,8 +74,12 @@ class CompareQuestion(Parallel, Searching):
 
     name, doing, menu, files = "compare", "Comparing", SEARCH, (".html", ".csv")
 
-    acquisition: Sequence[str] = option(
-        "NAME", f"{', '.join(RULES)}.", "Goals", default=("ucb", "cumulative"), many=True
+    acquisition: Sequence[str | Scoring] = option(
+        "NAME",
+        f"The rules to race: {', '.join(RULES)}.",
+        "Goals",
+        default=("ucb", "cumulative"),
+        many=True,
     )
     seeds: int = option(
         "N", "Runs of each rule.", "Seeds", kind=int, default=5, low=1, high=10_000, most_in_app=200

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from acquisitions.candidates import Candidates
+from acquisitions.own import Scoring
 from coxbo.domain.domain import Domain
 from coxbo.questions.compare.hindsight import hindsight_path
 from coxbo.study.choosing.offer import Offer, Told
@@ -32,6 +33,7 @@ class Contest:
     Attributes:
         settings: Keywords for Study, less the acquisition and the seed.
         cell_means: (tracts, slices) true expected counts, where they are known.
+        functions: The user's own rules, by the names that they race under.
     """
 
     domain: Domain
@@ -40,9 +42,12 @@ class Contest:
     settings: dict[str, Any] = field(default_factory=dict)
     cell_means: Floats | None = None
     history: Past | None = None
+    functions: dict[str, Scoring] = field(default_factory=dict)
 
     def study(self, rule: str, seed: int) -> Study:
-        study = Study(self.domain, acquisition=rule, seed=seed, **self.settings)
+        study = Study(
+            self.domain, acquisition=self.functions.get(rule, rule), seed=seed, **self.settings
+        )
         if self.history:
             study.start_from(self.history)
         return study

@@ -24,7 +24,7 @@ _FAR_BEYOND = 1.25
 
 
 def strategy_title(strategy: str) -> str:
-    return _TITLES.get(strategy) or RULES[strategy].goal
+    return _TITLES.get(strategy) or (RULES[strategy].goal if strategy in RULES else strategy)
 
 
 def settings_text(run: Run, comparison: Comparison) -> str:
@@ -55,6 +55,7 @@ def settings_text(run: Run, comparison: Comparison) -> str:
     tuned = {
         name: strategy.parameters[name]
         for rule in comparison.rules
+        if rule in RULES
         for name, parameter in RULES[rule].parameters().items()
         if strategy.parameters[name] != parameter.default
     }

@@ -187,13 +187,8 @@ class Backtest:
         }
 
 
-def forecast_windows(setting: Setting, first: int, last: int) -> Floats:
-    """(3, windows, regions): the expected counts and their limits, each window on its own."""
-    return _with_totals(setting, first, last)[..., :-1]
-
-
 def _with_totals(setting: Setting, first: int, last: int) -> Floats:
-    """The whole area's come after the regions'."""
+    """(3, windows, regions + 1): each window's counts with their limits, the whole area's last."""
     rows = []
     for number in range(first, last):
         study, span = setting.study(number, 1), setting.windows.edges(number, number + 1)[None]

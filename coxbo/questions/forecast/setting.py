@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from coxbo.dataset import Dataset
+from coxbo.displayed import Study
 from coxbo.domain.clock import Clock, TimeLike
 from coxbo.domain.defaults import period_around
 from coxbo.domain.domain import Domain
@@ -14,7 +15,6 @@ from coxbo.domain.period import Period, extent_of
 from coxbo.errors import InputError
 from coxbo.events import Events
 from coxbo.quantities import counted, positive
-from coxbo.storage.stored_study import Study
 from coxbo.study.evidence.history import Past, Places, located
 from coxbo.study.run import why_empty
 from coxbo.study.settings import Settings, Strategy

@@ -53,7 +53,7 @@ class OverviewQuestion(Question):
     )
     against: str = option(
         "WHAT",
-        "What that is compared with.",
+        "What that is compared with",
         "Against",
         default="before",
         choices=AGAINST,

@@ -11,6 +11,7 @@ from typing import IO
 import numpy as np
 from shapely.geometry import shape
 
+from acquisitions.own import OWN
 from acquisitions.registry import RULES
 from coxbo.domain.clock import Clock
 from coxbo.domain.domain import Domain
@@ -107,7 +108,7 @@ def _run(stored: schema.StoredRun, archive: Archive, kind: type[Study]) -> Run:
         "scores": domain.scaling.shape,
     }
     for step, frame in stored.frames.items():
-        require(0 <= step <= len(stored.steps) and frame.acquisition in RULES)
+        require(0 <= step <= len(stored.steps) and frame.acquisition in (*RULES, OWN))
         if domain.partition and domain.partition.plane.geographic:
             marks = (frame.finding, *frame.finding.others)
             require(all(map(_is_on_earth, marks)))
@@ -153,7 +154,7 @@ def _study(stored: schema.StoredRun, domain: Domain, found: Events, kind: type[S
 
     study = kind.restored(domain, stored.settings, stored.strategy)
     strategies = [stored.strategy, *(step.strategy for step in stored.steps)]
-    require(all(strategy.acquisition in RULES for strategy in strategies))
+    require(all(strategy.acquisition in (*RULES, OWN) for strategy in strategies))
     require(all(_can_follow(strategy, domain) for strategy in strategies))
     if (costs := stored.settings.costs) and costs.by_tract is not None:
         require(len(costs.by_tract) == domain.scaling.shape[0])

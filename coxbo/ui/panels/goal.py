@@ -14,14 +14,14 @@ def goal_menu(workspace: Workspace) -> None:
     study, rule_now = workspace.open_run.run.study, workspace.open_run.strategy.acquisition
     names = [name for name, rule in RULES.items() if study.domain.period or not rule.needs_time]
     if study.settings.surrogate != "rkhs":
-        names = [n for n in names if RULES[n].in_menus or n == rule_now]
+        names = [n for n in names if RULES[n].in_menus]
     bound(
         workspace,
         st.selectbox,
         "Goal",
         rule_now,
         workspace.steer,
-        options=names,
+        options=list(dict.fromkeys([*names, rule_now])),
         format_func=lambda name: RULES[name].goal,
         filter_mode=None,
     )

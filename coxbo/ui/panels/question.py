@@ -63,7 +63,7 @@ def option_widgets(
             bound(
                 workspace,
                 getattr(cells[index % 2], widget),
-                plain(label.format(unit=Clock.of(events).unit)) if "{" in label else label,
+                label.format(unit=plain(Clock.of(events).unit)),
                 (value or "") if widget == "text_input" else value,
                 partial(apply, each),
                 key=f"option {label}",

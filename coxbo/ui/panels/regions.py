@@ -34,7 +34,7 @@ from coxbo.ui.state.tabs import this_tab
 from coxbo.ui.state.workspace import Message, Workspace
 from coxbo.ui.text import plain
 from coxbo.ui.widgets import bound
-from coxbo.ui.wording import in_app
+from coxbo.ui.wording import worded
 
 FROM_A_FILE = "From my own file…"
 _TILES = "Square tiles"
@@ -103,19 +103,15 @@ def regions_form(*, geographic: bool, events: Events | None = None) -> RegionSet
         return None
     st.markdown(f"**{counted(len(partition), 'region')}**: {plain(listed(partition.names or ()))}.")
     for warning in partition.warnings:
-        st.warning(_shown(warning))
+        st.warning(worded(warning))
     if opened.why_empty:
-        st.warning(_shown(opened.why_empty))
+        st.warning(worded(opened.why_empty))
     elif events is not None:
         st.markdown(f"They hold **{opened.inside:,}** of the {counted(len(events))}.")
     level = f", {short_name(layer.name)}" * (len(opened.layers) > 1)
     # What a warning asks for is at hand here, and on no later page.
     notes = tuple(re.sub(_MERGE_REMEDY, "", each) for each in regions.warnings)
     return RegionSet(f"Regions of {file.name}{level}", replace(regions, warnings=notes))
-
-
-def _shown(message: str) -> str:
-    return plain(in_app(message))
 
 
 @dataclass

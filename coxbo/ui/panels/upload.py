@@ -33,7 +33,7 @@ from coxbo.ui.panels.data_offers import KEEP_STRAYS_HELP
 from coxbo.ui.panels.upload_columns import choose, count_column, row_filters
 from coxbo.ui.state.upload import Upload, contents_of, current_upload, forget_upload
 from coxbo.ui.text import plain
-from coxbo.ui.wording import in_app
+from coxbo.ui.wording import worded
 
 _EPOCH = date(1970, 1, 1)
 _ORDERS = {"Day first (31/12)": True, "Month first (12/31)": False}
@@ -52,7 +52,7 @@ def upload_panel() -> Dataset | None:
     try:
         upload = current_upload(file, _sheet(file))
     except InputError as error:
-        st.error(_shown(str(error)))
+        st.error(worded(str(error)))
         return None
     _preview(upload)
     settings, lower = st.container(), st.columns([2, 3], gap="large")
@@ -67,7 +67,7 @@ def upload_panel() -> Dataset | None:
             dataset = _with_boundary(dataset, upload, columns.crs)
         inside = _count_inside(dataset)
     except InputError as error:
-        lower[1].error(_shown(str(error)))
+        lower[1].error(worded(str(error)))
         return None
     with lower[1]:
         _headline(events, inside)
@@ -76,10 +76,6 @@ def upload_panel() -> Dataset | None:
         dataset = _with_strays(dataset, upload)
         _account(events)
     return dataset if accepted else None
-
-
-def _shown(message: str) -> str:
-    return plain(in_app(message))
 
 
 def _sheet(file: UploadedFile) -> str | None:
@@ -133,7 +129,7 @@ def _events(upload: Upload, columns: Columns, question: DeltaGenerator) -> Event
         if not upload.asks_date_order:
             upload.asks_date_order = True
             ask_order()
-        question.warning(_shown(str(error)))
+        question.warning(worded(str(error)))
         return None
 
 
@@ -177,7 +173,7 @@ def _with_strays(dataset: Dataset, upload: Upload) -> Dataset:
         dataset = replace(dataset, keep_strays=True)
         found = upload.remember("remarks with strays", inputs, remarks)
     for warning in found.warnings:
-        told.warning(_shown(warning))
+        told.warning(worded(warning))
     return dataset
 
 
@@ -253,9 +249,9 @@ def _headline(events: Events, inside: int) -> None:
 def _account(events: Events) -> None:
     report = events.report
     for warning in report.warnings:
-        st.warning(_shown(warning))
+        st.warning(worded(warning))
     # A warning tells of the other rows.
     asked = [(why, n) for why, n in report.dropped.items() if why in (FILTERED, NO_EVENTS)]
     lines = [f"Left out {counted(n, 'row')}: {reason}." for reason, n in asked]
     lines += report.assumptions
-    st.markdown("\n".join(f"- {_shown(line)}" for line in lines))
+    st.markdown("\n".join(f"- {worded(line)}" for line in lines))
