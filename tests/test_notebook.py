@@ -8,6 +8,8 @@ import plotly.graph_objects as go
 import pytest
 
 import coxbo
+from coxbo.figures.board.parts import Scale, Shading
+from coxbo.figures.notebook import maps_figure, plotted
 from tests.questions.forecast.records import WARDS, events, table
 
 
@@ -50,7 +52,7 @@ def test_a_map_has_each_regions_own_rate_and_its_name_as_text():
     read = coxbo.read_events(rows, attributes=["ward"])
     domain = coxbo.Domain.around(read, regions=WARDS.assign(name=["<b>", "B", "C", "D"]))
     view = coxbo.overview(read, domain)
-    image, _, centres = view.figure().data
+    image, *_, centres = view.figure().data
     assert image.z[10, 10] > image.z[10, -10] > image.z[-10, -10]
     assert centres.text[0].startswith("&lt;b&gt;: ") and "<th>&lt;b&gt;</th>" in view._repr_html_()
     assert "`merge_ids`" in view._repr_html_() and "--" not in view._repr_html_()
@@ -69,3 +71,14 @@ def test_a_posterior_shows_its_rate(axes):
     along = np.asarray(trace.y) if axes == 1 else trace.z.mean(axis=0)
     assert along.mean() == pytest.approx(200, rel=0.15) and along[0] > 3 * along[-1]
     assert "Expected events in all: " in posterior._repr_html_()
+
+
+def test_a_map_pales_the_regions_in_doubt():
+    domain, faded = coxbo.Domain(regions=WARDS), np.array([False, True, False, False])
+    figure = maps_figure(domain, [Shading(np.arange(1.0, 5), faded=faded)], Scale("rate", 1, 4))
+    veil = plotted(figure, "").data[1].z
+    assert np.isfinite([veil[10, 10], veil[10, -10], veil[-10, -10]]).tolist() == [
+        False,
+        True,
+        False,
+    ]

@@ -93,7 +93,11 @@ def maps_figure(domain: Domain, shadings: Sequence[Shading], scale: Scale) -> Fi
                 **on,
             ),
         ]
-        bare = {"showgrid": False, "fixedrange": False}
+        if shading.faded is not None and shading.faded.any():
+            pale = np.where((tracts >= 0) & shading.faded[tracts], np.float32(1), np.nan)
+            veil = {"colorscale": [(end, colour("paper", 0.7)) for end in (0, 1)], "z": pale}
+            data.insert(-2, data[-3] | veil | {"coloraxis": None, "showscale": False})
+        bare = {"showgrid": False, "fixedrange": False, "ticks": ""}
         bare["showticklabels"] = not partition.plane.geographic
         across = [index / len(shadings), (index + 0.96) / len(shadings)]
         axes[f"xaxis{suffix}"] = axis(

@@ -72,7 +72,7 @@ def following(
     @st.fragment(run_every=every)
     @wraps(draw)
     def fragment(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> None:
-        # The browser may send a change in the sidebar along with its request for this fragment.
+        # A change in the sidebar may still come with the request for this fragment.
         if this_page().stale:
             refresh()
         draw(*arguments, **keywords)

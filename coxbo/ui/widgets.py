@@ -37,7 +37,6 @@ def bound(
     def apply() -> None:
         # A widget that is leaving the page may report its old value as a change.
         if st.session_state[name] != value:
-            this_page().stale = True
             change(st.session_state[name])
 
     widget(label, key=name, on_change=guarded(workspace, apply), **options)
@@ -79,6 +78,7 @@ def folded(title: str, *parts: Callable[[], None]) -> None:
 
 def guarded(workspace: Workspace, action: Callable[[], None]) -> Callable[[], None]:
     def call() -> None:
+        this_page().stale = True
         try:
             action()
         except Exception as error:

@@ -33,4 +33,6 @@ def test_from_a_file_to_a_forecast_its_backtest_and_their_files(app, window, tmp
     page.get_by_role("button", name="Export").click()
     tab.download("Table as CSV", tmp_path / "tested.csv")
     found = pd.read_csv(tmp_path / "tested.csv")["found"].sum()
-    assert found == rows["time"].between("2022-03-07", "2022-04-04").sum()
+    # The default area is laid before the tested windows, so some of their events fall outside.
+    outside = rows["time"].between("2022-03-07", "2022-04-04").sum() - found
+    expect(tab.part("notes")).to_contain_text(f"Left out {outside} events outside the area")

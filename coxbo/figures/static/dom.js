@@ -22,3 +22,19 @@ function isDark(element) {
   const [red, green, blue] = getComputedStyle(element).color.match(/[\d.]+/g) ?? [];
   return +red + +green + +blue > 384;
 }
+
+const QUIET_MS = 250;
+
+// Streamlit sends the changes of one turn together, and then runs only the fragment that they name.
+// A click in the sidebar would be lost among a component's, so these wait until the reader pauses.
+function sendApart(send) {
+  if (window.coxboTouched === undefined) {
+    window.coxboTouched = -QUIET_MS;
+    const touch = ({ target }) => {
+      if (!target.closest?.(".cx")) window.coxboTouched = performance.now();
+    };
+    for (const name of ["pointerdown", "click", "keydown"]) document.addEventListener(name, touch, true);
+  }
+  const rest = () => window.coxboTouched + QUIET_MS - performance.now();
+  setTimeout(() => (rest() > 0 ? sendApart(send) : send()), rest());
+}

@@ -19,7 +19,12 @@ from surrogate.model.terms import Model, Term
 from surrogate.posterior import Progress
 
 _COUNT: dict[str, Any] = {"kind": int, "low": 1, "high": MOST_CELLS, "most_in_app": 260}
-_DATE: dict[str, Any] = {"label": "Forecast from", "otherwise": "the end of the records"}
+_COUNT["needs"] = "time"
+_DATE: dict[str, Any] = {
+    "needs": "time",
+    "label": "Forecast from",
+    "otherwise": "the end of the records",
+}
 
 
 class Forecasts(forecasts.Forecasts, Answer):
@@ -56,6 +61,7 @@ class _Windowed(Question):
         "Window, {unit}s",
         kind=float,
         otherwise="one that suits the records",
+        needs="time",
     )
     model: Model | Term | None = option(None, "A sum of `coxbo.terms`.")
 

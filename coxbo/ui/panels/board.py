@@ -23,7 +23,7 @@ export default function ({ parentElement, data, setStateValue }) {
   const root = (parentElement.root ??= parentElement.appendChild(h("div")));
   root.style.height = data.height;
   root.board ??= new Board(root);
-  root.board.request = (action) => setStateValue("action", action);
+  root.board.request = (action) => sendApart(() => setStateValue("action", action));
   loadPlotly(data.plotly).then(() => root.board.receive(data));
 }
 """

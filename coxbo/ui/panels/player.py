@@ -24,7 +24,7 @@ export default function ({ parentElement, data, setStateValue }) {
   const root = (parentElement.root ??= parentElement.appendChild(h("div")));
   root.style.height = data.height;
   root.player ??= new Player(root);
-  root.player.request = (action) => setStateValue("action", action);
+  root.player.request = (action) => sendApart(() => setStateValue("action", action));
   loadPlotly(data.plotly).then(() => root.player.receive(data));
 }
 """

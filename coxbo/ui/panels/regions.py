@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import streamlit as st
@@ -33,7 +33,7 @@ from coxbo.ui.state.run_spec import RegionSet
 from coxbo.ui.state.tabs import this_tab
 from coxbo.ui.state.workspace import Message, Workspace
 from coxbo.ui.text import plain
-from coxbo.ui.widgets import bound
+from coxbo.ui.widgets import bound, guarded
 from coxbo.ui.wording import worded
 
 FROM_A_FILE = "From my own file…"
@@ -65,9 +65,8 @@ def regions_menu(workspace: Workspace) -> None:
     # A user's own file is one click from the regions that fit it.
     for key in _fitting(dataset.events) if not chosen and dataset is run_spec.source else ():
         title = BUNDLED_REGIONS[key]
-        st.button(
-            f"Use {title.replace('The ', 'the ')}", on_click=change, args=(title,), width="stretch"
-        )
+        use = guarded(workspace, partial(change, title))
+        st.button(f"Use {title.replace('The ', 'the ')}", on_click=use, width="stretch")
     if st.session_state.pop(_ASKED, False):
         _regions_dialog(workspace, dataset.events)
 
