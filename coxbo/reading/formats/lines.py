@@ -46,7 +46,7 @@ def _whole_rows(blocks: Iterable[bytes], file: File) -> Iterator[bytes]:
     for block in blocks:
         text = rest + block
         cut = end = text.rfind(b"\n") + 1
-        quotes = count_byte(text, b'"') - text.count(b'"', end)
+        quotes = count_byte(text, b'"') - text.count(b'"', end) if b'"' in text else 0
         for _ in range(200):
             if quotes % 2 == 0:
                 break

@@ -15,6 +15,7 @@ from coxbo.reading.places.angles import add_fractions, apply_hemisphere, settle_
 from coxbo.reading.places.columns import PlacePlan, coordinates
 from coxbo.reading.places.scatter import (
     are_degrees_and_minutes,
+    beyond,
     from_minutes,
     in_degrees,
     is_far_from_origin,
@@ -197,7 +198,7 @@ def _degrees(
     """`said` is whether the file or the user says which is the longitude."""
     account.drop((lon == 0) & (lat == 0), _AT_ZERO)
     mend_lost_points(lon, lat, label, account)
-    account.drop((np.abs(lon) > 1000) | (np.abs(lat) > 1000), _OTHER_UNITS)
+    account.drop(beyond(lon, 1000) | beyond(lat, 1000), _OTHER_UNITS)
     said &= not mend_swapped_rows(lon, lat, label, account)
     east, north = account.typical(lon), account.typical(lat)
     if len(north) and (np.mean(np.abs(north) > 90) > 0.5 or (not said and np.median(north) < -65)):
@@ -214,9 +215,9 @@ def _degrees(
             f"{'left as written' if said else 'turned round'}. If that is wrong, name the columns "
             "with --lon and --lat."
         )
-    account.drop(np.abs(lat) > 90, _IMPOSSIBLE)
+    account.drop(beyond(lat, 90), _IMPOSSIBLE)
     _wrap(lon, account)
-    account.drop(np.abs(lon) > 180, _IMPOSSIBLE)
+    account.drop(beyond(lon, 180), _IMPOSSIBLE)
     _drop_placeholders(lon, lat, account)
     if account.kept.any() and not -65 < (middle := np.median(account.typical(lat))) < 82:
         account.warnings.append(
@@ -231,11 +232,11 @@ def _degrees(
 def _wrap(lon: Array, account: Account) -> None:
     """Longitudes run on past 180° in Pacific data, and to 360° in some models. Strays do not."""
     size = np.abs(account.typical(lon))
-    beyond = (size > 180) & (size <= 360)
-    if not beyond.any():
+    past = (size > 180) & (size <= 360)
+    if not past.any():
         return
-    continues = np.mean(size[size <= 360] > 160) > 0.1 and size[beyond].min() < 190
-    if continues or (beyond.mean() > 0.2 and (beyond.all() or len(np.unique(size[beyond])) > 3)):
+    continues = np.mean(size[size <= 360] > 160) > 0.1 and size[past].min() < 190
+    if continues or (past.mean() > 0.2 and (past.all() or len(np.unique(size[past])) > 3)):
         rows = (np.abs(lon) > 180) & (np.abs(lon) <= 360)
         lon[rows] -= 360 * np.sign(lon[rows])
         account.assumptions.append("Longitudes past 180° were brought into −180° to 180°.")
@@ -243,12 +244,12 @@ def _wrap(lon: Array, account: Account) -> None:
 
 def _drop_placeholders(lon: Array, lat: Array, account: Account) -> None:
     """(−1, −1), (1, 1), a zero on one axis or latitude 77.7777, with no events near it."""
-    polar = np.flatnonzero(np.abs(lat) > 77)
+    polar = np.flatnonzero(beyond(lat, 77))
     filled = np.zeros(len(lat), dtype=bool)
     filled[polar] = np.isin(np.abs(lat[polar]), _FILLED_LATITUDES)
     if len(polar) < 2 * filled.sum():
         account.drop(filled, "placeholder coordinates")
-    suspect = (lon == 0) | (lat == 0) | ((np.abs(lon) < 1.0001) & (lon == lat))
+    suspect = (lon == 0) | (lat == 0) | (~beyond(lon, 1.0001) & (lon == lat))
     for values in (lon, lat) if suspect.any() else ():
         others = account.typical(values)[~account.typical(suspect)]
         if len(others) and np.mean(np.abs(others) < 5) < 0.005:

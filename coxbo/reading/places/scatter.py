@@ -19,6 +19,11 @@ def in_degrees(x: Array, y: Array) -> NDArray[np.bool_]:
     return ((east <= 360) & (north <= 90)) | ((east <= 90) & (north <= 180))
 
 
+def beyond(values: Array, size: float) -> NDArray[np.bool_]:
+    """Without the copy that np.abs makes, which takes most of the time."""
+    return (values > size) | (values < -size)
+
+
 def _middle_and_spread(x: Array, y: Array) -> tuple[float, float]:
     """How far the points are from the origin, and how far most of them are from one another."""
     east, north = np.median(x), np.median(y)

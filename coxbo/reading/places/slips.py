@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from coxbo.quantities import counted
 from coxbo.reading import names
 from coxbo.reading.account import Account
-from coxbo.reading.places.scatter import IN_TOWN, Array, is_on_land, people_near
+from coxbo.reading.places.scatter import IN_TOWN, Array, beyond, is_on_land, people_near
 
 # A box in which no event is likely to lie by chance once it is mended, in degrees.
 _SMALL = 5
@@ -127,7 +127,7 @@ def _is_ragged(values: Array) -> bool:
 
 def mend_lost_points(lon: Array, lat: Array, label: str, account: Account) -> None:
     """In place: the few rows that lost a point, where that brings them back among the others."""
-    lost = ((np.abs(lon) > 180) | (np.abs(lat) > 180)) & account.kept
+    lost = (beyond(lon, 180) | beyond(lat, 180)) & account.kept
     if not lost.any():
         return
     whole = ~account.typical(lost)

@@ -26,11 +26,12 @@ def is_numeric(text: Text) -> bool:
     some = spread(text)
     if is_blank(some).all():
         some = spread(text.filter(~is_blank(text)))
-    numeric = np.isfinite(parse_numbers(some))
-    # Integer dates among written ones go with the written ones.
-    return bool(
-        share_read(some, numeric) >= 0.5 and not date_fields(some.filter(~numeric)).layout.any()
-    )
+    # Integer dates among written ones go with the written ones. A few cells mostly settle that.
+    for cells in (some[:20], some):
+        numeric = np.isfinite(parse_numbers(cells))
+        if date_fields(cells.filter(~numeric)).layout.any():
+            return False
+    return share_read(some, numeric) >= 0.5
 
 
 def numbers_as_dates(values: Array, name: str) -> tuple[Dates, str] | None:
