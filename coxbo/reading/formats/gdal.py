@@ -26,8 +26,6 @@ from coxbo.reading.formats.layers import Layer, arrow_layer
 from coxbo.reading.formats.outside_files import check_self_contained
 
 _SHAPEFILE_PARTS = (".shx", ".dbf", ".prj", ".cpg")
-# Where SQLite keeps changes while a program has the file open.
-_LOGS = ("-wal", "-journal")
 _UNSAVED = (
     "{0} may have been open in another program, and its latest rows would then be in {0}-wal, "
     "which did not come with it. Close that program and give the file again, or zip the two."
@@ -46,16 +44,14 @@ def gdal_layers(file: File, beside: Sequence[File] = ()) -> list[Layer]:
     with TemporaryDirectory() as temporary:
         folder = Path(temporary)
         if file.kind == "geopackage":
-            logs = _parts_beside(file, beside, file.name, _LOGS)
-            path = _copy(
-                {"layer.gpkg": file} | {f"layer.gpkg{end}": logs[end] for end in logs}, folder
-            )
+            log = _log_of(file, beside)
+            path = _copy({"layer.gpkg": file} | ({"layer.gpkg-wal": log} if log else {}), folder)
             if _keep_plain_tables(path, file):
                 layers = _read(file, path, "GPKG")
             else:
                 layers = _read(file, path.rename(folder / "layer.sqlite"), "SQLite")
             # On disk, a database that keeps such a log and has none beside it is whole.
-            if file.head[18:19] == b"\2" and not logs and not file.path:
+            if file.head[18:19] == b"\2" and not log and not file.path:
                 return [replace(each, warnings=(_UNSAVED.format(file.name),)) for each in layers]
             return layers
         if file.kind == "flatgeobuf":
@@ -100,24 +96,27 @@ def _copy(parts: Mapping[str, File], folder: Path) -> Path:
     return folder / next(iter(parts))
 
 
-def _parts_beside(
-    file: File, beside: Sequence[File], stem: str, ends: Sequence[str]
-) -> dict[str, File]:
-    """A file's other parts, on disk or in its archive, by how their names go on from `stem`."""
-    if file.path:
-        own = file.path.resolve() if ends == _LOGS else file.path
-        stem = own.name if ends == _LOGS else own.stem
-        paths = [own.with_name(stem + case(end)) for end in ends for case in (str.lower, str.upper)]
-        beside = [open_file(path) for path in paths if path.is_file() and path.stat().st_size]
-    named = {other.name.lower(): other for other in beside}
-    return {end: named[name] for end in ends if (name := stem.lower() + end) in named}
+def _log_of(file: File, beside: Sequence[File]) -> File | None:
+    """Where SQLite keeps new rows while a program has the file open.
+
+    Its other kind of log, the -journal, is never taken, since that can name further files.
+    """
+    if not file.path:
+        return next((other for other in beside if other.name == f"{file.name}-wal"), None)
+    path = Path(f"{file.path.resolve()}-wal")
+    return open_file(path) if path.is_file() and path.stat().st_size else None
 
 
 def _shapefile_parts(file: File, beside: Sequence[File]) -> dict[str, File]:
-    others = _parts_beside(
-        file, beside, file.name.rpartition(".")[0] or file.name, _SHAPEFILE_PARTS
-    )
-    parts = {"layer.shp": file} | {f"layer{end}": part for end, part in others.items()}
+    if file.path:
+        cases = [case(suffix) for suffix in _SHAPEFILE_PARTS for case in (str.lower, str.upper)]
+        paths = map(file.path.with_suffix, cases)
+        beside = [open_file(path) for path in paths if path.is_file() and path.stat().st_size]
+    parts, own = {"layer.shp": file}, PurePosixPath(file.name.lower())
+    for other in beside:
+        name = PurePosixPath(other.name.lower())
+        if name.suffix in _SHAPEFILE_PARTS and (name.parent, name.stem) == (own.parent, own.stem):
+            parts[f"layer{name.suffix}"] = other
     if "layer.shx" not in parts:
         raise InputError(
             f"{file.name} is only part of a shapefile. Zip it with its .shx, .dbf and .prj."

@@ -87,7 +87,8 @@ def fraction_columns(table: Table, columns: Sequence[str]) -> tuple[tuple[str, .
 
 def _holds_sixtieths(table: Table, name: str) -> bool:
     values = parse_numbers(table.sample[name])
-    return share_read(table.sample[name], (values >= 0) & (values <= 60)) > 0.98
+    fits = share_read(table.sample[name], (values >= 0) & (values <= 60)) > 0.98
+    return fits and not names.says("measure", name)
 
 
 def marked_columns(table: Table) -> tuple[str, str] | None:
@@ -103,16 +104,15 @@ def marked_columns(table: Table) -> tuple[str, str] | None:
             if share_read(text, np.isin(sides, list(ways)) & is_fine) > 0.8:
                 if share_read(text, np.isfinite(parse_numbers(text, angles=True))) > 0.8:
                     found.setdefault(axis, name)
-            elif _matches(text, alone) and not _has_both(text):
-                found = (
-                    dict.fromkeys([axis] * bool(lead := _degrees_before(table, index)), lead)
-                    | found
-                )
+            elif _matches(text, alone) and (lead := _degrees_before(table, index)):
+                found.setdefault(axis, lead)
     return (found["x"], found["y"]) if len(found) == 2 and found["x"] != found["y"] else None
 
 
 def _degrees_before(table: Table, index: int) -> str:
     """The first of decimal degrees, or of whole ones with minutes and seconds, that end there."""
+    if _has_both(table.sample[table.names[index]]):
+        return ""
     before = table.names[max(index - 3, 0) : index]
     for first, *rest in (before[start:] for start in range(len(before))):
         values = parse_numbers(table.sample[first])

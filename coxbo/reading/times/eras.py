@@ -30,16 +30,16 @@ def era_of(years: Years) -> int:
     """That of a column, by its values alone. 0 is the common era."""
     some = years[:: max(len(years) // 20_000, 1)]
     some = some[some > 0]
-    if len(some) and in_era(some, MINGUO).any() and np.mean(some < 1000) > 0.9:
-        return MINGUO if in_era(np.quantile(some, [0.9], method="higher"), MINGUO)[0] else 0
+    # Its years had two digits until 2010.
+    if (late := in_era(some, MINGUO)).any() and np.mean(late | ((some >= 60) & (some < 100))) > 0.9:
+        return MINGUO
     return BUDDHIST if len(some) and in_era(some, BUDDHIST).mean() > 0.1 else 0
 
 
 def era_words(era: int) -> str:
-    year = date.today().year - 3 * (era not in ERAS.values() or era == MINGUO)
     if era not in _CALENDARS:
-        return f"Japanese era whose first is {era + 1}"
-    return f"{_CALENDARS[era]} calendar, in which {year - era} is {year}"
+        return f"Japanese era that began in {era + 1}"
+    return f"{_CALENDARS[era]} calendar, in which {2023 - era} is 2023"
 
 
 def note_era(era: int, name: str, account: Account) -> None:

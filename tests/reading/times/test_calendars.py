@@ -81,7 +81,7 @@ def test_thai_digits(read, times):
     [
         ("date", "99/12/31", "100/01/01"),
         ("date", "991231", *["1000101"] * 9),
-        ("year,month,day", "99,12,31", "100,1,1"),
+        ("year,month,day", "99,12,31", "100,1,1", *["98,1,1"] * 20),
     ],
 )
 def test_the_minguo_year_gains_its_third_digit(lines, read, times):
