@@ -1,4 +1,4 @@
-"""Writes docs/options.md from the options' declarations. Run it after changing one."""
+"""Writes docs/reference/options.md from the declarations. Run it after changing an option."""
 
 import inspect
 from pathlib import Path
@@ -7,7 +7,7 @@ from coxbo.options import options_of
 from coxbo.questions.registry import QUESTIONS
 from coxbo.selection import Extent, Reading
 
-PAGE = Path(__file__).parents[1] / "docs" / "options.md"
+PAGE = Path(__file__).parents[1] / "docs" / "reference" / "options.md"
 _OPENING = """# Options
 
 Every command that takes a `SOURCE` has the options of [reading](reading.md), and all but

@@ -12,7 +12,7 @@ from coxbo.cli import commands, main
 from scripts.options import PAGE, reference
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def blocks(page, language):
@@ -55,7 +55,7 @@ def test_links_lead_somewhere(page):
 
 def test_every_public_name_and_option_is_in_the_manual():
     library, manual = (
-        (ROOT / "docs" / f"{n}.md").read_text("utf-8") for n in ("library", "commands")
+        (ROOT / "docs/reference" / f"{n}.md").read_text("utf-8") for n in ("library", "commands")
     )
     assert PAGE.read_text("utf-8") == reference(), "Run scripts/options.py."
     manual += reference()
@@ -90,5 +90,6 @@ def test_the_architecture_names_every_folder_and_no_path_that_is_gone():
 
 
 def test_an_analysts_pages_do_without_the_word_posterior():
-    for name in ("guide", "overview", "forecast", "regions", "field"):
-        assert "posterior" not in (ROOT / "docs" / f"{name}.md").read_text("utf-8").lower(), name
+    pages = [page for page in PAGES if page.parent.name == "tasks" or page.stem == "regions"]
+    assert len(pages) > 5
+    assert [page for page in pages if "posterior" in page.read_text("utf-8").lower()] == []

@@ -16,7 +16,9 @@ from tests.questions.forecast.records import WARDS, events, table
 @pytest.fixture(scope="module")
 def example():
     """The names that the example leaves, after its cells have run in order."""
-    notebook = json.loads((Path(__file__).parents[1] / "docs" / "example.ipynb").read_text("utf-8"))
+    notebook = json.loads(
+        (Path(__file__).parents[1] / "docs/tasks/example.ipynb").read_text("utf-8")
+    )
     names = {}
     for cell in notebook["cells"]:
         if cell["cell_type"] == "code":

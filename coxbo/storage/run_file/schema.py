@@ -1,4 +1,4 @@
-"""The present version of run.json. docs/run-files.md describes it.
+"""The present version of run.json. docs/reference/run-files.md describes it.
 
 A new key takes a default that says what files without it meant. Where no default can say that,
 migrations.py fills it in.
