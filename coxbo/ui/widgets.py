@@ -27,7 +27,9 @@ def bound(
     # old one's value for a moment, which would look like a change back.
     renewals = st.session_state.setdefault("renewals", {})
     name = stem + "'" * renewals.get(stem, 0)
+    retired = st.session_state.setdefault("retired", {})
     if st.session_state.get(name, value) != value:
+        retired[name] = st.session_state[name]
         renewals[stem] = renewals.get(stem, 0) + 1
         name += "'"
     # Sending a value again would discard what the reader is typing over it.
@@ -35,8 +37,8 @@ def bound(
         st.session_state[name] = value
 
     def apply() -> None:
-        # A widget that is leaving the page may report its old value as a change.
-        if st.session_state[name] != value:
+        # A widget that is leaving the page may report its old value, or its last, as a change.
+        if st.session_state.get(name, value) not in (value, retired.get(name, value)):
             change(st.session_state[name])
 
     widget(label, key=name, on_change=guarded(workspace, apply), **options)
