@@ -18,7 +18,8 @@ class ExpectedImprovement(Rule):
 
     score = log E max(Λ − b, 0) = log[exp(m + s²/2) Φ(z + s) − b Φ(z)], with z = (m − log b) / s.
     A region's log Λ has mean m and standard deviation s; b is the best revealed region's Λ.
-    Mei et al. (2024) try it in Appendix H.1, and give no formula.
+    On districts, Λ is taken for each unit of volume. Mei et al. (2024) try it in Appendix H.1,
+    and give no formula.
     """
 
     goal = "Beat the best so far, by the most"
@@ -26,6 +27,7 @@ class ExpectedImprovement(Rule):
     measure = "log expected improvement"
     scale = "log"
     merit = "events over the best so far"
+    on_districts = "log expected improvement in the rate", "events {unit} over the best so far"
     finding = "peak"
 
     def score(

@@ -15,8 +15,8 @@ class Exploration(Rule):
     """Look where the whole map would learn most.
 
     A count measures its region's log Λ with a noise variance of about 1/Λ. So, with C the
-    covariance of log Λ and wⱼ each cell's share of the volume, the map's variance falls by
-    score = Σⱼ wⱼ C(j, r)² / (C(r, r) + 1/Λᵣ).
+    covariance of log Λ and wⱼ each cell's share of the map, the map's variance falls by
+    score = Σⱼ wⱼ C(j, r)² / (C(r, r) + 1/Λᵣ). Districts have equal shares, whatever their size.
     """
 
     goal = "Learn the whole map"
@@ -30,13 +30,13 @@ class Exploration(Rule):
         self, posterior: Posterior, candidates: Candidates, rng: np.random.Generator
     ) -> Floats:
         draws = cell_draws(posterior, candidates.lattice, rng)
-        volumes = candidates.lattice.cells.volumes
+        weights = candidates.lattice.fullness
         cells, regions = np.log(draws), np.log(candidates.over_cells(np.add, draws))
         noise = np.exp(-regions.mean(axis=0))
         cells, regions = (
             (logs - logs.mean(axis=0)) / len(logs) ** 0.5 for logs in (cells, regions)
         )
         # Summing over cells first keeps the matrices at draws × draws.
-        overlap = (cells * volumes / volumes.sum()) @ cells.T
+        overlap = (cells * weights / weights.sum()) @ cells.T
         explained = (regions * (overlap @ regions)).sum(axis=0)
         return np.asarray(explained / ((regions**2).sum(axis=0) + noise))

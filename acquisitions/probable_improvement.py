@@ -16,7 +16,8 @@ class ProbabilityOfImprovement(Rule):
     """Look where the best region so far is most likely to be beaten.
 
     score = log Φ((m − log b) / s), where a region's log Λ has mean m and standard deviation s,
-    and b is the best revealed region's Λ. Mei et al. (2024) try it in Appendix H.1.
+    and b is the best revealed region's Λ. On districts, Λ is taken for each unit of volume.
+    Mei et al. (2024) try it in Appendix H.1.
     """
 
     goal = "Beat the best so far, by any margin"
@@ -37,7 +38,9 @@ def improvement_terms(
     posterior: Posterior, candidates: Candidates, rng: np.random.Generator
 ) -> tuple[Floats, Floats, float]:
     """m, s and log b. Before anything is revealed, a typical candidate stands in for the best."""
-    draws = cell_draws(posterior, candidates.lattice, rng)
+    lattice = candidates.lattice
+    extents = np.repeat(lattice.extents(posterior), lattice.shape[1])
+    draws = cell_draws(posterior, lattice, rng) / extents
     mean, spread = log_moments(candidates.over_cells(np.add, draws))
     if not len(candidates.revealed):
         return mean, spread, float(np.median(mean))

@@ -32,6 +32,7 @@ class Rule(ABC):
         scale: Whether the score is the merit itself, its logarithm, or its log odds.
         merit: What a look promises, in units that can be added and divided by a cost. None for a
             rule that neither weighs costs nor gives reasons.
+        on_districts: The `measure` and the `merit` there, if they differ. Rates are in a {unit}.
         seeks_doubt: Whether all of that merit comes from doubt.
         finding: The kind of finding that it reports.
         in_menus: False for a rule that is there to be studied, which the app offers only by name.
@@ -42,6 +43,7 @@ class Rule(ABC):
     measure: ClassVar[str]
     scale: ClassVar[Literal["plain", "log", "log odds"]] = "plain"
     merit: ClassVar[str | None]
+    on_districts: ClassVar[tuple[str, str] | None] = None
     seeks_doubt: ClassVar[bool] = False
     finding: ClassVar[str]
     needs_time: ClassVar[bool] = False
@@ -66,3 +68,7 @@ class Rule(ABC):
         if self.scale == "plain":
             return np.log(np.maximum(scores, 1e-300))
         return scores if self.scale == "log" else np.asarray(log_expit(scores))
+
+    def for_cost(self, logs: Floats, per_cost: Floats, candidates: Candidates) -> Floats:
+        """(r,): the scores where looks have costs, from the log merits before and after those."""
+        return per_cost

@@ -26,8 +26,8 @@ class Threshold(Rule):
     """Look where it is least clear whether the rate exceeds a level.
 
     score = log[v p (1 − p)], where p is the chance that the region's mean rate exceeds the level
-    and v is its volume over the largest candidate's. Unless set, the level is the domain's mean
-    rate, as now estimated.
+    and v is 1, or less for a sliver. Unless set, the level is the domain's mean rate, as now
+    estimated.
     """
 
     level: float | None = _LEVEL.as_field()
@@ -45,10 +45,9 @@ class Threshold(Rule):
     ) -> Floats:
         draws = cell_draws(posterior, candidates.lattice, rng)
         level = self.level or mean_rate(draws, candidates.lattice.cells.volumes)
-        volumes = candidates.volumes
-        mean, spread = log_moments(candidates.over_cells(np.add, draws) / volumes)
+        mean, spread = log_moments(candidates.over_cells(np.add, draws) / candidates.volumes)
         z = (mean - np.log(level)) / spread
-        return np.asarray(np.log(volumes / volumes.max()) + log_ndtr(z) + log_ndtr(-z))
+        return np.asarray(np.log(candidates.fullness) + log_ndtr(z) + log_ndtr(-z))
 
 
 def mean_rate(draws: Floats, volumes: Floats) -> float:

@@ -53,5 +53,11 @@ def counted(count: int, noun: str = "event") -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def ordinal(rank: int) -> str:
+    """Such as "3rd", which cannot be taken for a district's number."""
+    ending = {1: "st", 2: "nd", 3: "rd"}.get(0 if 10 < rank % 100 < 14 else rank % 10, "th")
+    return f"{rank:,}{ending}"
+
+
 def capital(text: str) -> str:
     return text[:1].upper() + text[1:]

@@ -5,11 +5,13 @@ from surrogate.model.terms import (
     Clusters,
     Covariate,
     Cycle,
+    Districts,
     Drift,
     Excitation,
     Exposure,
     Season,
     Space,
+    Steps,
     Trend,
 )
 
@@ -18,10 +20,12 @@ __all__ = [
     "Clusters",
     "Covariate",
     "Cycle",
+    "Districts",
     "Drift",
     "Excitation",
     "Exposure",
     "Season",
     "Space",
+    "Steps",
     "Trend",
 ]

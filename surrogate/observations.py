@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from surrogate.arrays import Floats, Indices
+from surrogate.atlas import Atlas
 from surrogate.regions import Regions
 
 # A quantity's values at (m, axes of space) places.
@@ -43,23 +44,6 @@ class Units:
     dated: bool = False
     grain: float = 0.0
     geographic: bool = False
-
-
-@dataclass(frozen=True, eq=False)
-class Atlas:
-    """The user's own named regions, which the model calls districts.
-
-    Attributes:
-        locate: The district of each of (m, 2) places, or the nearest one.
-        people: (districts,), if they are known.
-    """
-
-    places: Regions
-    locate: Callable[[Floats], Indices]
-    people: Floats | None = None
-
-    def __len__(self) -> int:
-        return len(self.places)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -125,7 +109,7 @@ class Observations:
         exposure, covariates: What is known about places, for the terms of those names.
         history: What came before the bounds, whose last axis is then time.
         area: The part of the bounds' space that the domain takes up. None for all of it.
-        atlas: The user's own named regions, if the area is made of them.
+        atlas: The tracts that it is cut into.
     """
 
     bounds: Floats

@@ -14,6 +14,7 @@ from surrogate.checks import as_boxes, as_points, masked_points
 from surrogate.clusters.bursts import Bursts
 from surrogate.errors import InputError
 from surrogate.model.summary import Summary
+from surrogate.regimes import Surprise
 from surrogate.regions import Regions
 
 # Called with the share of a fit that is done. An exception raised in it abandons the fit.
@@ -55,6 +56,7 @@ class Posterior(ABC):
         self.bursts: Bursts | None = None
         # The variance of a hidden region's log count that comes from what no term resolves.
         self.unresolved = 0.0
+        self.surprises: tuple[Surprise, ...] = ()
         self._seed = seed
 
     def mean(self, x: ArrayLike) -> Floats:
@@ -123,6 +125,10 @@ class Posterior(ABC):
         draws = self.rough_count_draws(regions, 400, self._generator(None))
         return draws.mean(axis=0), np.log(np.maximum(draws, 1e-300)).var(axis=0)
 
+    def common_factors(self, regions: Regions) -> Floats:
+        """(r, k) equally likely factors of mean 1, where a part of Λ's doubt is far from normal."""
+        return np.ones((len(regions), 1))
+
     def count_means(self, regions: Regions) -> Floats:
         """(r,): the mean of Λ, for up to millions of regions."""
         return self.count_moments(regions)[0]
@@ -130,10 +136,6 @@ class Posterior(ABC):
     def averaged(self, widths: Floats) -> Self:
         """Without the detail that is finer than the (d,) widths, for use at points so far apart."""
         return self
-
-    def exposures(self, places: Regions) -> Floats:
-        """(r,): the integral of the exposure over each place, as coarsely as the model holds it."""
-        return places.volumes
 
     def prior_share(self, points: Floats) -> Floats:
         """(m,): from 0 where the events decide the rate, to 1 where the prior does."""

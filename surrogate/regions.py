@@ -18,7 +18,7 @@ class Regions:
         fill: (k,) the share of each box that belongs to its region. Below 1 where a box stands
             for a piece of a polygon.
         owner: (k,) each box's region, ascending. Every region has at least one box.
-        district: (k,) the user's own named region that each box is a piece of, if there are any.
+        district: (k,) the tract of the study that each box is a piece of, if known.
     """
 
     boxes: Floats
@@ -108,7 +108,7 @@ class Crossed(Regions):
         vars(self).update(places=places, spans=spans)
 
     @property
-    def district(self) -> Indices | None:  # type: ignore[override]
+    def district(self) -> Indices | None:
         return self.take(np.arange(len(self))).district
 
     def __len__(self) -> int:

@@ -8,7 +8,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from surrogate.arrays import Floats
+from surrogate.arrays import Floats, Indices
 from surrogate.checks import inside
 from surrogate.observations import Observation, Observations, Units
 from surrogate.regions import Regions
@@ -25,6 +25,7 @@ class Watch:
 
     Attributes:
         places, times: Those of its events: (n, axes of space) and (n,). Empty if only counted.
+        districts: (n,) those of its events, if the observation has them.
     """
 
     place: Regions
@@ -33,6 +34,7 @@ class Watch:
     places: Floats
     times: Floats
     count: int
+    districts: Indices | None = None
     _kept: dict[str, tuple[Hashable, Any]] = field(default_factory=dict)
 
     @property
@@ -128,17 +130,22 @@ class Watched:
 
     def _watches(self, seen: Observation) -> list[Watch]:
         prisms, bounds = seen.region.prisms(self.time_axis), self.observations.bounds
-        left = np.empty((0, len(bounds))) if seen.points is None else seen.points
-        spans, watches = prisms.spans[prisms.span], []
+        points = np.empty((0, len(bounds))) if seen.points is None else seen.points
+        spans, watches, left = prisms.spans[prisms.span], [], np.ones(len(points), bool)
+        in_turn = bool(np.all(spans[1:, 0] >= spans[:-1, 1]))
         for piece, (start, end) in enumerate(spans.tolist()):
             place, own = prisms.places.take(prisms.place[[piece]]), left
             if self.time_axis is not None and piece < len(spans) - 1:
-                boxes = np.insert(place.boxes, self.time_axis, (start, end), axis=1)
-                held = np.any([inside(left, box, bounds) for box in boxes], axis=0)
-                own, left = left[held], left[~held]
-            count = len(own)
+                if in_turn:
+                    own = left & (points[:, self.time_axis] < spans[piece + 1, 0])
+                else:
+                    boxes = np.insert(place.boxes, self.time_axis, (start, end), axis=1)
+                    own = left & np.any([inside(points, box, bounds) for box in boxes], axis=0)
+                left = left & ~own
+            count = int(own.sum())
             if seen.points is None:
                 # Only a count's first piece matters here, since each is one place during one span.
                 count = seen.count * (piece == 0)
-            watches.append(Watch(place, start, end, *self.split(own), count))
+            districts = None if seen.districts is None else seen.districts[own]
+            watches.append(Watch(place, start, end, *self.split(points[own]), count, districts))
         return [watch for watch in watches if watch.volume > 0]

@@ -34,8 +34,9 @@ class Totals:
         lengths = seen.last - seen.first
         run, offset = expand(lengths)
         cells = (seen.tract * slices + seen.first)[run] + offset
-        found = np.bincount(cells, (candidates.found / lengths)[run], tracts * slices)
-        hidden = np.bincount(cells, minlength=tracts * slices) == 0
+        efforts = np.ones(len(seen)) if candidates.efforts is None else candidates.efforts
+        found = np.bincount(cells, (candidates.found * efforts / lengths)[run], tracts * slices)
+        hidden = np.maximum(1 - np.bincount(cells, efforts[run], tracts * slices), 0)
         return cls(
             starts,
             np.add.reduceat(found, starts),

@@ -12,7 +12,8 @@ from coxbo.domain.clock import Clock
 from coxbo.domain.partitions.partition import Partition
 from coxbo.domain.period import Period
 from surrogate.arrays import Floats, Indices
-from surrogate.observations import Atlas, Layer, Units
+from surrogate.atlas import Atlas
+from surrogate.observations import Layer, Units
 from surrogate.regions import Crossed, Regions, expand
 
 _THINNEST = 0.05
@@ -91,12 +92,16 @@ class Scaling:
 
     @cached_property
     def atlas(self) -> Atlas | None:
-        """None for tiles, and for one region alone."""
-        partition = self._partition
-        if partition is None or not partition.names or len(partition) == 1:
+        if (partition := self._partition) is None:
             return None
         locate = TractFinder(partition, self._origin[:2], partition.longer)
-        return Atlas(self.regions(partition.regions, None), locate, partition.population)
+        places = self.regions(partition.regions, None)
+        return Atlas(places, locate, self.has_districts, partition.population, partition.covariates)
+
+    @property
+    def has_districts(self) -> bool:
+        """Whether the tracts are two or more of the user's own regions."""
+        return bool(self._partition and self._partition.names and len(self._partition) > 1)
 
     @cached_property
     def lattice(self) -> Lattice:
@@ -120,6 +125,8 @@ class Scaling:
             probes=probes,
             first_probes=first_probes,
             probe_spacing=np.array(spacing) / self._scale,
+            districts=self.has_districts,
+            real_volume=self.volume,
         )
 
     @property

@@ -114,6 +114,24 @@ class Canvas:
         grid[self.inside] = rounded(values).reshape(-1, len(self.t))
         return grid
 
+    def cell_counts(self, rates: Rates) -> Floats:
+        """(tracts, slices): roughly the counts that those rates on the canvas come to."""
+        lattice, tract, panels = self._scaling.lattice, self._cells[0], np.zeros(1, np.intp)
+        values = rates[self.inside].astype(float)
+        if self._partition:
+            # A tract may be smaller than a pixel, so each has the pixel nearest its centre too.
+            nearest = KDTree(self.points[:: len(self.t), :2]).query(self._partition.centres)[1]
+            values, tract = (
+                np.vstack([values, values[nearest]]),
+                np.append(tract, np.arange(len(self._partition))),
+            )
+        if self._period:
+            panels = np.searchsorted(self.t_edges[1:-1], _middles(self._period.edges), side="right")
+        sums = np.zeros((lattice.shape[0], len(self.t)))
+        np.add.at(sums, tract, values)
+        means = (sums / np.bincount(tract)[:, None])[:, panels]
+        return np.asarray(means * lattice.volumes * lattice.real_volume)
+
     def seen_through(self, posterior: Posterior) -> Posterior:
         """Without what is finer than the pixels and panels, which would only speckle them."""
         widths = [np.diff(each).max() for each in (self.x_edges, self.y_edges, self.t_edges)]

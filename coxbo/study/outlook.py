@@ -1,9 +1,10 @@
 """What a posterior expects of one hidden region, and of the whole domain."""
 
 import numpy as np
+from scipy.special import ndtri
 
 from coxbo.study.evidence.observed import Observed
-from coxbo.study.predictive import UNINFORMED, Forecast, Outcome, strata
+from coxbo.study.predictive import LEVELS, UNINFORMED, Forecast, Outcome, strata
 from surrogate.arrays import Floats
 from surrogate.clusters.bursts import Bursts
 from surrogate.posterior import Posterior
@@ -30,14 +31,23 @@ def outlook_for(
     return Outcome(means, 0, float(dispersion(posterior, observed, region)[0]))
 
 
+def expected_counts(posterior: Posterior, observed: Observed) -> Floats:
+    """(tracts, slices): what a forecast would call expected in each cell, hidden or not."""
+    lattice = observed.domain.scaling.lattice
+    mean, variance = posterior.count_moments(lattice.cells)
+    spread = np.sqrt(variance + posterior.unresolved)[:, None]
+    shares = np.exp(spread * ndtri(LEVELS) - spread**2 / 2).mean(axis=1)
+    return np.asarray(mean * shares).reshape(lattice.shape)
+
+
 def total(posterior: Posterior, observed: Observed, rng: np.random.Generator) -> Forecast | None:
     """All the events in the domain, found and hidden. None until something has been looked at."""
     if not observed.informed:
         return None
-    if not observed.hidden.any():
+    if observed.seen.min() == 1:
         return Forecast(float(observed.count), observed.count, observed.count)
     cells = observed.domain.scaling.lattice.cells
-    hidden = posterior.rough_count_draws(cells, DRAWS, rng) @ observed.hidden.ravel()
+    hidden = posterior.rough_count_draws(cells, DRAWS, rng) @ (1 - observed.seen).ravel()
     phi = float(_bursts(posterior, observed).companions[0])
     rest = Outcome(strata(hidden), 0, phi).forecast
     expected = float(np.clip(np.median(hidden), rest.low, rest.high))

@@ -36,7 +36,7 @@ class Outcome:
 
     @property
     def forecast(self) -> Forecast:
-        low, high = count_limits(self.means[None], np.array([self.dispersion]))[:, 0].tolist()
+        low, high = count_limits(self.means[None], np.array([[self.dispersion]]))[:, 0].tolist()
         # A long tail can carry the mean past the interval, where it would only mislead.
         return Forecast(float(np.clip(self.means.mean(), low, high)), low, high)
 
@@ -54,12 +54,13 @@ def strata(draws: Floats) -> Floats:
 
 
 def count_limits(means: Floats, dispersion: Floats) -> Indices:
-    """(2, r): the counts' 5% and 95% points, from (r, k) equally likely Λ, rising, and (r,) φ."""
-    size, p = negative_binomials(means, dispersion[:, None])
+    """(2, r): the counts' 5% and 95% points, from (r, k) equally likely Λ, and (r, k or 1) φ."""
+    size, p = negative_binomials(means, dispersion)
+    p = np.broadcast_to(p, means.shape)
     limits = []
     for q in (0.05, 0.95):
         # By Chebyshev's inequality, the answer lies below this.
-        variance = means.var(axis=1) + means.mean(axis=1) / p[:, 0]
+        variance = means.var(axis=1) + (means / p).mean(axis=1)
         above = np.ceil(means.mean(axis=1) + np.sqrt(variance * q / (1 - q)))
         # Beyond this, floats skip whole numbers and the bisection would never end.
         above = np.minimum(above, 2.0**50)

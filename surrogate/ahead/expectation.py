@@ -1,22 +1,33 @@
 """The rate that a history leads one to expect, in each step after it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy.sparse import csr_array
 
+from surrogate.ahead.hindcast import Hindcast
 from surrogate.ahead.learned import Learned
-from surrogate.arrays import Floats, Indices
-from surrogate.grid import Grid, hats_between, integration_of
+from surrogate.ahead.maps import Maps
+from surrogate.ahead.new_ground import NewGround
+from surrogate.ahead.own_factors import OwnFactors
+from surrogate.ahead.surprises import Account
+from surrogate.arrays import Floats, Indices, summing
+from surrogate.atlas import Atlas, Parts
+from surrogate.grid import Grid, integration_of
 from surrogate.laplace import cycles
+from surrogate.model.terms import YEAR, Steps
 from surrogate.observations import History
+from surrogate.regimes import Surprise, ages
 from surrogate.regions import Prisms, Regions
 
 # The leads that are learned, in steps. Those between are blends.
 _LEADS = np.array([1, 2, 4, 10, 30])
 _MOST_STEPS = 1000
+# A tract's record is counted in bins of about this share of their age.
+_GROWTH = 0.35
+_LEAST_WANDER = 0.005
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,15 +38,34 @@ class Surplus:
     rates: Floats
 
 
+@dataclass(frozen=True, eq=False)
+class _Course:
+    """What the surprises make of each step.
+
+    Attributes:
+        factors: On the calm forecast.
+        apart: The events on new ground, in a unit of time.
+        strata: (steps, some) equally likely factors on the total.
+    """
+
+    factors: Floats
+    apart: Floats
+    strata: Floats
+
+
 class Expectation:
     """Times are real, and counted from the history's end.
 
     Attributes:
         edges: Of the steps, within which the rate changes only by the quick cycles.
+        surprises: Of the whole area in order of time, and then of single tracts.
     """
 
-    def __init__(self, learned: Learned, history: History, horizon: float) -> None:
+    def __init__(
+        self, learned: Learned, history: History, atlas: Atlas, horizon: float, dated: bool
+    ) -> None:
         self.learned, self.history, self.horizon = learned, history, horizon
+        self._atlas, self._dated = atlas, dated
         count = int(np.ceil(horizon / learned.step - 1e-9))
         starts = np.arange(0, count, -(-count // _MOST_STEPS))
         self.edges = learned.step * np.append(starts, count)
@@ -46,8 +76,13 @@ class Expectation:
         self._blend = np.array(
             [np.interp(np.log(starts + 1), np.log(known), each) for each in np.eye(len(known))]
         )
-        spans = history.end + np.column_stack([self.edges[:-1], self.edges[1:]])
-        self._seasons = learned.usual.seasons @ learned.usual.phases(spans).T
+        self._spans = history.end + np.column_stack([self.edges[:-1], self.edges[1:]])
+        self._seasons = learned.usual.seasons @ learned.usual.phases(self._spans).T
+        self._shares = np.zeros((len(history.times), 0))
+        if learned.memory:
+            self._shares = learned.memory.shares(history, learned.ladder, learned.step)
+        self._past = Hindcast.of(learned, history, self._shares, self._spans, dated)
+        self.account = Account.of(self._past, steps=bool(learned.model.having(Steps)))
         self._tables: WeakKeyDictionary[Regions, Floats] = WeakKeyDictionary()
         self._rates: dict[object, Floats] = {}
 
@@ -59,10 +94,35 @@ class Expectation:
         vars(self).update(state, _tables=WeakKeyDictionary())
 
     @cached_property
+    def surprises(self) -> tuple[Surprise, ...]:
+        whole, ground = self.account.surprises, self._ground
+        if whole and ground and len(self._atlas) > 1:
+            by_tract = np.bincount(
+                self.history.owners[len(self._shares) - len(ground.own) :], ground.own
+            )
+            if ground.share * by_tract.max() > by_tract.sum() / 2:
+                whole = replace(whole[0], tract=int(by_tract.argmax())), *whole[1:]
+        return *whole, *(each for each in self._own.surprises if not ground)
+
+    @property
+    def strata(self) -> Floats:
+        """(steps, some): equally likely factors on every rate, from what may have just happened."""
+        return self._course.strata
+
+    @cached_property
     def later_doubt(self) -> Floats:
         """(steps,): the variance of the log rate that a longer lead adds to the first's."""
         overall = np.maximum.accumulate([lead.errors.overall for lead in self._leads])
         return np.asarray((overall - overall[0]) @ self._blend)
+
+    def own_doubt(self, places: Regions) -> Floats:
+        """(r,): the variance of the log rate that comes from the tracts' own factors."""
+        parts = self._atlas.split(places)
+        if not (doubt := self._own.doubt[parts.district]).any():
+            return np.zeros(len(places))
+        means = self._table(parts)[:, 0] + 1e-300
+        shares = means / np.bincount(parts.place, means)[parts.place]
+        return np.asarray(np.bincount(parts.place, doubt * shares**2), np.float64)
 
     def steps(self, times: Floats) -> Indices:
         return np.searchsorted(self.edges[1:-1], times, side="right")
@@ -84,15 +144,18 @@ class Expectation:
 
     def counts(self, prisms: Prisms, scale: float, more: Surplus | None) -> Floats:
         """(pieces,), whose spans are in units of `scale`."""
-        table = self._table(prisms.places)
+        parts = self._atlas.split(prisms.places)
+        table = parts.joined(self._table(parts))
         if more:
             table = table + integration_of(more.grid, prisms.places) @ more.rates
         return _summed(table, self._exposure(prisms.spans * scale), prisms)
 
     def usual_counts(self, prisms: Prisms, scale: float) -> Floats:
         """The same without the events' own influence: what the whole history had at this season."""
-        weights = integration_of(self.learned.ladder.fine, prisms.places)
-        table = self._with_season(weights, self.learned.usual.rate)
+        parts, usual = self._atlas.split(prisms.places), self.learned.usual
+        areas = integration_of(self.learned.ladder.fine, parts.regions)
+        table = self._maps.on_coarse(areas, usual.rate) @ self._seasons
+        table = parts.joined(table * usual.by_tract[parts.district, None])
         return _summed(table, self._exposure(prisms.spans * scale), prisms)
 
     def surplus(self, places: Floats, times: Floats, shares: Floats) -> Surplus | None:
@@ -118,92 +181,112 @@ class Expectation:
         return Surplus(kernel.grid, kernel.blur @ counts)
 
     @cached_property
-    def _parts(self) -> tuple[Floats, Floats]:
-        """(leads, 2, ...), without and with the season: rates at fine nodes, and at events."""
-        learned, history, ladder = self.learned, self.history, self.learned.ladder
-        usual, memory = learned.usual.rate, learned.memory
-        background = np.array([lead.weights.background for lead in self._leads])
-        flat = usual @ ladder.cover / ladder.cover.sum()
-        maps = background[:, 0, :, None] * usual + background[:, 1, :, None] * flat
-        if memory is None:
-            return maps, np.zeros((*maps.shape[:2], len(history.times)))
-        (norms,), (filled,) = memory.norms(history, learned.usual, np.array([history.end]))
-        shapes = np.array([lead.weights.shapes for lead in self._leads]) / norms
-        decayed, rates = memory.shares(history, ladder, learned.step), maps.reshape(-1, len(usual))
-        # The events that a gap hides would have been as often alone as the others.
-        missing = filled[:, 0] * decayed.mean(axis=0)
-        maps += np.einsum("lkhs,h->ls", shapes, missing)[..., None] * usual
-        decayed *= memory.weights(history.times, history.end)
-        weights = shapes.transpose(1, 2, 0, 3).reshape(-1, len(norms), len(rates))
-        # The grids nest, so events are binned once, on the finest.
-        binned = ladder.fine.interpolation(history.places).T @ decayed
-        for kernel, each in zip(ladder.kernels, weights[1:], strict=True):
-            for rate, counts in zip(rates, each.T @ binned.T, strict=True):
-                density = kernel.density(ladder.fine.gathered(counts, kernel.grid))
-                rate += kernel.grid.resampled(density, ladder.fine)
-        return maps, (weights[0].T @ decayed.T).reshape(len(maps), 2, -1)
+    def _ground(self) -> NewGround | None:
+        account, past = self.account, self._past
+        if not account.surprises:
+            return None
+        first = int(np.searchsorted(self.history.times, account.surprises[0].time))
+        bins = np.searchsorted(
+            past.spans[: len(past.found), 0], self.history.times[first:], "right"
+        )
+        extra = np.maximum(1 - account.baseline / account.path, 0)[bins - 1]
+        return NewGround.of(self.learned, self.history.places[first:], extra)
 
     @cached_property
-    def _maps(self) -> Floats:
-        """(leads · 2, fine nodes): both parts as one, where single places are drawn as spots."""
-        kernel, (maps, at_places) = self.learned.ladder.kernels[0], self._parts
-        spots = at_places.reshape(2 * len(maps), -1) @ kernel.grid.interpolation(
-            self.history.places
+    def _maps(self) -> Maps:
+        """Events on new ground are left out, since they have a course of their own."""
+        shares = self._shares
+        if self._ground:
+            shares = shares.copy()
+            shares[len(shares) - len(self._ground.own) :] *= 1 - self._ground.own[:, None]
+        return Maps.of(self.learned, self.history, self._leads, shares)
+
+    @cached_property
+    def _course(self) -> _Course:
+        account, steps, cover = self.account, len(self._spans), self.learned.ladder.cover
+        everywhere = csr_array(cover[None]), csr_array(np.ones((1, len(self._shares))))
+        exposure = self.learned.usual.exposure(self._spans)
+        calm = self._maps.table(*everywhere, self._seasons, self._blend)[0] * exposure
+        mean, extra = account.mean(calm), account.futures - account.baseline[-steps:]
+        share = self._ground.share if self._ground else 0.0
+        apart = share * np.maximum(account.chances @ extra, 0)
+        return _Course((mean - apart) / calm, apart / exposure, account.strata(calm))
+
+    @cached_property
+    def _own(self) -> OwnFactors:
+        learned, history, atlas, past = self.learned, self.history, self._atlas, self._past
+        if len(atlas) == 1 or not learned.model.having(Steps):
+            return OwnFactors(np.ones(len(atlas)), np.zeros(len(atlas)))
+        least, length = max(learned.step / 2, history.grain), past.now - history.start
+        edges = past.now - ages(least, _GROWTH, length)[::-1]
+        bins = np.searchsorted(edges[1:-1], history.times, side="right")
+        # Events on new ground are explained already.
+        weights = np.ones(len(bins))
+        if self._ground:
+            weights[len(bins) - len(self._ground.own) :] -= self._ground.own
+        found = np.zeros((len(atlas), len(edges) - 1))
+        np.add.at(found, (history.owners, bins), weights)
+        spans = np.column_stack([edges[:-1], edges[1:]])
+        seasons = learned.usual.seasons @ learned.usual.phases(spans).T
+        weighed = self._weighed(atlas.split(atlas.places))
+        mapped = self._maps.table(*weighed, seasons, np.ones((1, len(spans))))
+        errors = learned.at(1).errors
+        wander = max(errors.local - errors.overall, _LEAST_WANDER)
+        wait = 10 * YEAR if self._dated else 2.5 * length
+        own = OwnFactors.of(found, mapped, edges, wander, wait)
+        # They only share the total out.
+        return replace(
+            own, factors=own.factors * mapped[:, -1].sum() / (own.factors @ mapped[:, -1])
         )
-        return np.asarray(maps.reshape(len(spots), -1) + kernel.density(spots))
 
     def _rate(self, places: Floats, step: Indices, width: float) -> Floats:
-        ladder, maps = self.learned.ladder, self._maps
+        ladder, course = self.learned.ladder, self._course
+        maps = np.vstack(
+            [self._maps.drawn, self._ground.density if self._ground else 0 * ladder.cover]
+        )
         grids = [kernel.grid for kernel in ladder.kernels]
         grid = next((g for g in grids if 1.5 * g.spacing.max(initial=0) >= width), ladder.coarse)
         if grid is not ladder.fine:
             inside = ladder.cover + 1e-3 * ladder.fine.spacing.prod()
             sums = np.array([ladder.fine.gathered(each * inside, grid) for each in maps])
             maps = sums / ladder.fine.gathered(inside, grid)
-        values = (grid.interpolation(places) @ maps.T).reshape(len(places), len(self._leads), 2)
-        plain, seasonal = np.einsum("mls,lm->sm", values, self._blend[:, step])
-        return np.asarray(plain + seasonal * _at(ladder.coarse, self._seasons, places, step))
+        values = grid.interpolation(places) @ maps.T
+        by_lead = values[:, :-1].reshape(len(places), len(self._leads), 2)
+        plain, seasonal = np.einsum("mls,lm->sm", by_lead, self._blend[:, step])
+        rate = (
+            plain + seasonal * _at(ladder.coarse, self._seasons, places, step)
+        ) * course.factors[step]
+        if self._own.doubt.any():
+            rate *= self._own.factors[self._atlas.located(places)]
+        return np.asarray(rate + values[:, -1] * course.apart[step])
 
-    def _table(self, places: Regions) -> Floats:
-        """(places, steps): events in a unit of time."""
-        if places not in self._tables:
-            ladder, own = self.learned.ladder, self.history.places
-            areas = integration_of(ladder.fine, places)
-            held = self._held(places)
-            hats, table = (
-                ladder.coarse.interpolation(own),
-                np.zeros((len(places), len(self.edges) - 1)),
-            )
-            for (plain, seasonal), at_places, blend in zip(*self._parts, self._blend, strict=True):
-                table += blend * (areas @ plain + held @ at_places[0])[:, None]
-                table += blend * self._with_season(areas, seasonal)
-                table += blend * (_scaled(held, at_places[1]) @ hats @ self._seasons)
-            self._tables[places] = table
-        return self._tables[places]
+    def _table(self, parts: Parts) -> Floats:
+        """(parts, steps): events in a unit of time."""
+        if parts.regions not in self._tables:
+            areas, held = self._weighed(parts)
+            table = self._maps.table(areas, held, self._seasons, self._blend)
+            table *= np.outer(self._own.factors[parts.district], self._course.factors)
+            if self._ground:
+                table += np.outer(areas @ self._ground.density, self._course.apart)
+            self._tables[parts.regions] = table
+        return self._tables[parts.regions]
 
-    def _held(self, places: Regions) -> csr_array:
-        """(places, events): which of the history's events lie in each.
+    def _weighed(self, parts: Parts) -> tuple[csr_array, csr_array]:
+        """(parts, fine nodes) areas, and (parts, events): which of the history's lie in each.
 
-        Boxes only follow a border roughly, and a border is often a busy street. So a place that is
-        just one of the history's tracts is given that tract's own events.
+        Boxes only follow a border roughly, and a border is often a busy street. So a part that is
+        a whole tract is given that tract's own events.
         """
-        history, count = self.history, len(self.history.times)
-        marks = _fingerprints(places)
-        if np.array_equal(marks, _fingerprints(history.area)):
-            return csr_array(np.ones((1, count)))
-        numbers = {mark: tract for tract, mark in enumerate(_fingerprints(history.tracts).tolist())}
-        if not numbers.keys() >= set(marks.tolist()):
-            return self.learned.ladder.inside(history.places, places)
-        own = csr_array(
-            (np.ones(count), (history.owners, np.arange(count))), (len(history.tracts), count)
-        )
-        return own[[numbers[mark] for mark in marks.tolist()]]
-
-    def _with_season(self, areas: csr_array, rate: Floats) -> Floats:
-        ladder = self.learned.ladder
-        return np.asarray(
-            _scaled(areas, rate) @ hats_between(ladder.coarse, ladder.fine) @ self._seasons
-        )
+        history, ladder = self.history, self.learned.ladder
+        own = summing(history.owners, len(self._atlas))
+        # A look of less effort sees only its share of them.
+        seen = parts.regions.volumes / self._atlas.places.volumes[parts.district]
+        held = own[parts.district].multiply((seen * parts.whole)[:, None])
+        if not parts.whole.all():
+            held = held + ladder.inside(history.places, parts.regions).multiply(
+                ~parts.whole[:, None]
+            )
+        return integration_of(ladder.fine, parts.regions), csr_array(held)
 
     def _exposure(self, spans: Floats) -> Floats:
         """(s, steps): the time that each span spends in each step, under the quick cycles."""
@@ -212,19 +295,6 @@ class Expectation:
         parts = np.column_stack([edges[:, :-1][shared], edges[:, 1:][shared]])
         exposure[shared] = self.learned.usual.exposure(self.history.end + parts)
         return exposure
-
-
-def _fingerprints(regions: Regions) -> Floats:
-    """(r,): equal for regions that are made of the same boxes, and otherwise all but never."""
-    ends = regions.boxes.reshape(len(regions.fill), -1)
-    marks = (ends * np.log(np.arange(ends.shape[1]) + np.pi)).sum(axis=1) + regions.fill
-    return np.asarray(np.bincount(regions.owner, marks), np.float64)
-
-
-def _scaled(weights: csr_array, factors: Floats) -> csr_array:
-    """Each column times its factor."""
-    scaled = weights.data * factors[weights.indices]
-    return csr_array((scaled, weights.indices, weights.indptr), weights.shape)
 
 
 def _at(grid: Grid, table: Floats, places: Floats, step: Indices) -> Floats:

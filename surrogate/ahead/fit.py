@@ -6,6 +6,7 @@ The history is worked through once. After that a step fits only the departures, 
 revealed regions, and so takes no longer with ten years behind it than with none.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
@@ -16,8 +17,9 @@ from surrogate.ahead.expectation import Expectation, Surplus
 from surrogate.ahead.learned import Learned
 from surrogate.ahead.posterior import AheadPosterior
 from surrogate.arrays import Floats, Indices
+from surrogate.atlas import Atlas
 from surrogate.laplace.fit import Known, fit_laplace
-from surrogate.model.terms import Drift, Model, Process, Space, Trend
+from surrogate.model.terms import Districts, Drift, Model, Process, Space, Trend
 from surrogate.observations import Observation, Observations
 from surrogate.posterior import Posterior, Progress
 from surrogate.regions import Crossed, Prisms, Regions
@@ -30,6 +32,7 @@ _FIRM = 8.0
 # A watch of more than one part in this many of the area is counted in cells, this many to a side.
 _LARGE, _CELLS = 8, 8
 _MOST_SPANS = 6
+_FEWEST_EVENTS = 10
 
 
 def fit_ahead(
@@ -48,8 +51,8 @@ def fit_ahead(
     options, horizon = {"link": link, "kernel": kernel}, units.scale[-1]
     key = model, link, kernel, horizon
     if history.kept.get("key") != key:
-        learned = Learned.of(observations, model, options, progress or (lambda _: None))
-        history.kept.update(expectation=Expectation(learned, history, horizon), key=key)
+        learn = partial(Learned.of, observations, model, options, progress or (lambda _: None))
+        history.kept.update(expectation=_expectation(observations, learn), key=key)
     expectation: Expectation = history.kept["expectation"]
     learned, watched = expectation.learned, Watched(observations, observations.dimension - 1)
 
@@ -57,9 +60,13 @@ def fit_ahead(
     surplus, log = _against(expectation, watched)
     first = learned.at(1).errors
     level = max(first.overall, _LEAST_OVERALL) / 2
+    # Once something is revealed, that decides what has just happened.
+    level += float(np.log1p(expectation.strata[0].var())) * bool(log)
     variance = level + sum(term.size**2 for term in terms)
     departures = fit_laplace(
-        Observations(observations.bounds, log, observations.time_axis, units),
+        Observations(
+            observations.bounds, log, observations.time_axis, units, atlas=observations.atlas
+        ),
         seed=seed,
         progress=progress,
         warm_start=warm_start,
@@ -68,9 +75,10 @@ def fit_ahead(
         known=Known(first.bursts, base_rate=float(np.exp(-variance / 2)), level_sd=level**0.5),
     )
     assert departures.summary is not None
+    added = [t for t in terms if t not in learned.model and not isinstance(t, Districts)]
     summary = replace(
         learned.usual.summary,
-        model=Model(*learned.model, *(term for term in terms if term not in learned.model)),
+        model=Model(*learned.model, *added),
         companions=departures.summary.companions,
         sizes={**learned.usual.summary.sizes, **departures.summary.sizes},
     )
@@ -81,17 +89,37 @@ def fit_ahead(
     return posterior
 
 
-def _departures(expectation: Expectation, watched: Watched, model: Model | None) -> list[Process]:
+def _expectation(observations: Observations, learn: Callable[..., Learned]) -> Expectation:
+    """After a surprise, what is usual is learned again from the time before it."""
+    history, units = observations.history, observations.units
+    assert history is not None and units is not None
+    given = history, observations.atlas or Atlas.whole(history.area), units.scale[-1], units.dated
+    expectation = Expectation(learn(), *given)
+    time = expectation.account.suspected or np.inf
+    if time < expectation.learned.end and np.searchsorted(history.times, time) >= _FEWEST_EVENTS:
+        again = Expectation(learn(until=time), *given)
+        return again if again.account.surprises else expectation
+    return expectation
+
+
+def _departures(
+    expectation: Expectation, watched: Watched, model: Model | None
+) -> list[Process | Districts]:
     """Terms as large as the errors that forecasts of the history's own windows made."""
     if model is not None:
         return [*model.having(Trend), *model.having(Drift)]
     first, step = expectation.learned.at(1).errors, expectation.learned.step
     overall = max(first.overall, _LEAST_OVERALL)
     duration = max(step, expectation.horizon / 10)
-    terms: list[Process] = [Trend(duration, size=(overall / 2) ** 0.5, firmness=_FIRM)]
+    terms: list[Process | Districts] = [Trend(duration, size=(overall / 2) ** 0.5, firmness=_FIRM)]
     if watched.space_axes:
         side, size = watched.sides.max(), (max(first.local - overall, _LEAST_LOCAL) / 2) ** 0.5
-        terms.append(Space(0.07 * side, size=size, firmness=_FIRM))
+        lasting = (
+            Districts
+            if expectation.learned.model.having(Districts)
+            else partial(Space, 0.07 * side)
+        )
+        terms.append(lasting(size=size, firmness=_FIRM))
         terms.append(Drift(0.16 * side, 2.5 * duration, size=size, firmness=_FIRM))
     return terms
 

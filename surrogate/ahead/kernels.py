@@ -84,6 +84,14 @@ class Ladder:
         fill = np.maximum(self.fine.integration(whole) @ shares / side.prod(), 1e-6)
         return Regions(boxes, fill, whole.owner)
 
+    def retained(self, rate: Floats) -> Floats:
+        """(1 + kernels,): the share of the events of that fine rate that each keeps in the area."""
+        events, shares = rate * self.cover / (rate @ self.cover), [1.0]
+        for kernel in self.kernels:
+            own, cover = (self.fine.gathered(each, kernel.grid) for each in (events, self.cover))
+            shares.append(float(kernel.density(own) @ cover))
+        return np.array(shares)
+
     def pixel_of(self, places: Floats, across: int = 1) -> Indices:
         """Or the first of a block that many pixels across."""
         return self._flat(self._steps(places) // across * across)

@@ -13,9 +13,10 @@ from surrogate.ahead.excitation import Rehearsal, Weights
 from surrogate.ahead.kernels import Ladder
 from surrogate.ahead.memory import Memory
 from surrogate.ahead.usual import Usual, in_real_time
+from surrogate.arrays import Floats
 from surrogate.clusters.bursts import Bursts
 from surrogate.model.defaults import default_model
-from surrogate.model.terms import Clusters, Drift, Excitation, Model, Trend
+from surrogate.model.terms import Clusters, Drift, Excitation, Model, Steps, Trend
 from surrogate.observations import History, Observations
 from surrogate.posterior import Progress
 
@@ -27,10 +28,15 @@ _LATEST: list["Learned"] = []
 
 @dataclass(frozen=True)
 class Lead:
-    """For forecasts of some steps ahead."""
+    """For forecasts of some steps ahead.
+
+    Attributes:
+        dispersion: φ of the whole area's counts about them, with its rare great bursts in full.
+    """
 
     weights: Weights
     errors: Errors
+    dispersion: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +56,7 @@ class Learned:
     step: float
     longest_lead: int
     rehearsal: Rehearsal
+    end: float
     _leads: dict[int, Lead] = field(default_factory=dict)
 
     @classmethod
@@ -59,17 +66,20 @@ class Learned:
         model: Model | None,
         options: dict[str, str],
         progress: Progress,
+        until: float = np.inf,
     ) -> "Learned":
         assert observations.history is not None
-        history = _settled(observations.history)
+        history = _settled(observations.history.before(min(until, observations.history.end)))
         key = history.key, model, options, observations.bounds[:-1].tobytes(), _layers(observations)
         for earlier in _LATEST:
             if earlier.key == key:
                 return earlier
         watched, length = in_real_time(observations, history), history.end - history.start
         if model is None:
-            lasting = (t for t in default_model(watched) if not isinstance(t, Trend | Drift))
-            model = Model(*lasting, Excitation())
+            lasting = (
+                t for t in default_model(watched) if not isinstance(t, Trend | Drift | Steps)
+            )
+            model = Model(*lasting, Steps(), Excitation())
         bursts = Bursts.among(watched) if model.having(Clusters) else Bursts.none(watched)
         ladder = Ladder.over(watched.space_bounds, history.area)
         step = history.window / np.ceil(12 * history.window / length)
@@ -83,16 +93,28 @@ class Learned:
         progress(2 / 3)
         memory = Memory.of(history, step) if model.having(Excitation) else None
         rehearsal = Rehearsal(history, fits[0], ladder, memory, edges)
-        learned = cls(key, model, ladder, fits[1], bursts, memory, step, count // 3, rehearsal)
-        _LATEST[:] = [learned]
+        learned = cls(
+            key, model, ladder, fits[1], bursts, memory, step, count // 3, rehearsal, history.end
+        )
+        _LATEST[:] = [*_LATEST[-1:], learned]
         return learned
 
     def at(self, lead: int) -> Lead:
         if lead not in self._leads:
             weights, expected, found = self.rehearsal.learn(lead)
             errors = Errors.of(expected, found, self.ladder.coarse, self.bursts)
-            self._leads[lead] = Lead(weights, errors)
+            self._leads[lead] = Lead(
+                weights, errors, _dispersion(expected.sum(axis=1), found.sum(axis=1))
+            )
         return self._leads[lead]
+
+
+def _dispersion(expected: Floats, found: Floats) -> float:
+    """Pearson's, less its noise, from the earlier steps: the later may hold what is to be found."""
+    kept = np.flatnonzero(expected > 0)
+    kept = kept[: max(len(kept) * 2 // 3, 1)]
+    squares = (found[kept] - expected[kept]) ** 2 / (expected[kept] + 0.2)
+    return max(float((squares.sum() + 2) / (len(kept) + 2) - 1 - (len(kept) + 2) ** -0.5), 0.0)
 
 
 def _layers(observations: Observations) -> dict[str | None, bytes]:

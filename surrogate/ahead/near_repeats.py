@@ -146,9 +146,7 @@ def _usual(history: History, learned: Learned, targets: Indices) -> tuple[Floats
     usual, ladder = learned.rehearsal.usual, learned.ladder
     places, times = history.places[targets], history.times[targets]
     instants = np.column_stack([times, times])
-    season = (ladder.coarse.interpolation(places) @ usual.seasons) * usual.phases(
-        instants
-    ).toarray()
+    season = (ladder.coarse.interpolation(places) @ usual.seasons) * usual.phases(instants)
     rate = ladder.fine.interpolate(usual.rate, places) * season.sum(axis=1)
     rate *= cycles.over(usual.quick, instants)[0]
     watched = np.diff(np.maximum(history.spans, times[0])).sum()

@@ -5,12 +5,16 @@ from copy import copy
 from typing import Self
 
 import numpy as np
+from scipy.special import ndtri
 
 from surrogate.ahead.expectation import Expectation, Surplus
-from surrogate.arrays import Floats
+from surrogate.arrays import Floats, Indices
 from surrogate.model.summary import Summary
 from surrogate.posterior import Posterior
 from surrogate.regions import Regions
+
+# Common factors that differ by less than this are left out.
+_SLIGHT = 0.05
 
 
 class AheadPosterior(Posterior):
@@ -27,6 +31,7 @@ class AheadPosterior(Posterior):
         """While `untouched` by any observation, the departures are scaled to a mean of just 1."""
         super().__init__(departures.bounds, seed=seed, diagnostics=departures.diagnostics)
         self.expectation, self.summary, self.bursts = expectation, summary, departures.bursts
+        self.surprises = expectation.surprises
         self._surplus, self._departures, self._untouched = surplus, departures, untouched
         self._scale, self._widths = expectation.horizon, np.zeros(len(self.bounds))
 
@@ -52,10 +57,18 @@ class AheadPosterior(Posterior):
 
     def count_moments(self, regions: Regions) -> tuple[Floats, Floats]:
         mean, variance = self._departures.count_moments(regions)
-        return mean * self._gains(regions), variance + self._later_doubt(regions)
+        variance = variance + np.log1p(self.common_factors(regions).var(axis=1))
+        variance += self._later_doubt(regions) + self._own_doubt(regions)[0]
+        return mean * self._gains(regions), variance
+
+    def common_factors(self, regions: Regions) -> Floats:
+        if not self._untouched or np.ptp(self.expectation.strata) < _SLIGHT:
+            return super().common_factors(regions)
+        return self.expectation.strata[self._steps(regions)]
 
     def count_quantile(self, regions: Regions, q: float) -> Floats:
-        return self._departures.count_quantile(regions, q) * self._gains(regions)
+        mean, variance = self.count_moments(regions)
+        return np.asarray(mean * np.exp(ndtri(q) * np.sqrt(variance) - variance / 2))
 
     def count_draws(self, regions: Regions, draws: int, rng: np.random.Generator) -> Floats:
         return self._drawn(self._departures.count_draws, regions, draws, rng)
@@ -88,10 +101,19 @@ class AheadPosterior(Posterior):
 
     def _later_doubt(self, regions: Regions) -> Floats:
         """What is revealed tells the field of the level instead."""
-        prisms, expectation = regions.prisms(len(self.bounds) - 1), self.expectation
-        doubt = expectation.later_doubt[expectation.steps(prisms.spans.mean(axis=1) * self._scale)]
-        pieces = np.bincount(prisms.owner, minlength=len(regions))
-        return _owned(doubt[prisms.span], regions, prisms.owner) / pieces * self._untouched
+        return np.asarray(self.expectation.later_doubt[self._steps(regions)] * self._untouched)
+
+    def _steps(self, regions: Regions) -> Indices:
+        """(r,): the step at the middle of each."""
+        prisms = regions.prisms(len(self.bounds) - 1)
+        middles = _owned(prisms.spans.mean(axis=1)[prisms.span], regions, prisms.owner)
+        return self.expectation.steps(middles / np.bincount(prisms.owner) * self._scale)
+
+    def _own_doubt(self, regions: Regions) -> tuple[Floats, Indices]:
+        """(r,) each: that of the tracts' own factors, and the place that shares it."""
+        prisms = regions.prisms(len(self.bounds) - 1)
+        place = prisms.place[np.searchsorted(prisms.owner, np.arange(len(regions)))]
+        return self.expectation.own_doubt(prisms.places)[place], place
 
     def _drawn(
         self,
@@ -103,6 +125,13 @@ class AheadPosterior(Posterior):
         counts, doubt = draw(regions, draws, rng) * self._gains(regions), self._later_doubt(regions)
         if doubt.any():
             counts *= np.exp(np.sqrt(doubt) * rng.standard_normal((draws, 1)) - doubt / 2)
+        common = self.common_factors(regions)
+        counts *= common[:, rng.permutation(draws) * common.shape[1] // draws].T
+        own, place = self._own_doubt(regions)
+        if own.any():
+            counts *= np.exp(
+                np.sqrt(own) * rng.standard_normal((draws, place.max() + 1))[:, place] - own / 2
+            )
         return counts
 
 

@@ -5,14 +5,14 @@ cost no more than one.
 """
 
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from surrogate.arrays import Floats
 from surrogate.clusters.bursts import Bursts
-from surrogate.grid import Grid
+from surrogate.grid import Grid, integration_of
 from surrogate.laplace import cycles
 from surrogate.laplace.fit import Known, fit_laplace
 from surrogate.laplace.layout import TimeGrid
@@ -23,6 +23,7 @@ from surrogate.model.terms import (
     Clusters,
     Covariate,
     Cycle,
+    Districts,
     Exposure,
     Model,
     Season,
@@ -44,12 +45,14 @@ class Usual:
         rate: At the nodes of the fine grid, on average.
         seasons: (coarse nodes, phases) factors of mean 1, over one `period` from time 0.
         overall: (phases,) the same for the whole area.
+        by_tract: Each tract's events, over the integral of `rate`, which blurs its borders.
     """
 
     rate: Floats
     period: float
     seasons: Floats
     overall: Floats
+    by_tract: Floats
     quick: tuple[cycles.FittedCycle, ...]
     summary: Summary
 
@@ -68,16 +71,17 @@ class Usual:
         period, (fine, coarse) = _long_period(model, history), grids
         repeating: list[Cycle | Season] = [*model.having(Cycle), *model.having(Season)]
         yearly = [term for term in repeating if term.period == period]
-        of_places = Space | Exposure | Covariate | Centrality | Clusters
+        of_places = Space | Districts | Exposure | Covariate | Centrality | Clusters
         lasting = [term for term in model if isinstance(term, of_places)]
         watched, trust = in_real_time(observations, history), 1 / (1 + bursts.companions[0])
         others = [term for term in model.having(Cycle) if term not in yearly]
         quick = tuple(cycles.fit_cycle(term, watched, trust) for term in others)
+        course = partial(_folded_trend, history, period) if period else None
         period = period or history.end - history.start
         posterior = fit_laplace(
             _folded(watched.observations, history, period),
             model=Model(*lasting, *yearly),
-            known=Known(bursts=replace(bursts, lag=bursts.lag / period)),
+            known=Known(bursts=replace(bursts, lag=bursts.lag / period), course=course),
             link=options["link"],
             kernel=options["kernel"],
         )
@@ -96,14 +100,21 @@ class Usual:
             term: cycle.size for term, cycle in zip(others, quick, strict=True)
         }
         summary = replace(posterior.summary, sizes={**posterior.summary.sizes, **sizes})
-        return cls(rate, period, seasons, shares @ seasons / shares.sum(), quick, summary)
+        by_tract = np.ones(len(history.tracts))
+        if model.having(Districts) and (atlas := observations.atlas):
+            exact = posterior.count_means(Crossed(atlas.places, np.array([[0.0, 1.0]]))) / period
+            by_tract = exact / (integration_of(fine, atlas.places) @ rate)
+        return cls(rate, period, seasons, shares @ seasons / shares.sum(), by_tract, quick, summary)
 
-    def phases(self, spans: Floats) -> csr_array:
+    def phases(self, spans: Floats) -> Floats:
         """(s, phases): the weights that average a season over each span."""
-        times = spans[:, :1] + np.diff(spans) * (np.arange(16) + 0.5) / 16
-        hats = _PHASES.interpolation(times.ravel() / self.period % 1)
-        owners = np.repeat(np.arange(len(spans)), 32)
-        return csr_array((hats.data / 16, (owners, hats.indices)), (len(spans), len(_PHASES)))
+        turns, phases = np.divmod(spans / self.period + [0, 1e-7], 1)
+        so_far = _PHASES.integration(
+            np.column_stack([0 * phases.ravel(), phases.ravel()])
+        ).toarray()
+        whole = _PHASES.integration(np.array([[0.0, 1.0]])).toarray()
+        sums = np.diff(turns) * whole + so_far[1::2] - so_far[::2]
+        return np.asarray(sums / sums.sum(axis=1, keepdims=True))
 
     def exposure(self, spans: Floats) -> Floats:
         """(s,): each span's length, stretched by the quick cycles."""
@@ -135,6 +146,28 @@ def _long_period(model: Model, history: History) -> float | None:
     return next((each for each in periods if each <= history.end - history.start), None)
 
 
+def _folded_trend(history: History, period: float, phases: TimeGrid) -> Floats:
+    """At each node: how busy the years were, of mean 1, when they passed that time of year.
+
+    In a rising record every December is busier than its January, which is no season. The trend is
+    the mean over a whole period, which no season moves, and runs straight on at both ends.
+    """
+    times = np.linspace(
+        history.start, history.end, int(64 * (history.end - history.start) / period)
+    )
+    middles = np.clip(times, history.start + period / 2, history.end - period / 2)
+    spans = middles[:, None] + [-period / 2, period / 2]
+    found, recorded = np.diff(np.searchsorted(history.times, spans))[:, 0], history.recorded(spans)
+    logs = np.log((found + 1) / (recorded[:, 0] + 1 / (len(history.times) + 1)))
+    for end, inner in ((0, middles[0] + period), (-1, middles[-1] - period)):
+        slope = (np.interp(inner, times, logs) - logs[end]) / (inner - middles[end])
+        logs = logs + slope * (times - middles) * (middles == middles[end])
+    hats = phases.interpolation(times / period % 1)
+    seen = np.searchsorted(history.spans.ravel(), times, side="right") % 2 + 1e-9
+    trend = np.exp(logs) / np.average(np.exp(logs), weights=seen)
+    return np.asarray(((seen * trend) @ hats + 1e-12) / (seen @ hats + 1e-12))
+
+
 def _folded(observations: Observations, history: History, period: float) -> Observations:
     """Times as phases. A stretch of phases that was watched k times counts as k times the area."""
     assert observations.units is not None
@@ -143,10 +176,10 @@ def _folded(observations: Observations, history: History, period: float) -> Obse
     points, area, log = np.column_stack([history.places, phases]), history.area, []
     for start, end in pairwise(edges):
         times = np.diff(np.floor(turns - (start + end) / 2)).sum()
-        own = points[(phases >= start) & (phases < end)]
+        own = (phases >= start) & (phases < end)
         if times:
-            place = area.weighted(times)
-            log.append(Observation(Crossed(place, np.array([[start, end]])), own, len(own)))
+            region = Crossed(area.weighted(times), np.array([[start, end]]))
+            log.append(Observation(region, points[own], int(own.sum()), history.owners[own]))
     return replace(
         observations,
         bounds=np.vstack([observations.bounds[:-1], (0, 1)]),

@@ -101,6 +101,12 @@ class Field:
         return self.scale * mean, np.log1p((sd / np.maximum(mean, 1e-300)) ** 2)
 
     @cached_property
+    def slopes(self) -> Floats:
+        """(sites, times): the slope of the rate in g that gives it its true variance."""
+        mean, variance = self.moments
+        return np.asarray(mean * np.sqrt(variance) / np.maximum(self.sd, 1e-150))
+
+    @cached_property
     def median(self) -> Floats:
         return self.quantile(0.5)
 
@@ -113,8 +119,12 @@ class Field:
         rows = self.features.averages(sites, times)
         return rows if self.absorbed is None else rows - sites @ self.absorbed
 
-    def draws(self, weights: csr_array, count: int, rng: np.random.Generator) -> Floats:
-        """(m, count): the (m, nodes) weights times joint draws of the rate."""
+    def normals(self, count: int, rng: np.random.Generator) -> Floats:
+        """(count, k) draws of z."""
+        return np.asarray(rng.standard_normal((count, self.root.shape[1]), np.float32))
+
+    def draws(self, weights: csr_array, normals: Floats, rng: np.random.Generator) -> Floats:
+        """(m, draws): the (m, nodes) weights times joint draws of the rate."""
         shape, rescaling = self.features.shape, self.rescaling
         site, time = np.divmod(weights.indices, shape[1])
         sites, times = (np.flatnonzero(np.bincount(each)) for each in (site, time))
@@ -126,7 +136,7 @@ class Field:
             (weights.data, nodes, weights.indptr), (weights.shape[0], len(sites) * len(times))
         )
         noise, parts = self.noise[sites, None, None], []
-        for deviations in self._deviations(sites, times, count, rng):
+        for deviations in self._deviations(sites, times, normals):
             size = deviations.shape[2]
             rates = self.link.rate(self.centre[there][..., None] + deviations)
             rates *= self.scale[there][..., None]
@@ -142,15 +152,12 @@ class Field:
             parts.append(used @ rates)
         return np.hstack(parts)
 
-    def _deviations(
-        self, sites: Indices, times: Indices, count: int, rng: np.random.Generator
-    ) -> Iterator[Floats]:
+    def _deviations(self, sites: Indices, times: Indices, normals: Floats) -> Iterator[Floats]:
         """Joint draws of δ, in chunks of shape (sites, times, some draws)."""
         features = self.features.at(sites, times)
-        normals = rng.standard_normal((count, self.root.shape[1]), np.float32)
         coefficients = self.root @ normals.T
         size = max(1, _CHUNK // max(len(sites) * len(times), 1))
-        for chunk in np.split(coefficients, range(size, count, size), axis=1):
+        for chunk in np.split(coefficients, range(size, len(normals), size), axis=1):
             deviations = features.fields(chunk)
             if self.absorbed is not None:
                 deviations -= (self.absorbed[sites] @ chunk)[:, None]

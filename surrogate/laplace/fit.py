@@ -1,23 +1,27 @@
 """The default surrogate: a Gaussian approximation over Nyström features (Mei et al. 2024)."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import ndtri
 
 from surrogate.arrays import Floats
+from surrogate.atlas import Atlas
 from surrogate.clusters.bursts import Bursts
 from surrogate.errors import InputError
 from surrogate.laplace.cycles import fit_cycle
 from surrogate.laplace.detail import Detail, Spots
+from surrogate.laplace.districts import DistrictFactors
 from surrogate.laplace.field import Field
 from surrogate.laplace.layers import Layers
-from surrogate.laplace.layout import Layout
+from surrogate.laplace.layout import Layout, TimeGrid
 from surrogate.laplace.links import Exponential, Link, Quadratic, Sigmoid, Softplus
 from surrogate.laplace.node_weights import NodeWeights
 from surrogate.laplace.posterior import LaplacePosterior
 from surrogate.laplace.prior import FIXED_SD, Prior
 from surrogate.laplace.solving.inference import Gaussian, State, infer
+from surrogate.laplace.steps import fit_steps
 from surrogate.model.defaults import default_model
 from surrogate.model.summary import Coefficient, Summary
 from surrogate.model.terms import (
@@ -25,12 +29,14 @@ from surrogate.model.terms import (
     Clusters,
     Covariate,
     Cycle,
+    Districts,
     Drift,
     Excitation,
     Exposure,
     Model,
     Season,
     Space,
+    Steps,
     Term,
     Trend,
 )
@@ -65,11 +71,13 @@ class Known:
 
     Attributes:
         base_rate, level_sd: The rate at κ = 1, and how far the level may be from it.
+        course: A factor on the rate at some time nodes, which the fit is to take out.
     """
 
     bursts: Bursts
     base_rate: float | None = None
     level_sd: float = FIXED_SD
+    course: Callable[[TimeGrid], Floats] | None = None
 
 
 def fit_laplace(
@@ -106,37 +114,46 @@ def fit_laplace(
     bursts = known.bursts if known else (Bursts.among if clustered else Bursts.none)(watched)
     quick = tuple(fit_cycle(each, watched, 1 / (1 + bursts.companions[0])) for each in layout.quick)
     trust, base_rate = bursts.trust(layout.sites), known.base_rate if known else None
-    weights = NodeWeights.of(watched, layout, trust, layers.exposure, quick, base_rate)
+    weights = NodeWeights.of(
+        watched, layout, trust, layers, quick, base_rate, known.course if known else None
+    )
     chosen = _link(link, weights)
     spots = Spots(watched, weights, bursts) if clustered and watched.space_axes else None
     found = infer(
         prior,
         weights,
         chosen,
-        learn_spots=spots.variance if spots else None,
+        learn_spots=spots.variance if spots and not layers.districts else None,
         start=start,
         progress=progress or (lambda share: None),
     )
     field, state = Field.of(prior.features, found, weights, chosen), found.state
-    scales = spots.finer(state.spots, field.moments[0], layers.exposure) if spots else ()
+    districts = None
+    if layers.districts and state.levels:
+        districts = DistrictFactors.of(layers.districts, state.levels, field, weights)
+    detail = Detail(layout, layers.exposure, districts=districts)
+    detail = spots.added_to(detail, state.spots, field.moments[0]) if spots else detail
 
     sizes: dict[Term, float] = dict(zip(prior.terms, state.sds.tolist(), strict=True))
     sizes |= {term: cycle.size for term, cycle in zip(layout.quick, quick, strict=True)}
-    lasting = np.log1p([state.spots, *(scale.variance for scale in scales)])
+    lasting = np.log1p([state.spots, *(scale.variance for scale in detail.scales)])
     sizes |= {term: float(lasting.sum() ** 0.5) for term in model.having(Clusters)}
     sizes |= {term: float(found.mean[prior.central]) for term in model.having(Centrality)}
+    own = districts.size if districts else 0.0
+    sizes |= dict.fromkeys(model.having(Districts), own)
     warnings = [] if found.converged else [_NOT_CONVERGED]
-    # Under the exponential link the total is right by construction.
-    if not isinstance(chosen, Exponential) and (share := _missed_total(weights, field)) is not None:
+    # The exponential link makes the total right by construction, and so do the districts' levels.
+    exact = isinstance(chosen, Exponential) or districts is not None
+    if not exact and (share := _missed_total(weights, field)) is not None:
         warnings.append(_UNSUITED.format(link=link, share=share))
-    return LaplacePosterior(
+    posterior = LaplacePosterior(
         watched,
         field,
-        Detail(layout, layers.exposure, scales),
+        detail,
         quick,
         bursts,
         base_rate=weights.base_rate,
-        prior_variance=float(state.sds @ state.sds + lasting[0]) + 0.1,
+        prior_variance=float(state.sds @ state.sds + lasting[0]) + own**2 + 0.1,
         summary=Summary(
             model=model,
             sizes=sizes,
@@ -147,6 +164,12 @@ def fit_laplace(
         seed=seed,
         diagnostics=Diagnostics(warnings=tuple(warnings)),
     )
+    if not (model.having(Steps) and watched.watches):
+        return posterior
+    atlas, rng = observations.atlas or Atlas.whole(watched.area), np.random.default_rng(seed)
+    overall = 1 / (1 + bursts.companions[0])
+    steps = fit_steps(watched, atlas, posterior.count_means, overall, rng, levelled=bool(districts))
+    return posterior.with_steps(atlas, steps)
 
 
 def _time_axis(observations: Observations, model: Model | None) -> int | None:
@@ -161,22 +184,29 @@ def _time_axis(observations: Observations, model: Model | None) -> int | None:
 
 def _checked(model: Model, watched: Watched) -> Model:
     for term in model:
+        if isinstance(term, Steps) and watched.time_axis not in (None, len(watched.space_axes)):
+            raise InputError("Steps() needs time to be the last axis. Put it there.")
         if isinstance(term, Excitation):
             raise InputError(
                 "Excitation() is learned from a history, and there is none. Give the earlier "
                 "events to Study.add_history, or leave the term out."
             )
-        if isinstance(term, Trend | Cycle | Season | Drift) and watched.time_axis is None:
+        if isinstance(term, Trend | Cycle | Season | Drift | Steps) and watched.time_axis is None:
             raise InputError(f"{term!r} needs a time axis, and there is none. Leave it out.")
-        if not (watched.space_axes or isinstance(term, Trend | Cycle | Clusters)):
+        if not (watched.space_axes or isinstance(term, Trend | Cycle | Clusters | Steps)):
             raise InputError(f"{term!r} needs places, and there are only times. Leave it out.")
     return model
 
 
 def _coefficients(model: Model, found: Gaussian, spreads: Floats) -> dict[str, Coefficient]:
-    coefficients = {}
-    for index, (term, spread) in enumerate(zip(model.having(Covariate), spreads, strict=True), 1):
-        value, sd = found.mean[index] / spread, found.covariance[index, index] ** 0.5 / spread
+    coefficients, slopes, covariance = {}, found.mean[1:], found.covariance[1:, 1:]
+    if found.state.levels:
+        slopes, covariance = (
+            found.state.levels.beliefs.slopes,
+            found.state.levels.beliefs.covariance,
+        )
+    for index, (term, spread) in enumerate(zip(model.having(Covariate), spreads, strict=True)):
+        value, sd = slopes[index] / spread, covariance[index, index] ** 0.5 / spread
         low, high = value + sd * ndtri([0.05, 0.95])
         coefficients[term.name] = Coefficient(*map(float, (value, low, high, sd)))
     return coefficients

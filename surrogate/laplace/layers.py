@@ -7,10 +7,11 @@ import numpy as np
 from scipy.ndimage import gaussian_filter
 
 from surrogate.arrays import Floats
+from surrogate.atlas import Atlas
 from surrogate.errors import InputError
 from surrogate.grid import Grid, integration_of
 from surrogate.laplace.layout import Layout
-from surrogate.model.terms import Centrality, Covariate, Exposure, Model
+from surrogate.model.terms import Centrality, Covariate, Districts, Exposure, Model
 from surrogate.observations import Layer
 from surrogate.watched import Watched
 
@@ -24,8 +25,23 @@ _VALUES: WeakKeyDictionary[Layer, tuple[object, Floats]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
-class Layers:
+class DistrictLayer:
     """
+    Attributes:
+        density: (districts,) of people, over the whole area's. 1 where the model has no exposure.
+        covariates: (districts, k), scaled as those of the sites are.
+    """
+
+    term: Districts
+    atlas: Atlas
+    density: Floats
+    covariates: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Layers:
+    """Where the model has `districts`, they hold the exposure and the covariates, exactly.
+
     Attributes:
         exposure: At the fine nodes, with a mean of 1. None where the model has none.
         covariates: (sites, k), each about its mean and over its entry of `spreads`.
@@ -36,37 +52,61 @@ class Layers:
     covariates: Floats
     spreads: Floats
     centrality: Floats | None
+    districts: DistrictLayer | None = None
 
     @classmethod
     def of(cls, model: Model, watched: Watched, layout: Layout) -> "Layers":
         observations, fine, exposure = watched.observations, layout.fine, None
-        if model.having(Exposure):
-            if observations.exposure is None:
-                raise InputError(
-                    "The model has Exposure(), but no exposure or population is given."
-                )
-            exposure = _at_nodes(observations.exposure, fine, "The exposure")
-            if exposure.min() < 0 or not exposure.any():
-                raise InputError(
-                    "The exposure must be 0 or more everywhere, and above 0 somewhere."
-                )
+        centrality = _centrality(watched, layout.sites) if model.having(Centrality) else None
+        if model.having(Exposure) and observations.exposure is None:
+            raise InputError("The model has Exposure(), but no exposure or population is given.")
+        names = [term.name for term in model.having(Covariate)]
+        for name in (name for name in names if name not in observations.covariates):
+            given = ", ".join(observations.covariates) or "none"
+            raise InputError(f"There is no covariate {name!r}. Those given: {given}.")
+        for term in model.having(Districts):
+            if (atlas := observations.atlas) is None or not atlas.named:
+                raise InputError("Districts() needs two or more named regions. Leave it out.")
+            people = atlas.people if model.having(Exposure) else None
+            columns, spreads = _scaled({name: atlas.covariates[name] for name in names}, len(atlas))
+            districts = DistrictLayer(term, atlas, _density(atlas, people), columns)
+            return cls(None, np.empty((layout.sites.size, 0)), spreads, centrality, districts)
+
+        if model.having(Exposure) and observations.exposure is not None:
+            exposure = _checked(_at_nodes(observations.exposure, fine, "The exposure"))
             exposure = np.maximum(exposure / exposure.mean(), _LEAST_EXPOSURE)
-        columns = np.empty((layout.sites.size, len(model.having(Covariate))))
-        weights = np.ones(fine.size) if exposure is None else exposure
-        for index, term in enumerate(model.having(Covariate)):
-            if term.name not in observations.covariates:
-                given = ", ".join(observations.covariates) or "none"
-                raise InputError(f"There is no covariate {term.name!r}. Those given: {given}.")
-            values = _at_nodes(observations.covariates[term.name], fine, f"Covariate {term.name!r}")
-            if np.ptp(values) <= 1e-12 * np.abs(values).max():
-                raise InputError(f"Covariate {term.name!r} is the same everywhere. Leave it out.")
+        weights, at_sites = np.ones(fine.size) if exposure is None else exposure, {}
+        for name in names:
+            values = _at_nodes(observations.covariates[name], fine, f"Covariate {name!r}")
             sums, totals = (
                 fine.gathered(each, layout.sites) for each in (values * weights, weights)
             )
-            columns[:, index] = sums / totals
-        spreads = columns.std(axis=0)
-        centrality = _centrality(watched, layout.sites) if model.having(Centrality) else None
-        return cls(exposure, (columns - columns.mean(axis=0)) / spreads, spreads, centrality)
+            at_sites[name] = sums / totals
+        return cls(exposure, *_scaled(at_sites, layout.sites.size), centrality)
+
+
+def _checked(exposure: Floats) -> Floats:
+    if exposure.min() < 0 or not exposure.any():
+        raise InputError("The exposure must be 0 or more everywhere, and above 0 somewhere.")
+    return exposure
+
+
+def _density(atlas: Atlas, people: Floats | None) -> Floats:
+    if people is None:
+        return np.ones(len(atlas))
+    areas = atlas.places.volumes
+    density = _checked(people) / areas * areas.sum() / people.sum()
+    return np.where(people > 0, density, _LEAST_EXPOSURE)
+
+
+def _scaled(covariates: dict[str, Floats], count: int) -> tuple[Floats, Floats]:
+    """(count, k) about their means and over their deviations; and those."""
+    for name, values in covariates.items():
+        if np.ptp(values) <= 1e-12 * np.abs(values).max():
+            raise InputError(f"Covariate {name!r} is the same everywhere. Leave it out.")
+    columns = np.reshape(list(covariates.values()), (-1, count)).T
+    spreads = columns.std(axis=0)
+    return (columns - columns.mean(axis=0)) / spreads, spreads
 
 
 def _centrality(watched: Watched, sites: Grid) -> Floats:

@@ -3,7 +3,7 @@
 It is eq. 2 of Mei et al. (2024), with the Riemann sum of their Theorem 2 for its integral.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -12,6 +12,7 @@ from scipy.sparse import csr_array
 from surrogate.arrays import Floats, Indices
 from surrogate.laplace.features import Features
 from surrogate.laplace.links import Link
+from surrogate.laplace.sums import Sums
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,33 +21,32 @@ class Counts:
 
     Attributes:
         places, spans: (k, sites) and (k, times), whose product is a region's exposure.
+        factors: What the rate in each is multiplied by.
     """
 
     places: csr_array
     spans: csr_array
     totals: Floats
     trust: Floats
+    factors: Floats | float = 1.0
 
     @cached_property
-    def _during(self) -> Floats:
-        return np.asarray(self.spans.toarray())
+    def sums(self) -> Sums:
+        each = np.arange(len(self.totals))
+        return Sums.of(self.places, self.spans, each, each, len(each))
 
     def integrate(self, values: Floats) -> Floats:
         """(nodes,) -> (k,)."""
-        by_time = self.places @ values.reshape(self.places.shape[1], -1)
-        return np.asarray(np.einsum("ij,ij->i", by_time, self._during))
+        return self.factors * self.sums.integrate(values)
 
     def spread(self, values: Floats) -> Floats:
         """The transpose: (k,) -> (nodes,)."""
-        return np.asarray(self.places.T @ (self._during * values[:, None])).ravel()
+        return self.sums.spread(self.factors * values)
 
-    def project(self, features: Features, values: Floats) -> Floats:
-        """(k, p): ∫fφ, where within a region f is taken to be a map times a timeline."""
-        field = values.reshape(features.shape)
-        by_time = (self.places @ field) * self._during
-        by_site = self.places.multiply(self._during @ field.T).tocsr()
-        totals = by_time.sum(axis=1, keepdims=True)
-        return features.averages(by_site, csr_array(by_time / np.where(totals == 0, 1, totals)))
+    def scaled(self, factors: Floats) -> "Counts":
+        other = replace(self, factors=factors)
+        vars(other)["sums"] = self.sums
+        return other
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,20 +56,21 @@ class Curvature:
     Attributes:
         shared: (sites, times): each site's a, for what its own effect could explain as well.
         counts: The counts, κ′, and a gain for each. Their b is the exposure times the other two.
+        levels: The same for the districts, whose a it gives.
     """
 
     diagonal: Floats
     shared: Floats | None = None
     counts: tuple[Counts, Floats, Floats] | None = None
+    levels: tuple[Sums, Floats, Floats] | None = None
 
     def times(self, direction: Floats) -> Floats:
         product = self.diagonal * direction
         if self.shared is not None:
             along = np.einsum("ij,ij->i", self.shared, direction.reshape(self.shared.shape))
             product -= (self.shared * along[:, None]).ravel()
-        if self.counts:
-            counts, slope, gains = self.counts
-            product += slope * counts.spread(gains**2 * counts.integrate(slope * direction))
+        for sign, sums, slope, gains in self._low_rank:
+            product += slope * sums.spread(sign * gains**2 * sums.integrate(slope * direction))
         return product
 
     def in_features(self, features: Features) -> Floats:
@@ -81,11 +82,17 @@ class Curvature:
             if self.shared is not None:
                 rows = features.by_site(self.shared)
                 matrix -= rows.T @ rows
+        for sign, sums, slope, gains in self._low_rank:
+            matrix += sign * sums.gram(features, slope, gains)
+        return matrix
+
+    @cached_property
+    def _low_rank(self) -> list[tuple[int, Sums, Floats, Floats]]:
+        parts = [(-1, *self.levels)] if self.levels else []
         if self.counts:
             counts, slope, gains = self.counts
-            rows = counts.project(features, slope) * gains[:, None]
-            matrix += rows.T @ rows
-        return matrix
+            parts.append((1, counts.sums, slope, gains * counts.factors))
+        return parts
 
 
 @dataclass(frozen=True, eq=False)
@@ -144,8 +151,7 @@ class Likelihood:
             shared *= np.sqrt(self.spots * reach / effects)[:, None]
         gradient, diagonal = self.link.derivatives(g, self.events, exposure)
         if self.spots and slope is not rate:
-            # With Fisher's diagonal or more, the whole stays positive definite.
-            diagonal = np.maximum(diagonal, exposure * slope**2 / np.maximum(rate, 1e-300))
+            diagonal = np.maximum(diagonal, replace(self, exposure=exposure).fisher(rate, slope))
         if not self.counts:
             return gradient, Curvature(diagonal, shared)
         trust, expected = self._count_trust, self.counts.integrate(rate)
@@ -158,10 +164,16 @@ class Likelihood:
             diagonal, shared, (self.counts, slope, np.sqrt(trust / expected))
         )
 
+    def fisher(self, rate: Floats, slope: Floats) -> Floats:
+        """With this diagonal or more, taking out any effects leaves a positive curvature."""
+        return np.asarray(self.exposure * slope**2 / np.maximum(rate, 1e-300))
+
     @cached_property
     def _count_trust(self) -> Floats:
         """A count says less of the field where its sites' own effects could account for it."""
         assert self.counts is not None
+        if not self.spots:
+            return self.counts.trust
         places = self.counts.places
         share = places.power(2).sum(axis=1) / places.sum(axis=1) ** 2
         trust = self.counts.trust

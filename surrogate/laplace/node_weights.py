@@ -1,19 +1,23 @@
 """Watches as weights on a layout's nodes. After this, no cost depends on the events' number."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 from scipy.ndimage import gaussian_filter
 from scipy.sparse import csr_array
 
-from surrogate.arrays import Floats, Indices
-from surrogate.grid import Grid
+from surrogate.arrays import Floats, Indices, summing
+from surrogate.atlas import Atlas
+from surrogate.grid import Grid, integration_of
 from surrogate.laplace import cycles
-from surrogate.laplace.layout import Layout
+from surrogate.laplace.layers import Layers
+from surrogate.laplace.layout import Layout, TimeGrid
+from surrogate.laplace.levels import Beliefs, LevelledLikelihood, Levels
 from surrogate.laplace.likelihood import Counts, Likelihood
 from surrogate.laplace.links import Link
+from surrogate.laplace.watched_parts import WatchedParts
 from surrogate.watched import Watch, Watched
 
 # The nodes that have a weight, and their weights.
@@ -29,6 +33,7 @@ class NodeWeights:
         events, exposure: (sites, times), of the exact watches. The latter is expected at κ = 1.
         places, spans: (watches, sites) and (watches, times), whose product is a watch's exposure.
         totals: (watches,) the events found.
+        levels: The districts' own, if the model has them.
     """
 
     layout: Layout
@@ -41,6 +46,7 @@ class NodeWeights:
     places: csr_array
     spans: csr_array
     totals: Floats
+    levels: Levels | None = None
 
     @classmethod
     def of(
@@ -48,15 +54,24 @@ class NodeWeights:
         watched: Watched,
         layout: Layout,
         trust: Floats,
-        density: Floats | None,
+        layers: Layers,
         quick: tuple[cycles.FittedCycle, ...],
         base_rate: float | None = None,
+        course: Callable[[TimeGrid], Floats] | None = None,
     ) -> "NodeWeights":
-        """`trust` is at the sites, and the exposure's `density` at the fine nodes."""
+        """`trust` is at the sites."""
         watches, (site_count, time_count) = watched.watches, layout.shape
-        places = _stack([_place(watch, layout, density) for watch in watches], site_count)
+        parts = (
+            WatchedParts.of(watches, layout.sites, layers.districts) if layers.districts else None
+        )
+        if parts:
+            places = summing(parts.watch, len(watches)) @ parts.areas
+        else:
+            places = _stack([_place(each, layout, layers.exposure) for each in watches], site_count)
         spans = layout.times.integration(watched.spans)
         spans.data *= np.repeat(cycles.over(quick, watched.spans)[0], np.diff(spans.indptr))
+        if course:
+            spans.data *= course(layout.times)[spans.indices]
         volume = places.sum(axis=1) @ spans.sum(axis=1)
         base_rate = base_rate or float(
             (watched.found + 0.5) / (volume or np.diff(watched.observations.bounds).prod())
@@ -80,12 +95,17 @@ class NodeWeights:
             counts = Counts(places[rows], spans[rows], totals[rows], shares)
         exposure = trust[:, None] * (places.T @ (spans.toarray() * ~counted[:, None]))
         events *= trust[:, None] * (exposure > 0)
-        return cls(layout, sites, times, base_rate, events, exposure, counts, places, spans, totals)
-
-    def likelihood(self, link: Link) -> Likelihood:
-        return Likelihood(
-            link, self.events.ravel(), self.exposure.ravel(), len(self.sites), self.counts
+        levels = parts.on(sites, base_rate).levels(spans, trust, counts, counted) if parts else None
+        return cls(
+            layout, sites, times, base_rate, events, exposure, counts, places, spans, totals, levels
         )
+
+    def likelihood(self, link: Link, beliefs: Beliefs | None = None) -> Likelihood:
+        given = link, self.events.ravel(), self.exposure.ravel(), len(self.sites), self.counts
+        if self.levels is None:
+            return Likelihood(*given)
+        levels = replace(self.levels, beliefs=beliefs or self.levels.beliefs)
+        return LevelledLikelihood(*given, levels=levels)
 
     def spread(self, rate: Floats | None = None) -> tuple[Floats, Floats]:
         """The events and the exposure at each node, with the counts spread as the `rate` is."""
@@ -111,12 +131,23 @@ class NodeWeights:
         return blurred[0], blurred[1]
 
 
-def in_space(watches: Sequence[Watch], grid: Grid, name: str) -> tuple[Floats, Floats]:
-    """At the nodes of a grid: the events that were placed, and the volume watched for them."""
-    events, cover = [], []
+def in_space(
+    watches: Sequence[Watch], grid: Grid, name: str, factors: tuple[Atlas, Floats] | None = None
+) -> tuple[Floats, Floats]:
+    """At the nodes of a grid: the events that were placed, and the volume watched for them.
+
+    That volume is multiplied by any `factors` for the districts.
+    """
+    events, cover = list[_Row](), list[_Row]()
     for watch in watches:
         if not watch.counted:
-            nodes, areas = _areas(watch, grid, name)
+            if factors:
+                parts = factors[0].split(watch.place)
+                weights = integration_of(grid, parts.regions)
+                owners = np.repeat(parts.district, np.diff(weights.indptr))
+                nodes, areas = weights.indices.astype(np.intp), weights.data * factors[1][owners]
+            else:
+                nodes, areas = _areas(watch, grid, name)
             cover.append((nodes, areas * (watch.end - watch.start)))
             events.append(watch.kept(f"{name} events", grid.key, partial(_binned, watch, grid)))
     return _summed(events, grid.size), _summed(cover, grid.size)

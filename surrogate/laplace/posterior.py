@@ -2,6 +2,7 @@
 
 from copy import copy
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -9,13 +10,16 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array, hstack
 from scipy.special import ndtri
 
-from surrogate.arrays import Floats
+from surrogate.arrays import Floats, Indices
+from surrogate.atlas import Atlas
 from surrogate.clusters.bursts import Bursts
 from surrogate.laplace import cycles
 from surrogate.laplace.detail import Detail
 from surrogate.laplace.field import Field
 from surrogate.laplace.layout import paired
 from surrogate.laplace.located import Located
+from surrogate.laplace.pieces import Pieces, owners, regrouped, scaled
+from surrogate.laplace.steps import Paths
 from surrogate.model.summary import Summary
 from surrogate.posterior import Diagnostics, Posterior
 from surrogate.regions import Prisms, Regions
@@ -51,13 +55,15 @@ class _LogNormal:
     Attributes:
         shared: (r, k) loadings on those of the field and the cycles.
         own: (r, k) loadings on those of the sites and the places.
+        jumps: (r, draws) equally likely factors on top of all that.
     """
 
     mean: Floats
     shared: Singles
     own: csr_array
+    jumps: Floats
 
-    @property
+    @cached_property
     def variance(self) -> Floats:
         shared = np.einsum("ij,ij->i", self.shared, self.shared)
         return np.asarray(shared + self.own.power(2).sum(axis=1), np.float64)
@@ -81,12 +87,14 @@ class LaplacePosterior(Posterior):
     ) -> None:
         super().__init__(watched.observations.bounds, seed=seed, diagnostics=diagnostics)
         self.summary, self.bursts = summary, bursts
-        self.unresolved = _UNRESOLVED * bool(field.noise.any())
+        self.unresolved = _UNRESOLVED * bool(field.noise.any() or detail.districts)
         self._split, self._time_axis = watched.split, watched.time_axis
         self._space_axes, self._layout = watched.space_axes, detail.layout
         self._field, self._detail, self._quick = field, detail, quick
         self._base_rate, self._prior_variance = base_rate, prior_variance
-        self._warm_start = warm_start
+        self._warm_start, self._districts = warm_start, detail.districts
+        self._atlas = detail.districts.atlas if detail.districts else None
+        self._steps: tuple[Paths, ...] = ()
         # A step asks about the same cells several times, between questions about fewer regions.
         self._kept: tuple[Regions, _LogNormal] | None = None
         # A map asks for several quantiles at the same points in turn.
@@ -107,39 +115,54 @@ class LaplacePosterior(Posterior):
         other._detail, other._quick, other._kept, other._last = detail, quick, None, None
         return other
 
-    def exposures(self, places: Regions) -> Floats:
-        return np.asarray(self._detail.down_to(np.inf).over(places)[0].sum(axis=1))
-
     def prior_share(self, points: Floats) -> Floats:
         variance = self._field.sd**2 + self._field.noise[:, None]
-        return np.minimum(self._points(points).located.read(variance) / self._prior_variance, 1)
+        located = self._points(points).located
+        variance = located.read(variance) + self._district_doubt(located)
+        return np.asarray(np.clip(variance / self._prior_variance, 0, 1))
+
+    def with_steps(self, atlas: Atlas, steps: tuple[Paths, ...]) -> Self:
+        other = copy(self)
+        other._atlas, other._steps, other._kept, other._last = atlas, steps, None, None
+        return other
 
     def count_means(self, regions: Regions) -> Floats:
-        prisms = regions.prisms(self._time_axis)
-        places, _, spans, _ = self._weights(prisms)
-        means = _cell_sums(places @ self._field.moments[0], spans, prisms)
-        return np.asarray(np.bincount(prisms.owner, means, len(regions)), np.float64)
+        cut = self._pieces(regions.prisms(self._time_axis))
+        means = cut.smooth_means(self._field.moments[0]) * cut.jumps()
+        return np.asarray(np.bincount(cut.prisms.owner, means, len(regions)), np.float64)
 
     def count_draws(self, regions: Regions, draws: int, rng: np.random.Generator) -> Floats:
-        prisms = regions.prisms(self._time_axis)
-        places, doubt, spans, turns = self._weights(prisms)
-        pieces = self._field.draws(paired(places[prisms.place], spans[prisms.span]), draws, rng)
-        pieces *= _noise(doubt, draws, rng)[prisms.place] * _turned(turns, draws, rng)[prisms.span]
-        return np.asarray((_owners(prisms, np.ones(len(pieces))) @ pieces).T)
+        cut, normals = (
+            self._pieces(regions.prisms(self._time_axis)),
+            self._field.normals(draws, rng),
+        )
+        place, span = cut.prisms.place, cut.prisms.span
+        pieces = self._field.draws(paired(cut.places[place], cut.spans[span]), normals, rng)
+        pieces *= _noise(cut.doubt, draws, rng)[place] * _turned(cut.turns, draws, rng)[span]
+        pieces *= cut.jumps(np.arange(draws)).T
+        if self._districts:
+            pieces *= self._districts.draws(cut.tracts, normals, rng)
+        return np.asarray((owners(cut.prisms, np.ones(len(pieces))) @ pieces).T)
 
     def rough_count_draws(self, regions: Regions, draws: int, rng: np.random.Generator) -> Floats:
         counts = self._log_normal(regions)
         if len(regions) == 1:
-            normals = rng.permutation(ndtri((np.arange(draws) + 0.5) / draws))[:, None]
-            return np.asarray(
-                counts.mean * np.exp(counts.variance**0.5 * normals - counts.variance / 2)
+            normals = rng.permutation(ndtri((np.arange(draws) + 0.5) / draws))
+            deviations = (counts.variance**0.5 * normals)[None]
+        else:
+            deviations = counts.shared @ rng.standard_normal(
+                (counts.shared.shape[1], draws), np.float32
             )
-        deviations = counts.shared @ rng.standard_normal(
-            (counts.shared.shape[1], draws), np.float32
+            if counts.own.nnz:
+                deviations += counts.own @ rng.standard_normal(
+                    (counts.own.shape[1], draws), np.float32
+                )
+        means = np.asarray(counts.mean * np.exp(deviations.T - counts.variance / 2))
+        return (
+            means * counts.jumps.T[np.arange(draws) % counts.jumps.shape[1]]
+            if self._steps
+            else means
         )
-        if counts.own.nnz:
-            deviations += counts.own @ rng.standard_normal((counts.own.shape[1], draws), np.float32)
-        return np.asarray(counts.mean * np.exp(deviations.T - counts.variance / 2))
 
     def count_quantile(self, regions: Regions, q: float) -> Floats:
         mean, variance = self.count_moments(regions)
@@ -147,7 +170,7 @@ class LaplacePosterior(Posterior):
 
     def count_moments(self, regions: Regions) -> tuple[Floats, Floats]:
         counts = self._log_normal(regions)
-        return counts.mean.copy(), counts.variance
+        return counts.mean.copy(), counts.variance + np.log1p(counts.jumps.var(axis=1))
 
     def _mean(self, points: Floats) -> Floats:
         at = self._points(points)
@@ -164,7 +187,8 @@ class LaplacePosterior(Posterior):
         if at.doubt.any():
             # The other doubts add to that of the field as those of a log-normal do.
             median = at.median + 1e-300
-            spread = np.sqrt(np.log(level / median + 1e-300) ** 2 + ndtri(q) ** 2 * at.doubt)
+            square = np.log(level / median + 1e-300) ** 2 + ndtri(q) ** 2 * at.doubt
+            spread = np.sqrt(np.maximum(square, 0))
             level = median * np.exp(np.sign(q - 0.5) * spread - at.doubt / 2)
         return level * at.factor
 
@@ -177,7 +201,11 @@ class LaplacePosterior(Posterior):
         )
         factor, doubt = self._detail.at(places)
         cycle, turns = cycles.over(self._quick, np.column_stack([times, times]))
-        rates = self._field.draws(hats, draws, rng) * (self._base_rate * factor * cycle)[:, None]
+        factor = factor * self._jumps_at(places, np.arange(len(times)), times)[0]
+        normals = self._field.normals(draws, rng)
+        rates = self._field.draws(hats, normals, rng) * (self._base_rate * factor * cycle)[:, None]
+        if self._districts:
+            rates *= self._districts.draws(self._districts.atlas.located(places), normals, rng)
         if doubt.any():
             _, first, same = np.unique(places, axis=0, return_index=True, return_inverse=True)
             rates *= _noise(doubt[first], draws, rng)[same]
@@ -191,7 +219,9 @@ class LaplacePosterior(Posterior):
         factor, doubt = self._detail.at(located.places)
         if self._field.noise.any():
             doubt = doubt + np.log1p(located.hats.power(2) @ np.expm1(self._field.noise))
-        factor, doubt = factor[located.each], doubt[located.each]
+        factor, doubt = factor[located.each], doubt[located.each] + self._district_doubt(located)
+        jumps, wider = self._jumps_at(located.places, located.each, located.times)
+        factor, doubt = factor * jumps, doubt + wider
         if self._quick:
             cycle, turns = cycles.over(self._quick, np.column_stack([located.times] * 2))
             factor, doubt = factor * cycle, doubt + np.einsum("ij,ij->i", turns, turns)
@@ -200,12 +230,38 @@ class LaplacePosterior(Posterior):
             self._last = points.copy(), at
         return at
 
-    def _weights(self, prisms: Prisms) -> tuple[csr_array, Floats, csr_array, Floats]:
-        """The places on the sites, with their own doubt; the spans on the times, with loadings."""
+    def _district_doubt(self, located: Located) -> Floats | float:
+        if self._districts is None:
+            return 0.0
+        district = self._districts.atlas.located(located.places)[located.each]
+        # What is pinned is an average, which may be more than one point has.
+        most = 0.95 * located.read(self._field.moments[1])
+        pinned = np.minimum(self._districts.pinned[district], most)
+        return np.asarray(self._districts.own[district] - pinned)
+
+    def _jumps_at(self, places: Floats, each: Indices, times: Floats) -> tuple[Floats, Floats]:
+        """The factor at points, which are at `each` of the places, and the variance of its log."""
+        factor, doubt = np.ones(len(times)), np.zeros(len(times))
+        for paths in self._steps:
+            assert self._atlas is not None
+            mean, variance = paths.at(self._atlas.located(places)[each], times)
+            factor, doubt = factor * mean, doubt + variance
+        return factor, doubt
+
+    def _pieces(self, prisms: Prisms) -> Pieces:
         spans = self._layout.times.integration(prisms.spans)
         cycle, turns = cycles.over(self._quick, prisms.spans)
         spans.data *= self._base_rate * np.repeat(cycle, np.diff(spans.indptr))
-        return *self._detail.over(prisms.places), spans, turns
+        if self._atlas is None:
+            return Pieces(
+                prisms, *self._detail.over(prisms.places), spans, turns, 0 * prisms.place, ()
+            )
+        parts = self._atlas.split(prisms.places)
+        cut = parts.during(prisms)
+        places = (
+            self._detail.over_parts(parts) if self._districts else self._detail.over(parts.regions)
+        )
+        return Pieces(cut, *places, spans, turns, parts.district[cut.place], self._steps)
 
     def _log_normal(self, regions: Regions) -> _LogNormal:
         kept = self._kept
@@ -218,44 +274,31 @@ class LaplacePosterior(Posterior):
 
     def _linearised(self, regions: Regions) -> _LogNormal:
         prisms, field = regions.prisms(self._time_axis), self._field
-        (places, doubt, spans, turns), (mean, variance) = self._weights(prisms), field.moments
-        means = _cell_sums(places @ mean, spans, prisms)
-        totals = np.asarray(np.bincount(prisms.owner, means, len(regions)), np.float64)
-        # At each node, the slope of the rate in g that gives it its true variance.
-        slopes = mean * np.sqrt(variance) / np.maximum(field.sd, 1e-150)
-        pieces, during = places[prisms.place], spans[prisms.span]
-        by_time = _scaled(during, places @ slopes, prisms.place)
+        cut, mean = self._pieces(prisms), field.moments[0]
+        means, places, spans = cut.smooth_means(mean), cut.places, cut.spans
+        per_event = 1 / np.maximum(np.bincount(cut.prisms.owner, means, len(regions)), 1e-300)
+        shares = owners(cut.prisms, means * per_event[cut.prisms.owner])
+        own = [regrouped(shares, cut.prisms.place, len(cut.doubt)).multiply(np.sqrt(cut.doubt))]
+        if self._atlas:
+            # The field's features are many, so they are summed over whole places.
+            places = self._atlas.split(prisms.places).joined(places)
+        pieces, sums = places[prisms.place], owners(prisms, per_event[prisms.owner])
+        by_time = scaled(spans[prisms.span], places @ field.slopes, prisms.place)
         by_time.data /= np.repeat(np.maximum(by_time.sum(axis=1), 1e-300), np.diff(by_time.indptr))
-        rows = field.loadings(_scaled(pieces, spans @ slopes.T, prisms.span), by_time)
-        owners = _owners(prisms, 1 / np.maximum(totals, 1e-300)[prisms.owner])
-        smooth = (owners @ rows).astype(np.float32) @ field.root.astype(np.float32)
-        cyclic = (owners @ (means[:, None] * turns[prisms.span])).astype(np.float32)
-        of_sites = _scaled(pieces, spans @ (mean.T * np.sqrt(field.noise)), prisms.span)
-        of_places = csr_array(
-            (means * np.sqrt(doubt[prisms.place]), prisms.place, np.arange(len(means) + 1)),
-            (len(means), len(doubt)),
-        )
-        own = owners @ hstack([of_sites, of_places], format="csr")
-        return _LogNormal(totals, np.hstack([smooth, cyclic]), own.astype(np.float32))
-
-
-def _cell_sums(by_time: Floats, spans: csr_array, prisms: Prisms) -> Floats:
-    """(pieces,): each one's row of the (places, times) values, summed over its span."""
-    if by_time.shape[0] * spans.shape[0] <= 4 * len(prisms.place):
-        return np.asarray((spans @ by_time.T)[prisms.span, prisms.place])
-    return np.asarray(_scaled(spans[prisms.span], by_time, prisms.place).sum(axis=1))
-
-
-def _scaled(weights: csr_array, table: Floats, rows: NDArray[np.intp]) -> csr_array:
-    """Each row of weights, times its row of the table."""
-    factors = table[np.repeat(rows, np.diff(weights.indptr)), weights.indices]
-    return csr_array((weights.data * factors, weights.indices, weights.indptr), weights.shape)
-
-
-def _owners(prisms: Prisms, factors: Floats) -> csr_array:
-    """(regions, pieces): sums the pieces of each region, times their factors."""
-    starts = np.searchsorted(prisms.owner, np.arange(prisms.owner.max(initial=-1) + 2))
-    return csr_array((factors, np.arange(len(factors)), starts), (len(starts) - 1, len(factors)))
+        rows = field.loadings(scaled(pieces, spans @ field.slopes.T, prisms.span), by_time)
+        smooth = (sums @ rows).astype(np.float32) @ field.root.astype(np.float32)
+        if field.noise.any():
+            own.append(sums @ scaled(pieces, spans @ (mean.T * np.sqrt(field.noise)), prisms.span))
+        if self._districts:
+            of_districts = regrouped(shares, cut.tracts, len(self._districts.atlas))
+            pinned, levels = self._districts.loadings(of_districts)
+            smooth += pinned
+            own.append(levels)
+        cyclic = (regrouped(shares, cut.prisms.span, len(cut.turns)) @ cut.turns).astype(np.float32)
+        alone = csr_array(hstack(own, format="csr")).astype(np.float32)
+        alone.eliminate_zeros()
+        totals = np.asarray(np.bincount(cut.prisms.owner, means * cut.jumps(), len(regions)), float)
+        return _LogNormal(totals, np.hstack([smooth, cyclic]), alone, cut.jumped(shares))
 
 
 def _noise(variance: Floats, draws: int, rng: np.random.Generator) -> Floats:

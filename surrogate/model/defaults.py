@@ -14,12 +14,14 @@ from surrogate.model.terms import (
     Clusters,
     Covariate,
     Cycle,
+    Districts,
     Drift,
     Exposure,
     Length,
     Model,
     Season,
     Space,
+    Steps,
     Term,
     Trend,
 )
@@ -40,19 +42,23 @@ _LINE = (
 _BROKEN_LINE = ((0.3, 0.5, 1), (0.08, 0.5, 1), (0.025, 0.3, 1))
 # With this many events, a map that changes with time can show finer things.
 _MANY = 2000
+_SOME = 40
 # Quicker changes than this, in days, are left to the bursts.
 _QUICKEST = 14
-# A season needs nodes in every year: at most this many years for a search, and for a rich map.
-_MOST_SEASONS = (8, 32)
+# A season needs nodes in every year: at most this many years, while most of the map is hidden.
+_MOST_SEASONS = 8
 
 
 def default_model(watched: Watched) -> Model:
     terms: list[Term] = []
     if watched.space_axes:
         terms += _places(watched)
+    if watched.observations.atlas and watched.observations.atlas.named:
+        terms.append(Districts() if _is_covered(watched) else Districts(size=0.6, firmness=6))
     if watched.time_axis is not None:
         terms += _changes(watched) if watched.space_axes else _line(watched)
         terms += _cycles(watched)
+        terms += [Steps()] * _is_record(watched)
     if watched.space_axes and not _is_line(watched):
         terms.append(Clusters(_length(watched, 1 / _finest_cells(watched))))
     elif watched.units.dated:
@@ -101,7 +107,7 @@ def _changes(watched: Watched) -> Iterator[Term]:
         if share * duration >= (_QUICKEST if watched.units.dated else 0.02 * duration):
             yield Trend(share * duration, size=0.1)
     yield Drift(_length(watched, 0.16), 0.2 * duration, size=0.4)
-    if many and _shows(watched, YEAR, 2) and duration <= _MOST_SEASONS[rich] * YEAR:
+    if _shows(watched, YEAR, 2) and (rich or (many and duration <= _MOST_SEASONS * YEAR)):
         yield Season(_length(watched, 0.12), size=0.2, firmness=_LOOSE)
 
 
@@ -111,7 +117,8 @@ def _cycles(watched: Watched) -> Iterator[Term]:
             yield Cycle(period, size=0.3, firmness=_LOOSE)
         return
     for period, repeats, harmonics in ((DAY, 4, 8), (WEEK, 4, 6), (YEAR, 2, 4)):
-        if watched.found >= 100 and _shows(watched, period, repeats):
+        fewest = _SOME if period == YEAR and _is_covered(watched) else 100
+        if watched.found >= fewest and _shows(watched, period, repeats):
             yield Cycle(period, harmonics, size=0.3, firmness=_LOOSE)
 
 
@@ -121,13 +128,21 @@ def _shows(watched: Watched, period: float, repeats: int) -> bool:
     return units.dated and watched.duration >= 0.98 * repeats * period and units.grain < period / 4
 
 
+def _is_record(watched: Watched) -> bool:
+    """Whether a study was given all its events at once. Scattered looks can date no jump."""
+    observations, (start, end) = watched.observations, watched.time_bounds
+    whole = watched.hull[1] - watched.hull[0] > 0.98 * (end - start) and _is_covered(watched)
+    timed = len(observations.log) == 1 and observations.log[0].points is not None
+    return observations.units is not None and whole and timed
+
+
 def _is_line(watched: Watched) -> bool:
     return watched.observations.dimension == 1
 
 
 def _is_rich(watched: Watched) -> bool:
     """Whether there is enough to draw a detailed map: most of the area, and some events."""
-    return _is_covered(watched) and watched.found >= 40
+    return _is_covered(watched) and watched.found >= _SOME
 
 
 def _is_covered(watched: Watched) -> bool:

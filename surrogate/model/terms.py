@@ -117,6 +117,19 @@ class Drift(Process):
 
 
 @dataclass(frozen=True, repr=False)
+class Districts(Term):
+    """Each of the user's named regions has a level of its own, whatever its neighbours have.
+
+    Attributes:
+        size, firmness: As for the smooth terms.
+    """
+
+    _: KW_ONLY
+    size: float = 0.5
+    firmness: float = 2.0
+
+
+@dataclass(frozen=True, repr=False)
 class Exposure(Term):
     """The rate is in proportion to a known density, such as that of the population."""
 
@@ -141,6 +154,11 @@ class Clusters(Term):
 
 
 @dataclass(frozen=True, repr=False)
+class Steps(Term):
+    """At any moment the rate may jump to a new level, everywhere or in one region."""
+
+
+@dataclass(frozen=True, repr=False)
 class Excitation(Term):
     """Each event makes others near it likelier, for a time. It is learned from a history."""
 
@@ -153,10 +171,12 @@ _KINDS = {
         Cycle,
         Season,
         Drift,
+        Districts,
         Exposure,
         Covariate,
         Centrality,
         Clusters,
+        Steps,
         Excitation,
     )
 }

@@ -93,9 +93,9 @@ class Partition(ABC):
         return self.parts_of(np.arange(len(self)), self.shapes)
 
     def parts_of(self, tracts: Indices, shapes: NDArray[np.object_]) -> Regions:
-        """A shape within each of those tracts. Their boxes know which named region they are in."""
+        """A shape within each of those tracts. Their boxes know which they are in."""
         parts = self.as_regions(shapes)
-        return replace(parts, district=tracts[parts.owner]) if self.names else parts
+        return replace(parts, district=tracts[parts.owner])
 
     def as_regions(self, shapes: NDArray[np.object_]) -> Regions:
         """Parts of tracts as unions of boxes, each weighted by the share of it that is filled."""

@@ -3,13 +3,11 @@
 from typing import Any
 
 import numpy as np
-import shapely
 
 from acquisitions.registry import RULES
 from coxbo.domain.region import Key
-from coxbo.figures.step.view import Shot, panel_at
-from coxbo.quantities import capital, number
-from coxbo.study.canvas import Surface
+from coxbo.figures.step.view import Shot
+from coxbo.quantities import capital, number, ordinal
 from coxbo.study.choosing.reasons import Reason
 
 _NOTICEABLE = 0.02
@@ -32,13 +30,15 @@ def why_of(shot: Shot) -> dict[str, Any] | None:
     together = len({each.key[1:] for each in reasons}) == 1
     rows = [
         {
-            "name": f"{each.rank:,}. {_name(shot, each.key, whole=not together)}",
+            "name": f"{ordinal(each.rank)}: {_name(shot, each.key, whole=not together)}",
             "figures": _figures(each),
             "bars": bar.round(3).tolist(),
         }
         for each, bar in zip(reasons, bars, strict=True)
     ]
-    unit = f"{RULES[shot.frame.acquisition].merit}".replace("events", shot.run.about.noun)
+    unit = (shot.frame.merit or f"{RULES[shot.frame.acquisition].merit}").replace(
+        "events", shot.run.about.noun
+    )
     return {
         "text": _verdict(shot, first),
         "unit": unit + (f", over the cost in {prices.unit}" if prices else ""),
@@ -47,15 +47,21 @@ def why_of(shot: Shot) -> dict[str, Any] | None:
 
 
 def change_of(shot: Shot) -> str | None:
-    """What the latest step did to the rate in its own region, and to the total."""
+    """What the latest step did to the count to expect in its own region, and to the total."""
     if shot.before is None or shot.latest is None:
         return None
-    rates = [_rate_in(shot, each.surface, shot.latest) for each in (shot.before, shot.frame)]
-    text = f"The estimate there {_moved(*rates) or 'hardly moved'}"
-    before, after = shot.before.total, shot.frame.total
-    if before and after and (overall := _moved(before.expected, after.expected)):
-        text += f", and the total {overall}"
-    return text + "."
+    tract, first, last = shot.latest
+    step, told = shot.run.study.steps[shot.step - 1], []
+    if shot.moved:
+        # The sentence beside this one gives the forecast, so the change starts from that.
+        after = shot.moved[1][tract, first:last].sum() * step.effort
+        was, now = (number(round(each, 1), 2) for each in (step.forecast.expected, after))
+        went = f"went from {was} to {now}" if was != now else f"stayed at {now}"
+        told.append(f"the count to expect there {went}")
+    totals = shot.before.total, shot.frame.total
+    if totals[0] and totals[1] and (overall := _moved(totals[0].expected, totals[1].expected)):
+        told.append(f"the total {overall}")
+    return capital(", and ".join(told)) + "." if told else None
 
 
 def _parts(reason: Reason) -> tuple[float, float]:
@@ -88,22 +94,11 @@ def _verdict(shot: Shot, reason: Reason) -> str:
 def _name(shot: Shot, key: Key, *, whole: bool) -> str:
     domain = shot.domain
     parts = [domain.labels.names[key[0]]] if domain.partition else []
+    if domain.partition and domain.partition.names:
+        parts = [domain.labels.tract(key[0])]
     if domain.period and (whole or not parts):
         parts.append(domain.period.clock.span(*domain.period.edges[list(key[1:])]))
     return capital(", ".join(parts))
-
-
-def _rate_in(shot: Shot, surface: Surface, key: Key) -> float:
-    partition, period, canvas = shot.domain.partition, shot.domain.period, shot.canvas
-    panel = panel_at(shot.domain, period.edges[list(key[1:])].mean()) if period else 0
-    if partition is None:
-        return float(surface.median[0, 0, panel])
-    inside = shapely.contains_xy(partition.shapes[key[0]], canvas.x[:, None], canvas.y)
-    if not inside.any():
-        # A region may be smaller than a pixel.
-        x, y = partition.centres[key[0]]
-        inside[np.abs(canvas.x - x).argmin(), np.abs(canvas.y - y).argmin()] = True
-    return float(surface.median[inside, panel].mean())
 
 
 def _moved(before: float, after: float) -> str | None:

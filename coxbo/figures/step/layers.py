@@ -19,12 +19,19 @@ _DOUBT_TICKS = (1, 2, 5, 10, 30, 100)
 # The colours fade as the prior's share rises between these. Hatching starts midway.
 _FADING = (0.35, 0.65)
 _CHANGE_ENDS = (1.1, 1.25, 1.5, 2.0, 4.0)
+_CONTESTS = {
+    "peak": "holding the highest rate",
+    "busiest": "holding the busiest region",
+    "worst": "having the most events",
+    "quietest": "holding the quietest region",
+    "level": "a mean rate above the level",
+}
 
 
 def layers_of(shot: Shot) -> dict[str, str]:
     """The titles of the layers that this step has."""
     titles = {"rate": "Rate", "doubt": "Uncertainty", "score": "Score", "chance": "Chance above"}
-    titles["change"] = "Change"
+    titles |= {"change": "Change", "contenders": "Contenders"}
     if shot.run.truth:
         titles["truth"] = "Truth"
     if shot.second:
@@ -45,15 +52,20 @@ def caption(shot: Shot) -> str:
     unit, rule = _unit(shot), RULES[shot.frame.acquisition]
     scored = np.isfinite(shot.frame.scores).any()
     weighed = rule.merit and shot.run.study.prices(shot.step)
-    measure = f"log of the {rule.merit}, over the cost" if weighed else rule.measure
+    measure = shot.frame.measure or rule.measure
+    if weighed:
+        measure = f"log of the {shot.frame.merit or rule.merit}, over the cost"
     return {
         "rate": f"Estimated {unit}",
         "doubt": "The rate's upper 90% limit, as a multiple of its lower",
         "score": f"Score: {measure}" if scored else "No region is scored at this step",
         "chance": f"Chance of more than {number(level_of(shot))} {unit}",
-        "change": "The estimate after this step, over that before it"
-        if shot.before
-        else "There is no earlier estimate to compare with",
+        "change": "The count to expect after this step, over that before it"
+        if shot.moved
+        else "There is no earlier forecast to compare with",
+        "contenders": f"Chance of {_CONTESTS.get(rule.finding)}"
+        if shot.frame.chances is not None
+        else "This step's finding has no places that contend",
         "truth": f"True (simulated) {unit}",
         "second": f"{shot.second[0] if shot.second else ''}: {unit}",
     }[layer_of(shot)]
@@ -152,20 +164,25 @@ def _chance(shot: Shot) -> Trace:
 
 
 def _change(shot: Shot) -> Trace:
-    before, after = (
-        _image(shot, each.surface.median) for each in (shot.before or shot.frame, shot.frame)
-    )
-    ratio = after / np.maximum(before, 1e-37)
+    ratios = np.ones(shot.domain.scaling.shape[0])
+    if shot.moved:
+        before, after = (each[:, shot.slices].sum(axis=1) + 1e-37 for each in shot.moved)
+        ratios = after / before
     # Late in a search a step moves little, so the scale is the narrowest that holds the change.
-    most = np.exp(np.nanquantile(np.abs(np.log(ratio + 1e-37)), 0.998))
+    most = np.exp(np.abs(np.log(ratios)).max())
     end = next((each for each in _CHANGE_ENDS if each >= most), _CHANGE_ENDS[-1])
-    ticks = {1 / end: f"÷{end:g}", 1.0: "same", end: f"×{end:g}"}
-    # Rounding to the usual steps would leave the narrow scales few shades.
-    trace = _surface(
-        shot, ratio, "chance", (1 / end, end), ticks, lambda x: np.log(x) / np.log(end)
-    )
-    text = "<b>×%{customdata:.2f}</b> by this step<extra></extra>"
-    return trace | {"customdata": packed(np.round(ratio * 256) / 256), "hovertemplate": text}
+    shades = np.clip(np.log(ratios) / np.log(end), -1, 1)
+    colours = _coloured("chance", (-1, 1), {-1: f"÷{end:g}", 0: "same", 1: f"×{end:g}"})
+    return colours | filled_tracts(shades if shot.moved else shades * np.nan, "×", ratios)
+
+
+def _contenders(shot: Shot) -> Trace:
+    chances = shot.frame.chances
+    percents = np.full(shot.domain.scaling.shape[0], np.nan) if chances is None else 100.0 * chances
+    top = scales.round_above(max(np.nan_to_num(percents).max(), 10), (1, 2, 4, 6, 8, 10))
+    # On a scale of roots, an outside chance still shows.
+    colours = _coloured("score", (0, 1), {k / 2: f"{top * (k / 2) ** 2:g}%" for k in range(3)})
+    return colours | filled_tracts(np.sqrt(percents / top), "% chance:", np.round(percents))
 
 
 def _score(shot: Shot) -> Trace:
@@ -184,6 +201,7 @@ LAYERS: dict[str, Callable[[Shot], Trace]] = {
     "score": _score,
     "chance": _chance,
     "change": _change,
+    "contenders": _contenders,
     "truth": lambda shot: _rate(shot, shot.run.truth.rate if shot.run.truth else None),
     "second": lambda shot: _rate(shot, shot.second[1].median if shot.second else None),
 }

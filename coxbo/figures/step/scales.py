@@ -28,7 +28,7 @@ def usual_rate(shot: Shot) -> float:
     if not observed.entries:
         return float(10 ** np.round(np.log10(np.nanmedian(shot.frame.surface.median))))
     return float(
-        10 ** np.round(np.log10((observed.found.sum() + 1) / volumes[~observed.hidden].sum()))
+        10 ** np.round(np.log10((observed.found.sum() + 1) / (volumes * observed.seen).sum()))
     )
 
 
@@ -38,7 +38,9 @@ def rate_range(shot: Shot) -> tuple[float, float]:
     if not shot.run.hidden:
         return usual / 20, usual * 20
     # A sliver with one event in it would otherwise set the top.
-    rates = shot.run.hidden.cell_counts / np.maximum(volumes, volumes.max() / 2)
+    lattice = shot.domain.scaling.lattice
+    least = lattice.full[:, None] * lattice.real_volume / lattice.window / 2
+    rates = shot.run.hidden.cell_counts / np.maximum(volumes, least)
     return round_above(usual / 12), round_above(max(float(rates.max()), 3 * usual))
 
 

@@ -81,7 +81,7 @@ def _expected(forecast: Forecast) -> str:
 
 def _map_caption(shot: Shot) -> str:
     period = shot.domain.period
-    if period is None:
+    if period is None or layers.layer_of(shot) == "contenders":
         return layers.caption(shot)
     span = period.edges[[shot.slices.start, shot.slices.stop]]
     return f"{layers.caption(shot)}, {period.clock.span(*span)}"

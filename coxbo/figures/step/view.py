@@ -87,6 +87,17 @@ class Shot:
         return study.frames.get(self.step - 1) if informed else None
 
     @cached_property
+    def moved(self) -> tuple[Floats, Floats] | None:
+        """(tracts, slices) each: the counts to expect before the latest step, and after it."""
+        if self.before is None:
+            return None
+        if self.before.expected is None or self.frame.expected is None:
+            # An early release kept only the map.
+            counts = self.canvas.cell_counts
+            return counts(self.before.surface.mean), counts(self.frame.surface.mean)
+        return self.before.expected.astype(float), self.frame.expected.astype(float)
+
+    @cached_property
     def observed(self) -> Observed:
         return self.run.study.observed(self.step)
 

@@ -59,7 +59,8 @@ def forecast_board(forecasts: Forecasts) -> Board:
 
 
 def findings_of(forecasts: Forecasts) -> list[str]:
-    return list(filter(None, [_total(forecasts), _highest(forecasts), forecasts.near_repeats]))
+    told = _total(forecasts), *forecasts.surprises, _highest(forecasts), forecasts.near_repeats
+    return list(filter(None, told))
 
 
 def _usual(forecasts: Forecasts) -> str:
@@ -145,7 +146,7 @@ def _by_region(forecasts: Forecasts) -> tuple[list[Layer], dict[str, Column]]:
 
     each = f"in each {forecasts.domain.labels.noun}"
     layers = [choropleth("Expected", "expected", each, np.ones(len(table)))]
-    if (people := partition.population) is not None and people.any():
+    if (people := partition.stated_population) is not None and (people > 0).any():
         thousands = np.where(people > 0, people / 1000, np.nan)
         layers.append(choropleth("Per head", "per_1000", "per 1,000 people", thousands))
     area, unit = 1, "per unit area"

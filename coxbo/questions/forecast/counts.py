@@ -22,11 +22,13 @@ class Counts:
     Attributes:
         doubt: The variance of the log of the rate.
         companions: Those that each event has in a burst.
+        factors: (r, k) equally likely factors that make up a part of the doubt, if there are any.
     """
 
     expected: Floats
     doubt: Floats
     companions: Floats
+    factors: Floats | None = None
 
     @classmethod
     def of(cls, study: Study, regions: Regions, *, whole: bool = False) -> "Counts":
@@ -36,7 +38,7 @@ class Counts:
             mean, variance = posterior.count_moments(regions)
         companions = dispersion(posterior, study.observed(), regions)
         doubt = variance + posterior.unresolved * (not whole)
-        return cls(np.maximum(mean, 1e-12), doubt, companions)
+        return cls(np.maximum(mean, 1e-12), doubt, companions, posterior.common_factors(regions))
 
     @classmethod
     def by_region(cls, study: Study, spans: Floats) -> "Counts":
@@ -54,7 +56,7 @@ class Counts:
     def limits(self) -> Indices:
         """(2, r): the 5% and 95% points."""
         limits, some = np.zeros((2, len(self.expected)), np.intp), self.chance > 0.05
-        limits[:, some] = count_limits(self.expected[some, None], self._excess[some])
+        limits[:, some] = count_limits(*(each[some] for each in self._mixture))
         return limits
 
     @property
@@ -65,19 +67,29 @@ class Counts:
     @property
     def rate_limits(self) -> Floats:
         """(2, r): those of the expected counts themselves, without the luck of the draw."""
-        spread = ndtri([[0.05], [0.95]]) * np.sqrt(self.doubt)
-        return np.asarray(self.expected * np.exp(spread - self.doubt / 2))
+        means, rest = self._mixture[0], self._rest
+        middle, ends = np.log(np.median(means, axis=1)), np.log(np.quantile(means, [0.05, 0.95], 1))
+        reach = np.hypot(ends - middle, ndtri(0.95) * np.sqrt(rest))
+        return np.asarray(np.exp(middle - rest / 2 + [[-1], [1]] * reach))
 
     @cached_property
     def chance(self) -> Floats:
         """Of at least one event."""
-        size, p = negative_binomials(self.expected, self._excess)
-        return np.asarray(-np.expm1(size * np.log(p)))
+        size, p = negative_binomials(*self._mixture)
+        return np.asarray(-np.expm1(size * np.log(p)).mean(axis=1))
 
-    @property
-    def _excess(self) -> Floats:
-        """The variance over the mean, less 1."""
-        return np.asarray(self.companions + self.expected * np.expm1(self.doubt))
+    @cached_property
+    def _rest(self) -> Floats:
+        """The doubt that the factors leave."""
+        if self.factors is None:
+            return self.doubt
+        return np.asarray(np.maximum(self.doubt - np.log1p(self.factors.var(axis=1)), 0))
+
+    @cached_property
+    def _mixture(self) -> tuple[Floats, Floats]:
+        """(r, k) each: equally likely means, and each one's variance over it, less 1."""
+        means = self.expected[:, None] * (1 if self.factors is None else self.factors)
+        return means, self.companions[:, None] + means * np.expm1(self._rest)[:, None]
 
 
 def cells_of(domain: Domain, spans: Floats) -> Regions:

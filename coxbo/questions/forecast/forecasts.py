@@ -15,6 +15,7 @@ from coxbo.questions.forecast.words import near_repeats_sentence
 from coxbo.storage.json_report import written
 from coxbo.study.predictive import Forecast
 from coxbo.study.study import Study
+from coxbo.study.surprises import late_reports, surprises_told
 from surrogate.ahead.near_repeats import NearRepeats, find_near_repeats
 from surrogate.ahead.posterior import AheadPosterior
 from surrogate.arrays import Floats, Indices
@@ -68,7 +69,8 @@ class Forecasts:
     def warnings(self) -> tuple[str, ...]:
         brief = (_BRIEF,) * self.is_brief
         fit = self._posterior.diagnostics.warnings
-        return (*brief, *self.past.warnings, *self.setting.warnings, *fit)
+        late = late_reports(self.domain, self._posterior)
+        return (*brief, *self.past.warnings, *late, *self.setting.warnings, *fit)
 
     def facts(self) -> dict[str, Any]:
         clock = self.setting.windows.clock
@@ -84,6 +86,10 @@ class Forecasts:
         }
 
     # What follows serves the commands and the app, and is not public.
+
+    @property
+    def surprises(self) -> tuple[str, ...]:
+        return surprises_told(self.domain, self._posterior)
 
     @cached_property
     def repeats(self) -> NearRepeats | None:

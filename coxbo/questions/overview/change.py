@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import expit, logit, polygamma
+from scipy.special import betaincinv, polygamma
 
 from coxbo.questions.overview.comparison import Comparison
 from coxbo.questions.overview.fitted import Fitted
-from coxbo.questions.overview.shrinkage import share_draws
 from surrogate.arrays import Floats, Mask
+from surrogate.dated_jumps import later_shares
 
 LABELS = ("persistent", "emerging", "fading")
 _SURE = 0.9
@@ -47,36 +47,29 @@ class Change:
 
 
 def change_of(fitted: Fitted, comparison: Comparison, sizes: Floats, factor: float) -> Change:
-    """`sizes` are the regions' people or areas."""
-    rng, spans, exposures = fitted.generator(), comparison.spans, comparison.exposures
-    regions = fitted.domain.scaling.regions(fitted.places, spans)
-    draws = fitted.posterior.rough_count_draws(regions, min(fitted.draws, 1000), rng)
-    pairs = draws.reshape(len(draws), -1, 2) + 1e-300
-    apart = np.diff(np.log(pairs / pairs.sum(axis=1, keepdims=True)))[..., 0].var(axis=0)
-    trust, overall_trust = fitted.trust(fitted.places), fitted.trust(fitted.area)
+    """`sizes` are the regions' people or areas.
 
-    def shares(found: Floats, means: Floats) -> Floats:
-        """The fit says how regions move apart, and the counts how the whole area moves."""
-        together = polygamma(1, overall_trust * found.sum(axis=0) + 0.5).sum()
-        centred = _centred(means, found)
-        return share_draws(found, centred, apart + together, trust, fitted.draws, rng)
-
-    found, means = fitted.found(spans), fitted.means(fitted.places, spans)
-    recent = shares(found, means)
-    totals = fitted.totals if found.sum() == fitted.count else fitted.expected(spans)
-    relative = [over_whole(totals * share, sizes) for share in (1 - recent, recent)]
+    The whole area's change is the record's own. The model says how each region's share changed.
+    """
+    pieces, weights, exposures = comparison.pieces, comparison.weights, comparison.exposures
+    draws = fitted.expected(fitted.places, comparison.spans, fitted.draws)
+    relative = [over_whole(draws[..., span], sizes) for span in (0, 1)]
     before, since = hot = np.array([is_hot(each, factor) for each in relative])
 
-    weighted = found
-    if len(comparison.pieces) > 2:
-        weighted = fitted.found(comparison.pieces) @ comparison.weights
-        means = fitted.means(fitted.places, comparison.pieces) @ comparison.weights
-        recent = shares(weighted, means)
-    ratios = recent / (1 - recent) * exposures[0] / exposures[1]
+    means, counts = fitted.means(fitted.places, pieces) @ weights, fitted.found(pieces) @ weights
     # Half an event in each span keeps the limits finite when one of them has none.
-    rates = rng.gamma(overall_trust * weighted.sum(axis=0) + 0.5, size=(4000, 2))
-    overall = np.quantile(rates[:, 1] / rates[:, 0] * exposures[0] / exposures[1], _QUANTILES)
-    ratios = overall[:, None] if fitted.size == 1 else np.quantile(ratios, _QUANTILES, axis=0)
+    earlier, later = fitted.trust(fitted.area) * counts.sum(axis=0) + 0.5
+    recent = betaincinv(later, earlier, _QUANTILES)
+    overall = recent / (1 - recent) * exposures[0] / exposures[1]
+    means = means / means.sum(axis=0) * np.array([earlier, later])
+    apart = np.diff(np.log(draws / draws.sum(axis=1, keepdims=True)))[..., 0].var(axis=0)
+    doubt = apart + polygamma(1, [earlier, later]).sum()
+    counts *= fitted.trust(fitted.places)[:, None]
+    recent = later_shares(
+        counts, means[:, 1] / means.sum(axis=1), doubt, len(draws), fitted.generator()
+    )
+    ratios = np.quantile(recent / (1 - recent) * exposures[0] / exposures[1], _QUANTILES, axis=0)
+    ratios = overall[:, None] if fitted.size == 1 else ratios
 
     # A region that only moves with the whole area, or stays put while that moves, has not turned.
     labels = np.full(fitted.size, None)
@@ -86,7 +79,7 @@ def change_of(fitted: Fitted, comparison: Comparison, sizes: Floats, factor: flo
     return Change(
         overall=overall,
         ratios=ratios,
-        found=found,
+        found=fitted.found(comparison.spans),
         relative=np.median(relative, axis=1).T,
         hot=hot.T,
         labels=labels,
@@ -101,17 +94,3 @@ def over_whole(counts: Floats, sizes: Floats) -> Floats:
 
 def is_hot(relative: Floats, factor: float) -> Mask:
     return np.asarray((relative > factor).mean(axis=0) >= _SURE)
-
-
-def _centred(means: Floats, found: Floats) -> Floats:
-    """The recent span's fitted shares, moved alike until they add up to the events found in it.
-
-    A smooth trend blurs a sudden change of the whole area, which the counts show plainly.
-    """
-    odds = logit(np.clip(means[:, 1] / (means.sum(axis=1) + 1e-300), 1e-6, 1 - 1e-6))
-    totals = found.sum(axis=1) + 1 / len(found)
-    wanted = found[:, 1].sum() + expit(odds).mean()
-    for _ in range(30):
-        shares = expit(odds)
-        odds += np.clip((wanted - totals @ shares) / (totals @ (shares * (1 - shares))), -1, 1)
-    return np.asarray(expit(odds))

@@ -42,22 +42,37 @@ class Comparison:
 
 
 def comparison_for(
-    period: Period, since: TimeLike | None, against: str, months: Floats | None
+    period: Period,
+    since: TimeLike | None,
+    against: str,
+    months: Floats | None,
+    recorded: Floats | None = None,
 ) -> Comparison | None:
-    """None where the period is too short to cut. `months` are the yearly cycle's multipliers."""
+    """None where the period is too short to cut. `months` are the yearly cycle's multipliers.
+
+    Only the (k, 2) stretches that were `recorded` count.
+    """
     if (cut := _since(period, since)) is None:
         return None
     spans = np.array([_earlier(period, cut, against), [cut, period.end]])
-    pieces, weights = spans, np.eye(2)
-    exposures, dated = np.diff(spans)[:, 0], period.clock.dated
+    recorded = period.edges[None, [0, -1]] if recorded is None else recorded
+    pieces, weights = _recorded_pieces(spans, recorded)
+    exposures, dated = np.diff(pieces)[:, 0] @ weights, period.clock.dated
+    if not exposures.all():
+        raise InputError(
+            f"There are no records from {period.clock.span(*spans[exposures.argmin()])}, so there "
+            "is nothing to compare. Choose other dates."
+        )
     if not dated or against == "year" or period.clock.precision == "year":
         return Comparison(spans=spans, pieces=pieces, weights=weights, exposures=exposures)
     adjusted = period.end - period.start >= _TWO_YEARS
     if adjusted and exposures.max() >= 0.98 * YEAR:
-        pieces, weights = _like_seasons(spans)
+        pieces, weights = _like_seasons(pieces, weights)
         exposures = np.diff(pieces)[:, 0] @ weights
     elif adjusted and months is not None:
-        exposures = exposures * [_mean_over(months, *span) for span in spans]
+        exposures = (
+            np.diff(pieces)[:, 0] * [_mean_over(months, *each) for each in pieces]
+        ) @ weights
     else:
         adjusted = False
     return Comparison(
@@ -115,20 +130,27 @@ def _years_before(time: float, years: int) -> float:
     return time + float(np.diff(firsts.astype(float))[0])
 
 
-def _like_seasons(spans: Floats) -> tuple[Floats, Floats]:
+def _recorded_pieces(spans: Floats, recorded: Floats) -> tuple[Floats, Floats]:
+    """(k, 2) each: the parts of the two spans that were recorded, and which span each is of."""
+    pieces = np.concatenate([np.clip(recorded, *span) for span in spans])
+    kept = pieces[:, 1] > pieces[:, 0]
+    return pieces[kept], np.repeat(np.eye(2), len(recorded), axis=0)[kept]
+
+
+def _like_seasons(spans: Floats, sides: Floats) -> tuple[Floats, Floats]:
     """Mantel and Haenszel's weights, with the times of year as the strata.
 
     Both spans then have the same mix of seasons, so any yearly cycle cancels, in every region.
     """
-    start, end = spans[0, 0], spans[1, 1]
+    start, end = spans[0, 0], spans[-1, 1]
     years = math.ceil((end - start) / YEAR)
     cuts = np.unique(np.add.outer(np.unique(spans), YEAR * np.arange(-years, years + 1)))
     cuts = cuts[(cuts >= start) & (cuts <= end)]
     pieces = np.column_stack([cuts[:-1], cuts[1:]])
     middles = pieces.mean(axis=1)
     # How often each span passes each piece's time of year.
-    passes = np.diff(np.ceil((spans - middles[:, None, None]) / YEAR))[..., 0]
-    own = (middles[:, None] >= spans[:, 0]) & (middles[:, None] < spans[:, 1])
+    passes = np.diff(np.ceil((spans - middles[:, None, None]) / YEAR))[..., 0] @ sides
+    own = ((middles[:, None] >= spans[:, 0]) & (middles[:, None] < spans[:, 1])) @ sides
     weights = own * passes[:, ::-1] / np.maximum(passes.sum(axis=1, keepdims=True), 1)
     # Scaled so that each weighted count has the variance of a Poisson count.
     lengths = np.diff(pieces)[:, 0]

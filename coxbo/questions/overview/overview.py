@@ -17,8 +17,7 @@ from coxbo.quantities import counted
 from coxbo.questions.overview.change import Change, change_of, is_hot, over_whole
 from coxbo.questions.overview.comparison import Comparison, comparison_for
 from coxbo.questions.overview.cycles import Cycles, cycles_of
-from coxbo.questions.overview.fitted import Fitted
-from coxbo.questions.overview.shrinkage import limits
+from coxbo.questions.overview.fitted import Fitted, limits
 from coxbo.questions.overview.units import Units
 from coxbo.reading.local_time import zone_to_offer
 from coxbo.reading.table import listed, named
@@ -30,6 +29,8 @@ HOT_FACTOR = 2.0
 _MOST_STEPS = 130
 # Limits further apart than this factor say little.
 _WIDE = 4
+# A region with under this share of the median size, and with so few events, counts as larger.
+_SLIVER, _FEW_EVENTS = 0.25, 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +59,7 @@ class Fits:
 
         seed = self.whole.study.settings.seed
         categories = tuple(
-            (name, Fitted(events, domain, seed, partial(step, index)))
+            (name, Fitted(events, domain, seed, partial(step, index), self.whole.recorded))
             for index, (name, events) in enumerate(groups)
         )
         return replace(self, by=by, categories=categories)
@@ -82,13 +83,13 @@ class Overview:
         self.dataset, self.fitted, self.by = fits.dataset, fits.whole, fits.by
         self.domain, self.events = self.fitted.domain, self.fitted.count
         self.against, self.factor = against, float(factor)
-        self.units = Units.of(self.domain, self.events)
+        self.units = Units.of(self.domain, self.events, self.fitted.recorded)
         self.cycles: Cycles = cycles_of(self.fitted)
         self.comparison: Comparison | None = None
         self.change: Change | None = None
         if period := self.domain.period:
             months = self.cycles.month.values if self.cycles.month else None
-            self.comparison = comparison_for(period, since, against, months)
+            self.comparison = comparison_for(period, since, against, months, self.fitted.recorded)
         if self.comparison:
             self.change = change_of(self.fitted, self.comparison, self._sizes, self.factor)
         self.categories = {
@@ -126,7 +127,7 @@ class Overview:
                 "label": pd.Series(change.labels if change else [None] * len(areas), dtype=object),
             }
         ).astype({"events_before": "Int64", "events_since": "Int64"})
-        return table.sort_values([self.rate, "density"], ascending=False, kind="stable")
+        return table.iloc[np.lexsort((-densities[0], -counts[0] / self._sizes))]
 
     def timeline(self, region: str | None = None) -> pd.DataFrame:
         """The events found and expected in each day, week or month: in all, or in a region."""
@@ -162,7 +163,12 @@ class Overview:
             warnings.append(
                 f"Hours are in {events.zone}. “Use local time” (--zone {local}) converts them."
             )
-        return (*warnings, *self.fitted.posterior.diagnostics.warnings, *self.cycles.notes)
+        return (
+            *warnings,
+            *self.fitted.warnings,
+            *self.fitted.posterior.diagnostics.warnings,
+            *self.cycles.notes,
+        )
 
     # What follows serves the commands and the app, and is not public.
 
@@ -210,9 +216,15 @@ class Overview:
 
     @property
     def _sizes(self) -> Floats:
+        """The people or the areas by which regions are ranked, and called hot."""
         if self.domain.partition is None:
             return np.ones(1)
-        return shapely.area(self.domain.partition.shapes) if self._people is None else self._people
+        sizes = shapely.area(self.domain.partition.shapes) if self._people is None else self._people
+        # A sliver in a busy spot would outrank every region whose rate is an average over ground.
+        least = min(_SLIVER * np.nanmedian(sizes), _FEW_EVENTS * np.nansum(sizes) / self.events)
+        return np.where(
+            self.fitted.found(None)[:, 0] < _FEW_EVENTS, np.maximum(sizes, least), sizes
+        )
 
 
 def category_column(events: Events, asked: str) -> str:

@@ -12,14 +12,13 @@ propagation, so that no event counts twice. Counts are multiplied by `trust`, fo
 from collections.abc import Mapping
 
 import numpy as np
-from scipy.special import betaln, gammaln, softmax
+from scipy.special import gammaln, softmax
 
 from surrogate.arrays import Floats, Indices
 
 # Standard deviations of an effect, each with how many counts are imagined to have it, so that a
 # few counts cannot rule it out.
 _LEVELS = {0: 0.5, 0.05: 0.5, 0.1: 0.5, 0.2: 0.7, 0.4: 0.7, 0.8: 0.3, 1.6: 0.1, 30: 0}
-_CHANGES = {0: 0.5, 0.05: 0.5, 0.1: 1, 0.2: 1.5, 0.4: 1, 0.8: 0.4, 1.6: 0.2}
 # The most that a fitted value is taken to owe to its own count.
 _MOST_OWN = 0.85
 # The lasting share of a size that none is imagined to have. It is for an airport with ten
@@ -63,36 +62,6 @@ class Counts:
         sizes = _drawn(self._chances, count, rng)
         shape, rate = (np.take_along_axis(each, sizes, 0) for each in (self._shape, self._rate))
         return np.asarray(rng.gamma(shape) / rate + _TINY)
-
-
-def share_draws(
-    found: Floats,
-    share: Floats,
-    logit_variance: Floats,
-    trust: Floats,
-    draws: int,
-    rng: np.random.Generator,
-) -> Floats:
-    """(draws, m) of the later of two spans' share of the (m, 2) counts: Beta priors."""
-    earlier, later = trust * found.T
-    total, share = earlier + later, np.clip(share, 1e-6, 1 - 1e-6)
-    weight = 1 / (np.maximum(logit_variance, 1e-8) * share * (1 - share))
-    own = np.minimum(total / weight, _MOST_OWN)
-    others = (share - own * later / np.maximum(total, _TINY)) / (1 - own)
-    others = np.clip(others, share / 4, 1 - (1 - share) / 4)
-    weight = 1 / (1 / (weight * (1 - own)) + _variances(_CHANGES) * others * (1 - others))
-    a, b = weight * others, weight * (1 - others)
-    sizes = _drawn(
-        _size_chances(betaln(a + later, b + earlier) - betaln(a, b), _CHANGES), draws, rng
-    )
-    shares = rng.beta(*(np.take_along_axis(each, sizes, 0) for each in (a + later, b + earlier)))
-    return np.asarray(np.clip(shares, 1e-9, 1 - 1e-9))
-
-
-def limits(draws: Floats) -> Floats:
-    """(3, m): the mean, and the 90% limits, which always hold it."""
-    mean, (low, high) = draws.mean(axis=0), np.quantile(draws, [0.05, 0.95], axis=0)
-    return np.array([mean, np.minimum(low, mean), np.maximum(high, mean)])
 
 
 def _variances(sizes: Mapping[float, float]) -> Floats:

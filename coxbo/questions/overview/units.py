@@ -2,7 +2,10 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from coxbo.domain.domain import Domain
+from surrogate.arrays import Floats
 from surrogate.model.terms import YEAR
 
 _AREAS = {1: "km²", 100: "100 km²", 10_000: "10,000 km²", 1_000_000: "million km²"}
@@ -15,7 +18,7 @@ class Units:
     """
     Attributes:
         area, time: The km² and the days, or the data's own units, that a density is counted over.
-        duration: That of the records, or 1 where they have no times.
+        duration: That of the records less their gaps, or 1 where they have no times.
         years: The same in years, or 1 where they have no dates.
         density, per_head, per_area: In words, such as "per km² a year". The last has no time.
     """
@@ -29,10 +32,12 @@ class Units:
     per_area: str
 
     @classmethod
-    def of(cls, domain: Domain, count: int) -> "Units":
+    def of(cls, domain: Domain, count: int, recorded: Floats | None = None) -> "Units":
         partition, period = domain.partition, domain.period
         dated = bool(period and period.clock.dated)
         duration = period.end - period.start if period else 1.0
+        missing = 0.0 if recorded is None else duration - float(np.diff(recorded).sum())
+        duration -= missing
         time, each = 1.0, f" per {period.clock.unit}" if period else ""
         if dated:
             time, each = (YEAR, " a year") if duration >= _FEWEST_DAYS else (1.0, " a day")
@@ -41,7 +46,7 @@ class Units:
             area, over = readable_area(count / partition.area.area * time / duration)
         # A map with no time axis may still be of a known span.
         span = domain.extent_in_time
-        days = span.end - span.start if span and span.clock.dated else 0.0
+        days = span.end - span.start - missing if span and span.clock.dated else 0.0
         yearly = dated or days >= 1
         return cls(
             area=area,

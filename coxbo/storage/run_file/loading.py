@@ -106,6 +106,8 @@ def _run(stored: schema.StoredRun, archive: Archive, kind: type[Study]) -> Run:
     shapes = dict.fromkeys((each.name for each in fields(Surface)), canvas.shape) | {
         "timeline": (3, len(canvas.line_times)),
         "scores": domain.scaling.shape,
+        "expected": domain.scaling.shape,
+        "chances": domain.scaling.shape[:1],
     }
     for step, frame in stored.frames.items():
         require(0 <= step <= len(stored.steps) and frame.acquisition in (*RULES, OWN))

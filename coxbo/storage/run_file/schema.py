@@ -102,6 +102,8 @@ class StoredFrame(Validated):
     total: Forecast | None = None
     summary: str | None = None
     reasons: tuple[Reason, ...] = ()
+    measure: str | None = None
+    merit: str | None = None
 
 
 class StoredRun(Validated):

@@ -57,8 +57,8 @@ class Ranking:
             if not len(rows):
                 return None
             if len(self._picks) < self._initial:
-                # Gumbel noise on the log volume draws in proportion to it, so slivers rarely start.
-                scores = np.log(candidates.volumes) + self._luck
+                # Gumbel noise on a logarithm draws in proportion, so slivers rarely start.
+                scores = np.log(candidates.fullness) + self._luck
             elif not self._picks and self.scores is not None:
                 scores = self.scores
             else:
@@ -73,7 +73,8 @@ class Ranking:
         with thread_pools().limit(limits=1):
             if self.offer.costs is None or self.rule.merit is None:
                 return self.rule.score(posterior, candidates, rng)
-            return self.offer.per_cost(self.rule.log_merit(posterior, candidates, rng))
+            logs = self.rule.log_merit(posterior, candidates, rng)
+            return self.rule.for_cost(logs, self.offer.per_cost(logs), candidates)
 
     def _given_picks(self) -> tuple[Posterior, Candidates]:
         lattice = self.offer.candidates.lattice

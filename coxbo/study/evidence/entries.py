@@ -140,9 +140,10 @@ def entry_of_records(domain: Domain, records: Records, rng: np.random.Generator)
     cells = domain.locate(records.events)
     tract, part = np.divmod(cells, len(of_slices))
     used = (cells >= 0) & (of_tracts[tract] >= _LEAST_COVER) & (part >= first) & (part < last)
-    region = domain.scaling.regions(
-        places and places.merged(), None if span is None else span[None]
-    )
+    spans = None if span is None else span[None]
+    if span is not None and records.recorded is not None:
+        spans = np.clip(records.recorded, *span)
+    region = domain.scaling.regions(places and places.merged(), spans)
     entry = Entry(
         domain=domain,
         tracts=tracts,
@@ -179,12 +180,32 @@ def time_ranges(events: Events) -> tuple[Floats, Floats, float]:
     assert events.t is not None
     clock = Clock.of(events)
     earliest, latest = clock.grain_around(events.t)
-    if clock.grain or not clock.dated:
+    if not clock.dated or (clock.grain or 0) > 1:
         return earliest, latest, clock.grain or 0.0
+    undated, month_ends = _monthly_pile(events.t)
+    latest = np.where(undated, month_ends, latest)
+    if clock.grain:
+        return earliest, latest, clock.grain
     placeholders, rounded = _piles(events.t)
-    widths = np.maximum(placeholders, rounded * _HOUR)
+    widths = np.maximum(placeholders, rounded * _HOUR) * ~undated
     coarse = placeholders.sum() > _MOST_PLACEHOLDERS * len(events)
     return earliest, latest + widths, 1.0 if coarse else _HOUR * bool(rounded.any())
+
+
+def _monthly_pile(days: Floats) -> tuple[Mask, Floats]:
+    """The times by which the 1st of the month far outdoes other days; and each month's end."""
+    dates = np.floor(days).astype("datetime64[D]")
+    months = dates.astype("datetime64[M]")
+    day, ends = (dates - months).astype(np.intp), (months + 1).astype("datetime64[D]").astype(float)
+    firsts, usual = np.flatnonzero(day == 0), np.count_nonzero((day > 0) & (day < 28)) / 27
+    piled = np.zeros(len(days), bool)
+    # An outbreak on one first of the month is no pile.
+    each = np.unique(ends[firsts], return_counts=True)[1]
+    if len(firsts) - np.sort(each)[-2:].sum() > 2.5 * usual + 4 * usual**0.5 + 5:
+        piled[firsts[np.diff(np.floor(np.arange(len(firsts) + 1) * usual / len(firsts))) == 0]] = (
+            True
+        )
+    return piled, ends
 
 
 def _piles(days: Floats) -> tuple[Mask, Mask]:

@@ -1,7 +1,6 @@
 """Stretches of a history that look unrecorded. Taken at their word, they would forecast a fall."""
 
 import numpy as np
-from scipy.special import pdtr
 
 from coxbo.domain.clock import Clock
 from surrogate.arrays import Floats
@@ -11,14 +10,10 @@ from surrogate.model.terms import DAY, WEEK, YEAR
 # tail does that once in ten million tries.
 _MISSED = 16
 _NEARBY = 300
-# The end looks partly reported below this share of the rate just before it.
-_THIN = 0.6
-_ENOUGH_STRETCHES = 15
-_ENDS = np.array([0.25, 0.5, 1, 2, 3, 4])
 
 
 def recorded_spans(
-    clock: Clock, times: Floats, start: float, end: float, window: float
+    clock: Clock, times: Floats, start: float, end: float
 ) -> tuple[Floats, tuple[str, ...]]:
     """(k, 2): the stretches from `start` to `end` that look recorded, and warnings of the rest."""
     gaps = _gaps(clock, np.concatenate([[start], times, [end]]))
@@ -30,16 +25,7 @@ def recorded_spans(
             f"There are no records from {longest}{others}. That is taken as a gap in the "
             "records, not as a quiet time. If events were recorded then, add them."
         )
-    last = gaps[-1, 0] if len(gaps) and gaps[-1, 1] >= end else end
-    if thin := _thin_end(clock, times, start, last, window, gaps):
-        since, share = thin
-        warnings.append(
-            f"The records of {clock.span(*_rounded(clock, np.array([since, last])))} look only "
-            f"partly reported: they hold {share:.0%} of the usual number, so they are left out. "
-            "If the fall is real, the forecast is too high."
-        )
-        last = since
-    edges = np.minimum(np.concatenate([[start], gaps.ravel(), [end]]), last).reshape(-1, 2)
+    edges = np.concatenate([[start], gaps.ravel(), [end]]).reshape(-1, 2)
     return edges[edges[:, 1] > edges[:, 0]], tuple(warnings)
 
 
@@ -69,31 +55,6 @@ def _recurs(clock: Clock, times: Floats, span: Floats, few: float) -> bool:
         if period > np.ptp(span) and len(counts) and np.median(counts) <= few:
             return True
     return False
-
-
-def _thin_end(
-    clock: Clock, times: Floats, start: float, end: float, window: float, gaps: Floats
-) -> tuple[float, float] | None:
-    """When the end turns thinner than the records have ever been for as long, and how thin."""
-    lengths = np.append(window * _ENDS, [2, 4, 7, 14, 30] if clock.dated else [])
-    best, thin = 1e-4, None
-    for length in np.unique(
-        np.ceil(lengths / clock.grain) * clock.grain if clock.grain else lengths
-    ):
-        edges = end - length * np.arange(min(int((end - start) / length), 400), -1, -1)
-        whole = ~np.diff(np.clip(edges[:, None], *gaps.T), axis=0).any(axis=1)
-        counts = np.diff(np.searchsorted(times, edges))[whole]
-        if len(counts) < 8 or not whole[-1]:
-            continue
-        usual = np.median(np.lib.stride_tricks.sliding_window_view(counts[:-1], 5), axis=1)
-        shares = (counts[5:] + 0.5) / (usual + 0.5)
-        chance = float(pdtr(counts[-1], usual[-1] * 0.9 + 1e-9))
-        # A few earlier stretches cannot show how far the records may fall.
-        thinnest = _THIN if len(shares) > _ENOUGH_STRETCHES else _THIN**2
-        unheard_of = shares[-1] < min(thinnest, 0.9 * np.quantile(shares[:-1], 0.01))
-        if unheard_of and chance < best and not _recurs(clock, times, edges[-2:], counts[-1] + 1):
-            best, thin = chance, (float(edges[-2]), float(counts[-1] / usual[-1]))
-    return thin
 
 
 def _rounded(clock: Clock, span: Floats) -> tuple[float, float]:

@@ -72,7 +72,7 @@ class Past:
         times = earliest + luck * (np.minimum(latest, period.start) - earliest)
         order = np.argsort(times, kind="stable")
         times = np.maximum(times[order], first)
-        spans, warnings = recorded_spans(clock, times, first, period.start, period.window_length)
+        spans, warnings = recorded_spans(clock, times, first, period.start)
         kept = np.searchsorted(spans.ravel(), times, side="right") % 2 == 1
         history = History(
             tracts=scaling.regions(domain.partition.regions if domain.partition else None, None),

@@ -114,4 +114,6 @@ class Observed:
         # Scaled up, a partial look's few events would pass for a change. The rules fill those in.
         bin_counts = np.where(self.bin_efforts == 1, self.bin_counts, np.nan)
         in_full = self.found / self.efforts
-        return Candidates(lattice, tract, first, last, self.revealed, in_full, bin_counts)
+        return Candidates(
+            lattice, tract, first, last, self.revealed, in_full, bin_counts, self.efforts
+        )

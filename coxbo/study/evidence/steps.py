@@ -12,6 +12,7 @@ from coxbo.events import Events
 from coxbo.quantities import number
 from coxbo.study.predictive import Forecast, Outcome
 from coxbo.study.settings import Strategy
+from surrogate.arrays import Floats
 
 Kind = Literal["initial", "chosen", "manual"]
 
@@ -46,12 +47,17 @@ class Step:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Records:
-    """All the events in `area` (on the plane) from `start` to `end`. None is the whole axis."""
+    """All the events in `area` (on the plane) from `start` to `end`. None is the whole axis.
+
+    Attributes:
+        recorded: (k, 2) the stretches of that time that are not gaps, if it has any.
+    """
 
     events: Events
     area: BaseGeometry | None
     start: float | None
     end: float | None
+    recorded: Floats | None = None
 
 
 def sentence(

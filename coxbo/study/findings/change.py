@@ -15,7 +15,7 @@ import numpy as np
 from scipy.special import gammaincinv, log_softmax, logsumexp, softmax
 
 from coxbo.quantities import number
-from coxbo.study.findings.finding import Finding, FindingContext
+from coxbo.study.findings.finding import UNDATED, Finding, FindingContext
 from surrogate.arrays import Floats, Indices, Mask
 
 # Most real changes are well under a doubling, so the grid is finest there, and the prior is Cauchy.
@@ -26,8 +26,8 @@ _MOST_TRACTS = 300
 # Odds of a change against none.
 _SOME_EVIDENCE, _GOOD_EVIDENCE = 3, 20
 _COMPLETIONS = 16
-# A change is weak if more of those than this share disagree, or its dates span this share of all.
-_MOST_DISSENT, _VAGUE_DATES = 1 / 3, 0.6
+# A change is weak if more of those than this share disagree.
+_MOST_DISSENT = 1 / 3
 
 # A tract, and a run of its bins over which only the total is known.
 Lump = tuple[int, slice]
@@ -47,7 +47,9 @@ class Change:
 def find_change(context: FindingContext) -> Finding:
     domain, period = context.domain, context.domain.period
     assert period is not None
-    rows, edges, counts, exposure, lumps = _binned(context, context.observed.bin_counts)
+    rows, edges, counts, exposure, lumps = _binned(
+        context, context.observed.bin_counts, context.observed.bin_efforts
+    )
     if len(edges) < 3 or not counts.any():
         return Finding(text="Too little is revealed to look for a change.", weak=True)
     change = weigh_change(counts, exposure, _apart(context, rows), lumps)
@@ -65,14 +67,14 @@ def find_change(context: FindingContext) -> Finding:
     latest, doubt = max(latest, time), ""
     if odds < _GOOD_EVIDENCE:
         doubt = f" The evidence is weak (odds of {number(odds, 2)} to 1)."
-    elif context.observed.hidden.any():
+    elif context.observed.seen.min() < 1:
         again, rose = _if_all_were_revealed(context)
         # Smooth draws have slopes of their own, so these dates scatter more than real ones do.
         earliest = min(earliest, np.quantile(again, 0.1))
         latest = max(latest, np.quantile(again, 0.9))
         if np.mean(rose != change.rose) > _MOST_DISSENT:
             doubt = " The evidence is weak: the hidden regions could show another change instead."
-    if not doubt and latest - earliest > _VAGUE_DATES * (period.end - period.start):
+    if not doubt and latest - earliest > UNDATED * (period.end - period.start):
         doubt = " The evidence is weak for any one date."
 
     after = (edges[:-1] + edges[1:]) / 2 > time
@@ -109,8 +111,10 @@ def _if_all_were_revealed(context: FindingContext) -> tuple[Floats, Mask]:
     """For each draw of the hidden counts: when the change would be, and whether a rise."""
     assert context.domain.period is not None
     known, answers = context.observed.bin_counts, []
-    for drawn in context.completed(context.domain.scaling.lattice.bins, _COMPLETIONS):
-        filled = np.where(np.isnan(known), drawn.reshape(known.shape), known)
+    bins, unseen = context.domain.scaling.lattice.bins, 1 - context.observed.bin_efforts
+    means = context.posterior.rough_count_draws(bins, _COMPLETIONS, context.rng)
+    for drawn in context.completed(bins, means * np.where(np.isnan(known), 1, unseen).ravel()):
+        filled = np.nan_to_num(known) + drawn.reshape(known.shape)
         rows, edges, counts, exposure, lumps = _binned(context, filled)
         change = weigh_change(counts, exposure, _apart(context, rows), lumps)
         window = context.domain.period.window_length
@@ -183,12 +187,15 @@ def _dispersion(counts: Floats, shape: Floats, lumps: Sequence[Lump]) -> float:
 
 
 def _binned(
-    context: FindingContext, counts: Floats
+    context: FindingContext, counts: Floats, efforts: Floats | float = 1.0
 ) -> tuple[Indices, Floats, Floats, Floats, list[Lump]]:
     """The revealed tracts, the edges of the bins, and the counts and real exposure in those."""
     scaling = context.domain.scaling
     exposure = (
-        scaling.lattice.bins.volumes.reshape(counts.shape) * ~np.isnan(counts) * scaling.volume
+        scaling.lattice.bins.volumes.reshape(counts.shape)
+        * ~np.isnan(counts)
+        * efforts
+        * scaling.volume
     )
     rows = np.flatnonzero(exposure.any(axis=1))
     rows = np.sort(rows[np.argsort(-np.nansum(counts[rows], axis=1))[:_MOST_TRACTS]])

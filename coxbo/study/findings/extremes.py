@@ -3,79 +3,107 @@
 import numpy as np
 from scipy.special import ndtr
 
-from acquisitions.candidates import DRAWS, Runs, log_moments
+from acquisitions.candidates import Runs, log_moments
 from coxbo.domain.region import Region
 from coxbo.quantities import counted, number, percent
 from coxbo.study.evidence.observed import Observed
-from coxbo.study.findings.finding import Finding, FindingContext
+from coxbo.study.findings.contest import chances_of, contenders, of_region, of_tract, rivals_text
+from coxbo.study.findings.finding import Contender, Finding, FindingContext, Found
+from surrogate.arrays import Indices
 
-# A region smaller than this share of the largest is quiet for want of room.
+# A region with less than this share of its full volume is quiet for want of room.
 _SLIVER = 0.4
 # The busiest region so far is a weak answer if a hidden one is more likely than this to beat it.
 _BEATEN = 0.25
 
 
-def find_busiest(context: FindingContext) -> Finding:
+def find_busiest(context: FindingContext) -> Found:
     observed, hidden = context.observed, context.observed.candidates()
-    seen = observed.revealed.over_cells(np.add, context.cell_draws)
-    most = int(observed.found.max(initial=-1))
-    counts = hidden.over_cells(np.add, context.completed(hidden.lattice.cells, DRAWS))
-    if len(hidden) and np.median(counts, axis=0).max() > most:
-        likely = int(np.median(counts, axis=0).argmax())
-        low, middle, high = np.quantile(counts[:, likely], [0.05, 0.5, 0.95])
-        region = _region(context, hidden, likely)
+    seen, lattice, draws = observed.revealed, hidden.lattice, context.cell_draws
+    runs = Runs(
+        lattice, *(np.append(*each) for each in zip(_keys(seen), _keys(hidden), strict=True))
+    )
+    unseen = context.completed(lattice.cells, draws * (1 - observed.seen).ravel())
+    counts = runs.over_cells(np.add, unseen) + np.pad(observed.found, (0, len(hidden)))
+    # Of equal counts, one that is known goes first, and then the one with the higher rate.
+    known = np.pad(observed.efforts == 1, (0, len(hidden)))
+    means = runs.over_cells(np.add, draws.mean(axis=0))
+    winners = (counts + known / 2 + means / means.max() / 4).argmax(axis=1)
+    chances, medians = chances_of(winners, len(runs)), np.median(counts, axis=0)
+    best = int(np.lexsort((chances, known, medians))[-1])
+    field = contenders(
+        chances, best, lambda row, p: of_region(context, _region(context, runs, row), p)
+    )
+    name, most = field[0].name, int(observed.found[known[: len(seen)]].max(initial=-1))
+
+    if weak := not known[best]:
+        low, middle, high = np.quantile(counts[:, best], [0.05, 0.5, 0.95])
+        state = "is still hidden" if best >= len(seen) else "was only partly watched"
         against = f", against {most:,} in the best so far" * (most >= 0)
         text = (
-            f"The busiest region is probably {context.domain.labels.region(region)}, which is "
-            f"still hidden: expect {middle:,.0f} events ({low:,.0f} to {high:,.0f}){against}. "
-            "The evidence is weak until it is revealed."
+            f"The likeliest to be the busiest is {name}, which {state}: expect {middle:,.0f} "
+            f"events ({low:,.0f} to {high:,.0f}){against}. The evidence is weak until it is seen "
+            f"whole, and the chance that this is right is {percent(chances[best])}."
         )
-        return _finding(context, region, text, weak=True)
+    else:
+        text = f"The busiest region{' so far' * (not known.all())} is {name}, with {counted(most)}."
+        chance = f"chance that a hidden region holds more is {percent(1 - chances[best])}"
+        # A large district may have the most events at an ordinary rate.
+        size = np.mean(runs.volumes) if lattice.districts else runs.volumes[best]
+        if weak := not _differs(context, runs, best, float(size), above=True):
+            text += " The evidence is weak: it cannot yet be told from the average."
+        elif weak := 1 - chances[best] > _BEATEN:
+            text += f" The evidence is weak: the {chance}."
+        elif not known.all():
+            text += f" The {chance}."
+    finding = _finding(
+        context, _region(context, runs, best), text + rivals_text(field), field, weak=weak
+    )
+    return finding, chances_of(runs.tract[winners], lattice.shape[0])
 
-    best = int(np.lexsort((seen.mean(axis=0), observed.found))[-1])
-    region = _region(context, observed.revealed, best)
-    name = f"{context.domain.labels.region(region)}, with {counted(most)}"
-    text = f"The busiest region{' so far' * bool(len(hidden))} is {name}."
-    beaten = float(np.mean(counts.max(axis=1, initial=0) > most))
-    chance = f"chance that a hidden region holds more is {percent(beaten)}"
-    weak = not _differs(context, observed.revealed, best, above=True)
-    if weak:
-        text += " The evidence is weak: its rate cannot yet be told from the average."
-    elif weak := beaten > _BEATEN:
-        text += f" The evidence is weak: the {chance}."
-    elif len(hidden):
-        text += f" The {chance}."
-    return _finding(context, region, text, weak=weak)
 
-
-def find_quietest(context: FindingContext) -> Finding:
+def find_quietest(context: FindingContext) -> Found:
     windows = Observed(context.domain, ()).candidates()
-    draws = windows.over_cells(np.add, context.cell_draws)
+    lattice, draws = windows.lattice, windows.over_cells(np.add, context.cell_draws)
+    roomy = windows.fullness >= _SLIVER * windows.fullness.max()
+    rates = np.where(roomy, draws / windows.volumes, np.inf)
     # The mean, unlike the median, is low only where the rate is known to be.
-    rates = draws.mean(axis=0) / windows.volumes
-    roomy = windows.volumes >= _SLIVER * windows.volumes.max()
-    best = int(np.where(roomy, rates, np.inf).argmin())
-    lowest = np.where(roomy, draws / windows.volumes, np.inf).argmin(axis=1)
-    title = (
-        "The quietest region"
-        if np.mean(lowest == best) >= 0.5
-        else "The quietest region, of several that are close,"
+    best, lowest = int(rates.mean(axis=0).argmin()), rates.argmin(axis=1)
+    region, by_tract = (
+        _region(context, windows, best),
+        chances_of(windows.tract[lowest], lattice.shape[0]),
     )
-    low, middle, high = (number(each, 2) for each in np.quantile(draws[:, best], [0.05, 0.5, 0.95]))
-    region = _region(context, windows, best)
+    if lattice.shape[0] > 1:
+        field = contenders(by_tract, region.key[0], lambda *each: of_tract(context, *each))
+    else:
+        field = contenders(
+            chances_of(lowest, len(windows)),
+            best,
+            lambda row, chance: of_region(context, _region(context, windows, row), chance),
+        )
+    close = ", of several that are close," * bool(np.mean(lowest == best) < 0.5)
+    limits = np.quantile(draws[:, best], [0.05, 0.5, 0.95])
+    low, middle, high = (number(each, 2) for each in limits)
     text = (
-        f"{title} is {context.domain.labels.region(region)}, where the rate comes "
-        f"to {middle} ({low} to {high}) events."
+        f"The quietest region{close} is {context.domain.labels.region(region)}, where the rate "
+        f"comes to {middle} ({low} to {high}) events"
     )
-    weak = not _differs(context, windows, best, above=False)
-    if weak:
+    if lattice.districts:
+        rate = limits[1] / windows.volumes[best] / lattice.real_volume
+        text += f", or {context.rate_number(rate)} {context.domain.labels.readable_unit[1]}"
+    what = "place" if lattice.shape[0] > 1 else "window"
+    text += f". The chance that no other {what} is quieter is {percent(field[0].chance)}."
+    text += rivals_text(field)
+    if weak := not _differs(context, windows, best, windows.volumes[best], above=False):
         text += " The evidence is weak: its rate cannot yet be told from the average."
-    return _finding(context, region, text + _stretch_text(context), weak=weak)
+    return _finding(context, region, text + _stretch_text(context), field, weak=weak), by_tract
 
 
 def longest_quiet_stretch(observed: Observed) -> tuple[int, float, float] | None:
     """The tract, start and end of the longest time that was watched and had no event."""
-    period, volumes = observed.domain.period, observed.domain.scaling.lattice.volumes[:, 0]
+    period, lattice = observed.domain.period, observed.domain.scaling.lattice
+    # A small district is quiet for long, whatever its rate.
+    roomy = lattice.volumes.max(axis=1) * lattice.window >= _SLIVER * lattice.typical
     if period is None:
         return None
     pieces = [
@@ -83,7 +111,7 @@ def longest_quiet_stretch(observed: Observed) -> tuple[int, float, float] | None
         for entry in observed.entries
         for tracts, first, last in [entry.whole]
         for tract in tracts
-        if first < last and volumes[tract] >= _SLIVER * volumes.max()
+        if first < last and roomy[tract]
     ]
     quiet: list[tuple[int, float, float]] = []
     for tract, start, end, entry in sorted(pieces, key=lambda piece: piece[:2]):
@@ -115,27 +143,30 @@ def _stretch_text(context: FindingContext) -> str:
     )
 
 
-def _differs(context: FindingContext, runs: Runs, index: int, *, above: bool) -> bool:
-    """Whether a region's rate is clearly on that side of the domain's average."""
-    rates = runs.over_cells(np.add, context.cell_draws)[:, [index]] / runs.volumes[index]
-    mean, spread = log_moments(rates / (context.average_rate * context.domain.scaling.volume))
+def _differs(context: FindingContext, runs: Runs, row: int, volume: float, *, above: bool) -> bool:
+    """Whether a region's count is clearly on that side of the average for such a volume."""
+    counts = runs.where(np.arange(len(runs)) == row).over_cells(np.add, context.cell_draws)
+    average = context.average_rate * context.domain.scaling.volume * volume
+    mean, spread = log_moments(counts / average)
     return bool(ndtr((-mean if above else mean) / spread)[0] <= context.doubt)
 
 
-def _region(context: FindingContext, runs: Runs, index: int) -> Region:
-    return context.domain.at(runs.tract[index], runs.first[index], runs.last[index])
+def _keys(runs: Runs) -> tuple[Indices, Indices, Indices]:
+    return runs.tract, runs.first, runs.last
 
 
-def _finding(context: FindingContext, region: Region, text: str, *, weak: bool) -> Finding:
-    period, time = context.domain.period, None
-    if period:
-        time = period.clock.moment(period.edges[list(region.key[1:])].mean())
+def _region(context: FindingContext, runs: Runs, row: int) -> Region:
+    return context.domain.at(*runs.key(row))
+
+
+def _finding(
+    context: FindingContext, region: Region, text: str, field: tuple[Contender, ...], *, weak: bool
+) -> Finding:
     return Finding(
+        **of_region(context, region, field[0].chance).model_dump(exclude={"name"}),
         text=text,
-        weak=weak,
-        time=time,
-        lon=region.lon,
-        lat=region.lat,
+        weak=bool(weak),
         earliest=region.start,
         latest=region.end,
+        contenders=field,
     )

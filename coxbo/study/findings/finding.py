@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from acquisitions.candidates import cell_draws
+from acquisitions.candidates import DRAWS
 from coxbo.domain.domain import Domain
 from coxbo.quantities import number
 from coxbo.study.canvas import Canvas, Surface
@@ -18,6 +18,11 @@ from surrogate.arrays import Floats
 from surrogate.posterior import Posterior
 from surrogate.regions import Regions
 
+# Dates that span more than this share of the period say nothing.
+UNDATED = 0.6
+# The usual number of draws would leave a chance uncertain by three or four points.
+_MOST_DRAWS, _MOST_VALUES = 1000, 2_000_000
+
 
 class Mark(Validated):
     """A place and time that a finding names. What does not apply is None."""
@@ -25,6 +30,13 @@ class Mark(Validated):
     time: float | datetime | None = None
     lon: float | None = None
     lat: float | None = None
+
+
+class Contender(Mark):
+    """A place or time that could be the answer, with the chance that it is."""
+
+    name: str
+    chance: float
 
 
 class Finding(Mark):
@@ -35,7 +47,8 @@ class Finding(Mark):
         earliest, latest: A 90% interval for the time of a peak or change, or a region's window.
         radius: A peak is 90% likely to lie within this of the place, in km or the data's units.
         others: Lesser peaks, highest first.
-        chance: That the region named is the worst.
+        chance: That what is named is the right answer.
+        contenders: That answer, and then its likeliest rivals.
         enough: Whether more looks for the worst region would cost more than they could gain.
     """
 
@@ -47,6 +60,11 @@ class Finding(Mark):
     others: tuple[Mark, ...] = ()
     chance: float | None = None
     enough: bool | None = None
+    contenders: tuple[Contender, ...] = ()
+
+
+# A finding, and each tract's chance of holding the answer, if that is a place.
+Found = tuple[Finding, Floats | None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,11 +85,13 @@ class FindingContext:
 
     @cached_property
     def cell_draws(self) -> Floats:
-        return cell_draws(self.posterior, self.domain.scaling.lattice, self.rng)
+        """(draws, cells): joint draws of Λ."""
+        cells = self.domain.scaling.lattice.cells
+        draws = int(np.clip(_MOST_VALUES // len(cells), DRAWS, _MOST_DRAWS))
+        return np.maximum(self.posterior.rough_count_draws(cells, draws, self.rng), 1e-300)
 
-    def completed(self, regions: Regions, draws: int) -> Floats:
-        """(draws, r): counts that hidden regions might turn out to hold."""
-        means = self.posterior.rough_count_draws(regions, draws, self.rng)
+    def completed(self, regions: Regions, means: Floats) -> Floats:
+        """(draws, r): counts that the regions might turn out to hold, given draws of their Λ."""
         spread = self.posterior.unresolved
         means = means * self.rng.lognormal(-spread / 2, spread**0.5, means.shape)
         phi = dispersion(self.posterior, self.observed, regions)

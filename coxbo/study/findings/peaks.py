@@ -1,4 +1,4 @@
-"""Where and when the rate peaks.
+"""Where and when the rate peaks, on tiles or on a line.
 
 The limits allow for a higher peak elsewhere. In each draw of the posterior, the summit is that of
 the named peak, unless the draw's busiest cell lies far from it: then it is in that cell.
@@ -12,7 +12,8 @@ from scipy import ndimage
 
 from acquisitions.candidates import DRAWS
 from coxbo.quantities import number, percent, rounded_up
-from coxbo.study.findings.finding import Finding, FindingContext, Mark
+from coxbo.study.findings.contest import LIKELY, MOST_RIVALS, chances_of, contenders, rivals_text
+from coxbo.study.findings.finding import UNDATED, Contender, Finding, FindingContext, Found, Mark
 from surrogate.arrays import Floats, Indices, Mask
 
 _MOST_PEAKS = 4
@@ -27,71 +28,63 @@ _NARROWEST = 1 / 3
 _NEAR = 1.0
 # A summit beyond this share of the area's longer side, or of a line, is another peak.
 _APART = 0.15
-# A peak is weak if another is this likely to be higher, or its dates are this share of the period.
-_DOUBTFUL, _UNDATED = 0.45, 0.6
+# With this chance or more, a peak's radius is its own, and takes in no rival.
+_ALONE = 0.9
 
 
-def find_peaks(context: FindingContext) -> Finding:
+def find_peaks(context: FindingContext) -> Found:
     tract, part = _busiest_cells(context)
     context = _without_detail(context)
-    scaling, partition, period = (
-        context.domain.scaling,
-        context.domain.partition,
-        context.domain.period,
-    )
-    points = _peaks(context)
+    domain, points = context.domain, _peaks(context)
+    scaling, partition, period = domain.scaling, domain.partition, domain.period
     least, low, middle, high = (
         context.posterior.quantile(scaling.to_unit(np.array(points)), q) / scaling.volume
         for q in (context.doubt, 0.05, 0.5, 0.95)
     )
     clear = least > context.average_rate
+    field, contending, reach = _contest(context, points, tract, part)
+    chance, unit = field[0].chance, " km" * bool(partition and partition.plane.geographic)
 
     earliest = latest = radius = None
-    limits, elsewhere, undated, aside = [], 0.0, False, ""
+    limits, undated = [], False
     if partition:
         radius = rounded_up(_radius(context, points, tract))
-        limits.append(f"within {number(radius, 2)}{' km' * partition.plane.geographic} of there")
-        apart = np.linalg.norm(partition.centres[tract] - points[0][:2], axis=1)
-        elsewhere = _beyond(apart, partition.longer, partition.size)
+        limits += [f"within {number(radius, 2)}{unit} of there"] * (chance >= _ALONE)
     if period:
         first, last = _time_interval(context, points, part)
         earliest, latest = period.clock.moment(first), period.clock.moment(last)
-        dates = f"between {period.label(first)} and {period.label(last)}"
-        undated = last - first > _UNDATED * (period.end - period.start)
-        if undated:
-            aside = f" It could come at any time {dates}."
-        else:
-            limits.append(dates)
-        if not partition:
-            apart = np.abs(period.edges[[part, part + 1]].mean(axis=0) - points[0][-1])
-            elsewhere = _beyond(apart, period.end - period.start, period.window_length)
-    chance = f"chance of a higher peak elsewhere is {percent(elsewhere)}"
-    if elsewhere > 0.1:
-        aside += f" The {chance}, which those limits allow for."
+        undated = last - first > UNDATED * (period.end - period.start)
+        limits += [f"between {period.label(first)} and {period.label(last)}"] * (not undated)
 
     # With a place to give, the first sentence names no date that a later one would take back.
-    text = f"The rate peaks {_name(context, points[0], dated=not (undated and partition))}, at "
+    dated = not (undated and partition)
+    text = f"The rate peaks {_name(context, points[0], dated=dated)}, at "
     text += context.rate_text(low[0], middle[0], high[0]) + "."
+    claim = f"the summit is within {number(reach, 2)}{unit} of there"
+    odds = f"chance that {claim if partition else 'this is the highest'} is {percent(chance)}"
     doubt = ""
     if not clear[0]:
         doubt = "that rate cannot yet be told from the average"
-    elif elsewhere > _DOUBTFUL:
-        doubt = f"the {chance}"
-    elif not limits:
-        doubt = f"the summit could be at any time {dates}"
-    if doubt:
-        text += f" The evidence is weak: {doubt}."
-    else:
-        text += f" The summit is probably (90%) {', and '.join(limits)}.{aside}"
+    elif chance < LIKELY:
+        doubt = f"the {odds}"
+    elif undated and not partition:
+        doubt = "no part of the period stands out"
+    text += f" The evidence is weak: {doubt}." * bool(doubt)
+    if chance < _ALONE and odds not in doubt:
+        text += f" The {odds}."
+    text += rivals_text(field)
+    if not doubt:
+        text += f" The summit is probably (90%) {', and '.join(limits)}." * bool(limits)
+        text += " No part of the period stands out." * (undated and len(period or ()) > 1)
     lesser = range(1, len(points) if clear[0] else 1)
-    if lesser:
-        named = (
-            f"({rank}) {_name(context, points[index])}, at {context.rate_number(middle[index])}"
-            + ("" if clear[index] else ", unsure")
-            for rank, index in enumerate(lesser, 2)
-        )
-        text += f" {'Other' if doubt else 'Lesser'} peaks: {'; '.join(named)}."
-    return Finding(
+    named = [
+        f"{_name(context, points[index], dated=dated)}, at {context.rate_number(middle[index])}"
+        + ("" if clear[index] else ", unsure")
+        for index in lesser
+        if index not in contending
+    ]
+    text += f" {'Other' if doubt else 'Lesser'} peaks: {'; '.join(named)}." * bool(named)
+    finding = Finding(
         **_mark(context, points[0]).model_dump(),
         text=text,
         weak=bool(doubt),
@@ -99,12 +92,48 @@ def find_peaks(context: FindingContext) -> Finding:
         latest=latest,
         radius=radius,
         others=tuple(_mark(context, points[index]) for index in lesser),
+        chance=chance,
+        contenders=field,
     )
+    return finding, chances_of(tract, scaling.shape[0])
 
 
-def _beyond(distances: Floats, extent: float, cell: float) -> float:
-    """The share of the distances that lead to another peak."""
-    return float(np.mean(distances > max(_APART * extent, 1.5 * cell)))
+def _contest(
+    context: FindingContext, peaks: list[Floats], tract: Indices, part: Indices
+) -> tuple[tuple[Contender, ...], list[int], float]:
+    """The contenders, which of the peaks are among them, and how far each one's ground reaches.
+
+    Each peak in turn takes the draws whose summit is within reach. Those that are left gather
+    about their likeliest places, which may have had no look.
+    """
+    partition, period = context.domain.partition, context.domain.period
+    if partition:
+        summits, extent, cell = partition.centres[tract], partition.longer, partition.size
+    else:
+        assert period is not None
+        summits = period.edges[[part, part + 1]].mean(axis=0)[:, None]
+        extent, cell = period.end - period.start, period.window_length
+    reach, left = max(_APART * extent, 1.5 * cell), np.ones(len(summits), bool)
+    centres, chances = [peak[: summits.shape[1]] for peak in peaks], list[float]()
+    for index in range(len(peaks) + MOST_RIVALS):
+        if index == len(centres):
+            places, wins = np.unique(summits[left], axis=0, return_counts=True)
+            if not len(places):
+                break
+            near = np.linalg.norm(places[:, None] - places, axis=2) <= reach
+            centres.append(places[np.argmax(wins * (near @ wins))])
+        own = left & (np.linalg.norm(summits - centres[index], axis=1) <= reach)
+        chances.append(float(own.mean()))
+        left &= ~own
+    chosen: list[int] = []
+
+    def describe(index: int, chance: float) -> Contender:
+        chosen.append(index)
+        mark = _mark(context, centres[index]).model_dump()
+        name = _name(context, centres[index], dated=not partition)
+        return Contender(**mark, name=name, chance=chance)
+
+    return contenders(np.array(chances), 0, describe), chosen, reach
 
 
 def _without_detail(context: FindingContext) -> FindingContext:
@@ -200,7 +229,7 @@ def _summits_in_draws(context: FindingContext, points: Floats) -> Floats:
     """In each joint draw, the highest of the points."""
     seed = int(context.rng.integers(2**31))
     draws = context.posterior.sample(context.domain.scaling.to_unit(points), DRAWS, seed=seed)
-    return np.asarray(points[draws.argmax(axis=1)])
+    return np.asarray(points[np.resize(draws.argmax(axis=1), len(context.cell_draws))])
 
 
 def _time_interval(
@@ -252,7 +281,9 @@ def _busiest_cells(context: FindingContext) -> tuple[Indices, Indices]:
 def _mark(context: FindingContext, point: Floats) -> Mark:
     partition, period = context.domain.partition, context.domain.period
     lon, lat = partition.plane.place(point[0], point[1]) if partition else (None, None)
-    return Mark(time=period.clock.moment(point[-1]) if period else None, lon=lon, lat=lat)
+    # A contender on a map is a place alone.
+    timed = len(point) != 2
+    return Mark(time=period.clock.moment(point[-1]) if period and timed else None, lon=lon, lat=lat)
 
 
 def _name(context: FindingContext, point: Floats, *, dated: bool = True) -> str:

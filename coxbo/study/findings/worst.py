@@ -1,70 +1,68 @@
 """The region with the most events over the whole period, and whether to go on looking."""
 
+from functools import partial
+
 import numpy as np
 
-from acquisitions.candidates import cell_draws
 from acquisitions.numerics.totals import Totals, chances_of_most
 from acquisitions.top_two import USUAL_STAKE
 from coxbo.domain.region import Region
 from coxbo.quantities import counted, number, percent
-from coxbo.study.findings.finding import Finding, FindingContext
+from coxbo.study.findings.contest import contenders, of_region, of_tract, rivals_text
+from coxbo.study.findings.finding import Contender, Finding, FindingContext, Found
 
-# Sets of draws. One would leave a chance uncertain by three or four points.
-_ROUNDS = 5
-_MOST_CELLS_DRAWN = 25_000
 _SURE = 0.8
 
 
-def find_worst(context: FindingContext) -> Finding:
-    lattice, posterior, rng = context.domain.scaling.lattice, context.posterior, context.rng
-    known, dispersion = context.observed.candidates(), lattice.dispersion(posterior)
-    rounds = [
-        Totals.of(known, cell_draws(posterior, lattice, rng), dispersion)
-        for _ in range(int(np.clip(_MOST_CELLS_DRAWN // len(lattice.cells), 1, _ROUNDS)))
-    ]
-    counts = np.vstack([each.draws(rng) for each in rounds])
-    chances, totals = chances_of_most(counts), rounds[0]
-    leader, *rivals = np.lexsort((counts.mean(axis=0), chances))[::-1][:2].tolist()
-    region, name = _named(context, totals, leader)
-    chance, found = float(chances[leader]), round(totals.found[leader])
-    low, middle, high = np.quantile(counts[:, leader], [0.05, 0.5, 0.95])
-    events = counted(found)
+def find_worst(context: FindingContext) -> Found:
+    lattice, known = context.domain.scaling.lattice, context.observed.candidates()
+    totals = Totals.of(known, context.cell_draws, lattice.dispersion(context.posterior))
+    counts = totals.draws(context.rng)
+    chances = chances_of_most(counts)
+    leader = int(np.lexsort((counts.mean(axis=0), chances))[-1])
+    field = contenders(chances, leader, partial(_contender, context, totals))
+    name, chance, open_ = field[0].name, field[0].chance, bool(totals.hidden.any())
+    events = counted(round(totals.found[leader]))
     if totals.hidden[:, leader].any():
-        events = f"about {middle:,.0f} events in all ({low:,.0f} to {high:,.0f})"
+        low, middle, high = np.quantile(counts[:, leader], [0.05, 0.5, 0.95])
+        events = (
+            f"about {middle:,.0f} events in all ({low:,.0f} to {high:,.0f}), of which "
+            f"{totals.found[leader]:,.0f} were found"
+        )
     text = f"The worst is {name}, with {events}."
     if chance < _SURE:
         text = f"The evidence is weak: the likeliest to be the worst is {name}, with {events}."
-    if len(known):
-        text += f" The chance that this is right is {percent(chance)}"
-        for rival in (each for each in rivals if chances[each] >= 0.01):
-            text += f"; next is {_named(context, totals, rival)[1]}, at {percent(chances[rival])}"
-        text += "." + _unseen(context)
+    if open_:
+        text += f" The chance that this is right is {percent(chance)}."
+        text += rivals_text(field) + _unseen(context)
     enough, advice = _enough(context, chance) if len(known) else (True, "")
-    timed = lattice.shape[0] == 1
-    return Finding(
+    window = _window(context, totals, leader) if lattice.shape[0] == 1 else None
+    finding = Finding(
         text=text + advice,
         weak=chance < _SURE,
-        lon=region.lon,
-        lat=region.lat,
-        earliest=region.start if timed else None,
-        latest=region.end if timed else None,
+        lon=field[0].lon,
+        lat=field[0].lat,
+        earliest=window.start if window else None,
+        latest=window.end if window else None,
         chance=chance,
         enough=enough,
+        contenders=field,
     )
+    return finding, None if window else chances
 
 
-def _named(context: FindingContext, totals: Totals, contender: int) -> tuple[Region, str]:
-    domain, lattice = context.domain, context.domain.scaling.lattice
-    tracts, slices = lattice.shape
-    if tracts > 1:
-        return domain.at(contender, 0, slices), domain.labels.tract(contender)
-    first = int(totals.starts[contender])
-    region = domain.at(0, first, min(first + lattice.window, slices))
-    return region, domain.labels.region(region)
+def _contender(context: FindingContext, totals: Totals, index: int, chance: float) -> Contender:
+    if context.domain.scaling.shape[0] > 1:
+        return of_tract(context, index, chance)
+    return of_region(context, _window(context, totals, index), chance)
+
+
+def _window(context: FindingContext, totals: Totals, index: int) -> Region:
+    lattice, first = context.domain.scaling.lattice, int(totals.starts[index])
+    return context.domain.at(0, first, min(first + lattice.window, lattice.shape[1]))
 
 
 def _unseen(context: FindingContext) -> str:
-    """The chance is most often wrong when the worst place stands alone, and has had no look."""
     observed, noun = context.observed, context.domain.labels.noun
     count = int(observed.hidden.all(axis=1).sum())
     if observed.history or not count:

@@ -13,6 +13,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from surrogate.arrays import Floats
+from surrogate.laplace.levels import LevelledLikelihood, Levels
 from surrogate.laplace.likelihood import Curvature, Likelihood
 from surrogate.laplace.links import Blurred, Exponential, Link
 from surrogate.laplace.node_weights import NodeWeights
@@ -40,6 +41,7 @@ class State:
     sds: Floats
     spots: float
     base_rate: float
+    levels: Levels | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +72,8 @@ def infer(
     progress: Progress,
 ) -> Gaussian:
     """`learn_spots` gives the variance of the sites' effects, from the events expected at each."""
-    prior, likelihood = whole.at(weights.sites, weights.times), weights.likelihood(link)
+    prior = whole.at(weights.sites, weights.times)
+    likelihood = weights.likelihood(link, start.levels.beliefs if start and start.levels else None)
     features, exponential, exposure = (
         prior.features,
         isinstance(link, Exponential),
@@ -108,7 +111,16 @@ def infer(
         expected, previous = exposure * rate, expected
         if learn_spots and done < _ROUNDS // 4:
             likelihood = replace(likelihood, spots=learn_spots(likelihood.expected(rate)))
+        moved = 0.0
+        if isinstance(likelihood, LevelledLikelihood) and done < _ROUNDS // 4:
+            slope = link.rate_and_slope(mode.field + offset)[1]
+            levels = likelihood.levels.relearned(rate, slope, features, covariance.root)
+            moved = levels.moved_from(likelihood.levels)
+            likelihood = replace(likelihood, levels=levels)
+            # Taking a count out of the field needs the covariance that these levels give.
+            curvature = likelihood.derivatives(mode.field + offset)[1]
         unsettled = max(
+            moved,
             evidence.gain / _GAIN,
             np.abs(expected - previous).sum() / (expected.sum() + 1) / _MOVED,
             abs(likelihood.spots - spots) / (0.05 + 0.2 * spots),
@@ -133,9 +145,11 @@ def infer(
         root = np.hstack([covariance.root, doubt])
     variance = whole.features.variance(matrix)
     there = variance.reshape(whole.features.shape)[np.ix_(weights.sites, weights.times)].ravel()
+    learned = likelihood.levels if isinstance(likelihood, LevelledLikelihood) else None
+    objective = replace(objective, likelihood=likelihood) if learned else objective
     final = _adding_up(objective, mode, covariance, there, exposure)
     progress(1.0)
-    state = State(coefficients, sds, objective.likelihood.spots, weights.base_rate)
+    state = State(coefficients, sds, objective.likelihood.spots, weights.base_rate, learned)
     mean = centre + final.coefficients - coefficients
     return Gaussian(
         mean, root, matrix, variance, used_curvature, state, converged and final.converged

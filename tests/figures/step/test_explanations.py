@@ -1,3 +1,6 @@
+import re
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -25,18 +28,33 @@ def test_the_bars_are_the_merits_over_their_costs():
     assert why["unit"] == "events, over the cost in hours"
 
 
-@pytest.mark.parametrize(("count", "word", "sign"), [(16, "rose", 1), (0, "fell", -1)])
-def test_a_surprise_moves_the_map_most_where_it_was_found(count, word, sign):
+@pytest.mark.parametrize(("count", "sign"), [(16, 1), (0, -1)])
+def test_the_sentence_the_layer_and_the_forecast_tell_of_one_change(count, sign):
     run = ward_run()
     run.study.add_records(town_events(), end="2022-02-10")
     region = run.study.domain.region(name="Oak", time="2022-03-15")
-    run.study.tell(region, count)
+    expected = run.study.tell(region, count).forecast.expected
     now = shot(run, layer="change", window=region.key[1])
-    assert change_of(now).startswith(f"The estimate there {word}")
-    trace = layer_trace(now)
-    moved = sign * unpacked(trace["z"]).reshape(len(now.canvas.y), -1)
-    # Oak is the easternmost seventh.
-    assert np.nanmean(moved[:, -5:]) > max(np.nanmean(moved[:, :5]), 0.2)
+    was, after = map(float, re.search(r"went from (\S+) to ([\d.]*\d)", change_of(now)).groups())
+    assert was == pytest.approx(expected, rel=0.05)
+    assert min(was, count) < after < max(was, count)
+    ratios = unpacked(layer_trace(now)["values"])
+    assert ratios[region.key[0]] == pytest.approx(after / was, rel=0.06)
+    assert np.argmax(sign * ratios) == region.key[0]
+
+
+def test_a_frame_of_an_early_release_has_its_change_from_its_map():
+    now = shot(advanced(ward_run(), 8))
+    frames = now.run.study.frames
+    for step in (7, 8):
+        frames[step] = replace(frames[step], expected=None, chances=None)
+    early = Shot(now.run, 8, View(layer="contenders"))
+    seen = now.observed.revealed
+    stated = now.run.study.posterior().count_means(now.domain.scaling.lattice.cells)
+    assert seen.over_cells(np.add, early.moved[1].ravel()) == pytest.approx(
+        seen.over_cells(np.add, stated), rel=0.15
+    )
+    assert np.isnan(unpacked(layer_trace(early)["z"])).all()
 
 
 def test_the_first_look_has_nothing_to_be_compared_with():

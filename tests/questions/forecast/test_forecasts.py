@@ -141,7 +141,7 @@ def test_ten_events_are_enough_and_nine_are_not():
     ("kept", "as_of", "warning"),
     [
         (lambda time, luck: ~time.between(day(170), day(200)), 210, "no records from"),
-        (lambda time, luck: (time < day(203)) | (luck < 0.2), 210, "only partly reported"),
+        (lambda time, luck: (time < day(208)) | (luck < 0.05), 210, "only partly reported"),
         (lambda time, luck: luck < 1, 240, "no records from"),
         (lambda time, luck: luck < 1, 3000, "no records from"),
     ],
@@ -211,3 +211,15 @@ def test_times_that_were_rounded_alike_are_not_near_repeats(tick, every):
     )
     ahead = coxbo.forecast(coxbo.Events(x=x, y=y, t=days, dated=True), window=7)
     assert ahead.near_repeats.startswith("No near repeats")
+
+
+@pytest.mark.parametrize("precision", ["day", "exact"])
+def test_dates_piled_on_the_first_of_the_month_are_not_near_repeats(precision):
+    rows = table(days=730, per_day=3)
+    first = rows["time"].dt.to_period("M").dt.start_time
+    rows["time"] = rows["time"].where(np.arange(len(rows)) % 10 > 2, first)
+    if precision == "day":
+        rows["time"] = rows["time"].dt.date
+    ahead = coxbo.forecast(events(rows), as_of="2024-01-01", window=7)
+    assert ahead.near_repeats.startswith("No near repeats")
+    assert ahead.total.expected == pytest.approx(21, rel=0.15)

@@ -191,3 +191,22 @@ def test_times_alone_have_a_change_and_no_regions():
 def test_refusals(town, question, message):
     with pytest.raises(coxbo.InputError, match=message):
         coxbo.overview(town[1], **question)
+
+
+def test_a_missing_month_is_a_gap_and_no_fall():
+    regions = districts(2)
+    events = events_in(regions, 5)
+    day = events.t - NEW_YEAR_2020
+    view = overview_of(events.take((day < 300) | (day > 330)), regions)
+    printed = view.to_dict()
+    assert printed["change_low"] < 1 < printed["change_high"]
+    assert "October to 25 November 2020. That is taken as a gap" in " ".join(view.warnings)
+    area = shapely.area(view.domain.partition.shapes).mean()
+    assert view.regions["density"].mean() == pytest.approx(5 * 365.25 / area, rel=0.03)
+    assert view.regions["expected"].sum() == pytest.approx(view.events, rel=0.01)
+
+
+def test_tiles_agree_with_their_counts_across_a_sharp_border():
+    events = events_in(districts(3), np.where(np.arange(9) == 4, 12, 0.5))
+    table = coxbo.overview(events, coxbo.Domain.around(events, tile=0.5)).regions
+    assert ((table["expected"] - table["events"]).abs() < 3 * table["events"] ** 0.5 + 3).all()

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from coxbo.questions.overview.shrinkage import Counts, limits, share_draws
+from coxbo.questions.overview.fitted import limits
+from coxbo.questions.overview.shrinkage import Counts
 
 ONE = np.ones(1)
 
@@ -43,12 +44,3 @@ def test_bursts_widen_the_limits_by_the_root_of_the_trust():
         Counts(found, ONE * 2000, 1, ONE * each).draws(4000, rng) for each in (1 / 9, 1)
     )
     assert wide.std() / narrow.std() == pytest.approx(3, rel=0.1)
-
-
-def test_limits_of_shares_hold_the_truth():
-    rng = np.random.default_rng(0)
-    truth = 1 / (1 + 3 * np.exp(rng.normal(0, 0.4, 2000)))
-    later = rng.binomial(100, truth)
-    found = np.column_stack([100 - later, later]).astype(float)
-    _, low, high = limits(share_draws(found, np.full(2000, 0.25), np.zeros(2000), ONE, 1000, rng))
-    assert np.mean((low <= truth) & (truth <= high)) == pytest.approx(0.9, abs=0.025)

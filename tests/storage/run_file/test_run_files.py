@@ -170,6 +170,7 @@ def test_version_1_files_open_whole_and_resume(name):
     assert all(step.pop("region") and step.pop("effort") == 1 for step in summary["steps"])
     assert summary.pop("zone") is summary.pop("model") is None
     assert {summary["finding"].pop(key) for key in ("radius", "chance", "enough")} == {None}
+    assert summary["finding"].pop("contenders") == []
     assert not any(summary.pop(key) for key in ("history", "budget"))
     assert summary.pop("spent") in (None, len(run.study.steps))
     assert summary.pop("total")["low"] >= sum(step.found for step in run.study.steps)

@@ -26,7 +26,7 @@ def test_it_goes_straight_to_the_busy_ward_and_counts_only_its_own_period():
     run = known(acquisition="cumulative")
     assert (len(run.study.history.events), len(run.hidden)) == (1200, 400)
     assert not any("Left out" in each for each in run.about.warnings)
-    assert "probably Birch" in run.study.finding.text
+    assert "the busiest is Birch" in run.study.finding.text
     steps = advanced(run, 3).study.steps
     assert {(step.kind, step.region.name) for step in steps} == {("chosen", "Birch")}
     assert run.shares()[0] == sum(step.found for step in steps) / 400

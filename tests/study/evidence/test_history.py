@@ -32,7 +32,6 @@ def test_a_saved_history_forecasts_the_same(points, tmp_path):
         (DAYS - 90, DAYS - 20, 0, "gap in the records"),
         (DAYS - 21, DAYS - 7, 0, "gap in the records"),
         (DAYS - 30, DAYS, 0, "gap in the records"),
-        (DAYS - 7, DAYS, 0.3, "partly reported"),
     ],
 )
 def test_missing_records_give_a_warning_and_no_fall(points, first, last, kept, words):
@@ -42,13 +41,19 @@ def test_missing_records_give_a_warning_and_no_fall(points, first, last, kept, w
     assert study.total.expected == pytest.approx(8000 * 7 / DAYS, rel=0.1)
 
 
+def test_a_thin_end_may_be_real_or_late_and_the_limits_cover_both(points):
+    study = study_after(points[(points[:, 2] < DAYS - 7) | (np.arange(8000) % 10 < 3)])
+    assert ["limits cover both" in each for each in study.frame(0).warnings] == [True]
+    assert study.total.low < 0.3 * 8000 * 7 / DAYS < 8000 * 7 / DAYS < study.total.high
+
+
 def test_bursts_nights_and_empty_winters_are_not_gaps():
     rng, false_alarms = np.random.default_rng(5), 0
     for end in range(900, 1100, 5):
         times = hawkes(rng, cox(rng, 1500, 1100), 0.7, 0.5, 0.1)[:, 2]
         for kept in (times > 0, times % 1 > 0.6, (times + 150) % 365 < 250):
             own = np.sort(times[kept & (times < end)])
-            false_alarms += bool(recorded_spans(Clock(dated=True), own, 0, end, 7)[1])
+            false_alarms += bool(recorded_spans(Clock(dated=True), own, 0, end)[1])
     assert false_alarms <= 0.05 * 120
 
 

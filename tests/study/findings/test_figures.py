@@ -33,7 +33,7 @@ def found(rule, posterior, counts=None, domain=LINE, **parameters):
     observed = counted(domain, {(0, k): n for k, n in (counts or {0: 1}).items()})
     strategy = Strategy(acquisition=rule, **parameters)
     surface = canvas.paint(posterior, observed, rng)
-    return find(FindingContext(observed, posterior, canvas, surface, strategy, rng))
+    return find(FindingContext(observed, posterior, canvas, surface, strategy, rng))[0]
 
 
 def stated(finding, pattern):
@@ -51,10 +51,12 @@ def test_a_peak_states_its_rate_its_time_and_its_lesser_peaks():
     assert stated(finding, "at # (# to #) events") == pytest.approx(32 * BAND, abs=0.6)
     assert finding.time == pytest.approx(25, abs=0.2)
     assert (finding.earliest, finding.latest) == pytest.approx([22.53, 27.47], abs=0.4)
-    assert stated(finding, "(2) around #, at #; (3)") == pytest.approx([7, 16], abs=0.3)
+    assert stated(finding, "Lesser peaks: around #, at #; around 43") == pytest.approx(
+        [7, 16], abs=0.3
+    )
     # The average is 7.6, and the third peak's 5% point is 7.2.
     assert finding.text.endswith("at 10, unsure.")
-    assert not finding.weak and "elsewhere" not in finding.text
+    assert not finding.weak and "rival" not in finding.text
 
 
 def test_a_peak_on_a_map_states_the_circle_that_holds_it_nine_times_in_ten():
@@ -65,7 +67,7 @@ def test_a_peak_on_a_map_states_the_circle_that_holds_it_nine_times_in_ten():
     finding = found("ucb", Known(SQUARE, rate, 0.2, wanders=0.8), domain=SQUARE)
     assert (finding.lon, finding.lat) == pytest.approx((8, 13), abs=0.2)
     assert stated(finding, "within # of")[0] == pytest.approx(0.8 * stats.rayleigh.ppf(0.9), 0.2)
-    assert "elsewhere" not in finding.text
+    assert "rival" not in finding.text
 
 
 @pytest.mark.parametrize("peaks", [2, 6])
@@ -74,7 +76,9 @@ def test_equal_peaks_share_the_chance_of_being_highest(peaks):
         return 1 + 30 * sum(bump(2 * t, 10 + 16 * k) for k in range(peaks))
 
     finding = found("ucb", Known(LINE, rate, 0.2, apart=True))
-    assert stated(finding, "elsewhere is #%")[0] == pytest.approx(100 - 100 / peaks, abs=8)
+    assert stated(finding, "is the highest is #%")[0] == pytest.approx(100 / peaks, abs=4)
+    chances = [each.chance for each in finding.contenders]
+    assert chances == pytest.approx([1 / peaks] * min(peaks, 4), abs=0.04)
     assert finding.weak
 
 
@@ -84,7 +88,7 @@ def test_a_lower_peak_has_its_chance_of_being_highest_stated():
     )
     chance = stats.norm.cdf(np.log(25 / 30) / (0.2 * 2**0.5))
     finding = found("ucb", posterior)
-    assert stated(finding, "elsewhere is #%")[0] == pytest.approx(100 * chance, abs=7)
+    assert stated(finding, "Its rival is around # (#%)") == pytest.approx([29, 100 * chance], abs=4)
     assert finding.earliest < 5 and finding.latest > 29 and not finding.weak
 
 
@@ -94,7 +98,10 @@ def test_the_radius_takes_in_a_rival_that_may_be_higher(rival, radius):
         return 1 + 20 * bump(np.hypot(x - 5, y - 5), 0) + rival * bump(np.hypot(x - 17, y - 5), 0)
 
     finding = found("ucb", Known(SQUARE, rate, 0.2, apart=True), domain=SQUARE)
-    assert finding.radius == stated(finding, "within # of")[0] == pytest.approx(radius, abs=1)
+    assert finding.radius == pytest.approx(radius, abs=1)
+    # A circle that takes in a rival says little, so the text names the rival instead.
+    assert (f"within {finding.radius:g} of" in finding.text) == (rival == 10)
+    assert ("Its rival is near (17, 4.9)" in finding.text) == (rival == 17)
     assert not finding.weak
 
 

@@ -51,7 +51,8 @@ def test_a_burst_raises_later_windows_by_its_descendants_too(aftershocks):
 
 
 def test_a_burst_raises_nothing_where_events_do_not_excite(steady):
-    calm, after = study_after(steady), study_after(np.vstack([steady, BURST]))
+    model = Space(1) + Excitation()
+    calm, after = (study_after(each, model=model) for each in (steady, np.vstack([steady, BURST])))
     assert (expected(after) - expected(calm))[burst_tile(calm), 0] < 1.5
 
 
