@@ -19,6 +19,8 @@ class Report:
         header: The names of all the table's columns.
         columns: The columns that were used, by role: "time", and "lon" and "lat" or "x" and "y".
         filters: The conditions that the rows were kept by, in words.
+        times: Where there are filters, the times of the rows before them. Only a filter on time
+            itself narrows these.
     """
 
     rows: int = 0
@@ -28,6 +30,7 @@ class Report:
     header: tuple[str, ...] = ()
     columns: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     filters: tuple[str, ...] = ()
+    times: NDArray[np.float64] | None = field(default=None, repr=False, compare=False)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -62,6 +65,12 @@ class Events:
     def __len__(self) -> int:
         column = self.t if self.x is None else self.x
         return 0 if column is None else len(column)
+
+    @property
+    def record_times(self) -> NDArray[np.float64]:
+        """Those that show when records were kept. The years in which a filter finds none count."""
+        assert self.t is not None
+        return self.t if self.report.times is None else self.report.times
 
     def take(self, rows: NDArray[np.bool_] | NDArray[np.intp] | slice) -> "Events":
         """Those rows, with their attributes. The report told of the whole, so it is dropped."""

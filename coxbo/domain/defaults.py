@@ -59,10 +59,12 @@ def cut_around(
     period, remarks, x, y = None, Remarks(), events.x, events.y
     if events.t is not None:
         clock = Clock.of(events)
-        *ends, remarks = period_around(clock, events.t, start, end, keep_strays=keep_strays)
+        *ends, remarks = period_around(
+            clock, events.record_times, start, end, keep_strays=keep_strays, matching=events.t
+        )
         sizes = (window, stride) if "time" in axes else (None, None)
         period = Period.cut(clock, ends[0], ends[1], *sizes, spatial="space" in axes)
-        kept = (events.t >= period.start) & (events.t <= period.end - 1e-9 * _is_open(clock))
+        kept = _within(clock, events.t, period.start, period.end)
         if x is not None and y is not None and kept.any() and not kept.all():
             x, y = x[kept], y[kept]
     untiled = partition is None and ("space" in axes or area is not None)
@@ -82,8 +84,12 @@ def period_around(
     end: TimeLike | None = None,
     *,
     keep_strays: bool = False,
+    matching: Floats | None = None,
 ) -> tuple[float, float, Remarks]:
-    """The ends that are given, and for the others those of the bulk of the times between."""
+    """The ends that are given, and for the others those of the bulk of the times between.
+
+    Where a filter keeps only the `matching` times, the others are not counted as strays.
+    """
     low, high = (-np.inf if start is None else clock.read(start)), np.inf
     high = high if end is None else clock.read(end)
     first, last = extent_of(clock, t)
@@ -92,8 +98,9 @@ def period_around(
             f"The period holds none of the events, which run from {clock.span(first, last)}"
             ". Change its start or end."
         )
+    matching = t if matching is None else matching
     if low > first or high < last:
-        t = t[(t >= low) & (t <= high - 1e-9 * _is_open(clock))]
+        t, matching = (each[_within(clock, each, low, high)] for each in (t, matching))
     if not len(t):
         return max(low, first) if start is None else low, last if end is None else high, Remarks()
     bulk = bulk_of_times(t, clock.grain or 0)
@@ -101,7 +108,7 @@ def period_around(
     first, last = extent_of(clock, np.array(ends))
     low, high = (first if start is None else low), (last if end is None else high)
     remarks = Remarks()
-    if len(strays := t[(t < low) | (t > high - 1e-9 * _is_open(clock))]):
+    if len(strays := matching[~_within(clock, matching, low, high)]):
         farthest = strays[np.abs(strays - bulk[0]).argmax()]
         remarks = remarks.adding(
             f"The period, {clock.span(low, high)}, leaves out {counted(len(strays))} far from the "
@@ -118,9 +125,9 @@ def period_around(
     return low, high, remarks
 
 
-def _is_open(clock: Clock) -> bool:
+def _within(clock: Clock, t: Floats, start: float, end: float) -> Mask:
     """Only a plain number may fall on a period's very end."""
-    return clock.dated or clock.grain is not None
+    return (t >= start) & (t <= end - 1e-9 * (clock.dated or clock.grain is not None))
 
 
 def _unrecorded(clock: Clock, t: Floats, start: float | None, end: float | None) -> list[str]:

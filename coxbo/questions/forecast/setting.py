@@ -11,7 +11,7 @@ from coxbo.domain.clock import Clock, TimeLike
 from coxbo.domain.defaults import period_around
 from coxbo.domain.domain import Domain
 from coxbo.domain.partitions.partition import Partition
-from coxbo.domain.period import Period, extent_of
+from coxbo.domain.period import Period
 from coxbo.errors import InputError
 from coxbo.events import Events
 from coxbo.quantities import counted, positive
@@ -55,7 +55,7 @@ class Windows:
             )
         date, warnings = dataset.end if date is None else date, list[str]()
         if date is None:
-            date = period_around(clock, events.t, start, keep_strays=dataset.keep_strays)[1]
+            date = end_of_records(dataset, start)
             if later := int((events.t > date).sum()):
                 warnings.append(
                     f"The forecast starts where the bulk of the records ends, and leaves out "
@@ -65,10 +65,14 @@ class Windows:
         # A coarse time may lie anywhere in its grain, so one that the date cuts is left unknown.
         date = float(clock.grain_around(np.array([clock.read(date)]))[0][0])
         if length is None:
-            length = _default_length(clock, *_history(clock, events.t, date, start))
+            length = _default_length(clock, *_history(clock, events, date, start))
         # This refuses a length that the times cannot bear.
         Period.cut(clock, date, date + positive(length, "The window"), length, None, spatial=False)
         return cls(clock, date, float(length), tuple(warnings))
+
+    def moved(self, count: int) -> "Windows":
+        """With the date at the start of another window."""
+        return replace(self, date=float(self.edges(count, count)[0]))
 
     def edges(self, first: int, last: int) -> Floats:
         """Of the windows from `first` up to `last`, where window 0 starts at the date."""
@@ -89,7 +93,7 @@ class Windows:
 
     def usual_tests(self, events: Events, start: TimeLike | None) -> int:
         """As many windows as leave two thirds of the records to learn from, up to twenty."""
-        history = _history(self.clock, np.asarray(events.t), self.date, start)[0]
+        history = _history(self.clock, events, self.date, start)[0]
         return int(np.clip(history / self.length / 3, 1, _USUAL_TESTS))
 
     @property
@@ -98,6 +102,11 @@ class Windows:
         if self.clock.precision in ("week", "month", "year"):
             return counted(self._grains, self.clock.precision)
         return self.clock.duration(float(np.diff(self.edges(0, 1))[0]))
+
+    @property
+    def typed_length(self) -> float:
+        """As one would type it: 30 for a month. It gives the same windows."""
+        return self.length if self.clock.grain is None else round(self._grains * self.clock.grain)
 
     @property
     def _grains(self) -> int:
@@ -157,8 +166,9 @@ class Setting:
         outside = int((wanted & (events.t < windows.date)).sum()) - len(inside)
         if outside > known.remarks.strays:
             warnings += (f"Left out {counted(outside)} outside the area.",)
-        if start is None and dataset.keep_strays:
-            start = extent_of(clock, np.asarray(earlier.t))[0]
+        if start is None and (dataset.keep_strays or events.report.filters):
+            times = events.record_times[events.record_times < date]
+            start = period_around(clock, times, keep_strays=dataset.keep_strays)[0]
         return cls(windows, known.partition, start, model, *located(ahead, inside), warnings)
 
     def study(self, first: int, count: int) -> Study:
@@ -172,13 +182,23 @@ class Setting:
         return Past.among(domain, self.events, self.places, self.start)
 
 
-def _history(clock: Clock, times: Floats, date: float, start: TimeLike | None) -> tuple[float, int]:
-    """The length of the records before the date, and their number."""
+def end_of_records(dataset: Dataset, start: TimeLike | None = None) -> float:
+    if dataset.end is not None:
+        return dataset.end
+    clock, times = Clock.of(dataset.events), dataset.events.record_times
+    return period_around(clock, times, start, keep_strays=dataset.keep_strays)[1]
+
+
+def _history(
+    clock: Clock, events: Events, date: float, start: TimeLike | None
+) -> tuple[float, int]:
+    """The length of the records before the date, and the number of events in it."""
+    times, matching = events.record_times, np.asarray(events.t)
     times = times[(times < date) & (times >= (-np.inf if start is None else clock.read(start)))]
     if not len(times):
         return 1.0, 0
     first, last, _ = period_around(clock, times, start)
-    return min(last, date) - first, int((times >= first).sum())
+    return min(last, date) - first, int(((matching >= first) & (matching < date)).sum())
 
 
 def _default_length(clock: Clock, history: float, events: int) -> float:
