@@ -29,9 +29,14 @@ def pages_with(examples):
 
 
 @pages_with(lambda page: blocks(page, "python"))
-def test_python_examples_run(page, tmp_path, monkeypatch):
+def test_python_examples_print_and_save_what_they_say(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    exec(compile("\n".join(blocks(page, "python")), page.name, "exec"), {})
+    code, printed = "\n".join(blocks(page, "python")), []
+    exec(compile(code, page.name, "exec"), {"print": lambda *values: printed.append(values)})
+    assert len(printed) >= code.count("print(") and code.count("print(") + code.count("assert ")
+    assert not [each for values in printed for each in values if " object at 0x" in str(each)]
+    saved = re.findall(r'\.save\w*\("(.+?)"\)', code)
+    assert [name for name in saved if not (tmp_path / name).stat().st_size] == []
 
 
 @pages_with(command_lines)

@@ -129,6 +129,8 @@ def damaged(content, rng):
 
 
 def check(content, options):
+    """Returns the events, or None if the file is refused."""
+    events = None
     with suppress(InputError):
         events = read_events(io.BytesIO(content), **options)
         json.dumps(describe(events), allow_nan=False)
@@ -142,6 +144,7 @@ def check(content, options):
             assert len(set(regions.names)) == len(regions) and np.isfinite(regions.population).all()
         with suppress(InputError):
             assert read_area(io.BytesIO(content), Events(geographic=True)).is_valid
+    return events
 
 
 @pytest.mark.parametrize("kind", FILES)
@@ -155,12 +158,14 @@ def test_damaged_text(kind):
 def test_a_damaged_workbook():
     pd.DataFrame(ROWS, columns=["date", "time", "lon", "lat"]).to_excel(book := io.BytesIO())
     rng, whole = random.Random(0), zipfile.ZipFile(book)
+    assert len(check(book.getvalue(), {})) == len(ROWS)
     for _ in range(ROUNDS):
         with zipfile.ZipFile(copy := io.BytesIO(), "w") as archive:
             for name in whole.namelist():
                 content = whole.read(name)
                 archive.writestr(name, damaged(content, rng) if "sheet1" in name else content)
-        check(copy.getvalue(), {})
+        events = check(copy.getvalue(), {})
+        assert events is None or 0 < len(events) <= len(ROWS)
 
 
 @pytest.mark.parametrize("part", [".dbf", ".cpg"])
@@ -174,4 +179,8 @@ def test_a_damaged_shapefile(part, tmp_path, zipped):
     whole = path.read_bytes()
     for _ in range(ROUNDS):
         path.write_bytes(damaged(whole, rng))
-        check(zipped(tmp_path).getvalue(), {})
+        events = check(zipped(tmp_path).getvalue(), {})
+        # The shapes are in another part, so no damage here may move them.
+        assert events is None or set(events.x.round(1)) <= set(
+            shapely.get_x(shapely.centroid(shapes)).round(1)
+        )

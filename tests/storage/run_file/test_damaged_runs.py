@@ -27,7 +27,7 @@ from coxbo.storage.run_file.entries import Entries
 from coxbo.storage.run_file.loading import load_run
 from coxbo.storage.run_file.saving import run_bytes
 from coxbo.study.run import Run, domain_for
-from tests.simulated import searched, town, town_events
+from tests.simulated import searched, story, town, town_events
 
 pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")
 searching = settings(
@@ -70,15 +70,19 @@ def members(kind):
         return {name: file.read(name) for name in file.namelist()}
 
 
-def use(content):
-    """All that the app and the commands do with a file that they have opened."""
+def in_words(error):
+    return str(error).endswith(".") and len(str(error).split()) > 5
+
+
+def outcome(content):
+    """Does all that the app and the commands do with a file. Returns the run, or its refusal."""
     with suppress(InputError):
         Entries.of(io.BytesIO(content))
     try:
         run = load_run(io.BytesIO(content))
-    except InputError:
-        return
-    last = len(run.study.steps)
+    except InputError as error:
+        return error
+    last, opened = len(run.study.steps), run.copy()
     for action in (
         lambda: json.dumps(summarise(run), allow_nan=False),
         lambda: last in run.study.frames and json.dumps(scene_of(Shot(run, last)), allow_nan=False),
@@ -86,8 +90,22 @@ def use(content):
         lambda: run_bytes(run, complete=False),
         lambda: run.advance() if run.hidden else run.study.ask(),
     ):
-        with suppress(InputError):
+        try:
             action()
+        except InputError as error:
+            assert in_words(error)
+    return opened
+
+
+@cache
+def whole(kind):
+    return story(load_run(io.BytesIO(zipped(members(kind)))).study)
+
+
+def is_refused_or_whole(result, kind):
+    return (
+        in_words(result) if isinstance(result, InputError) else story(result.study) == whole(kind)
+    )
 
 
 def places(value, path=()):
@@ -107,7 +125,11 @@ def test_any_value_in_the_record(kind, random):
         parent = parent[key]
     parent[last] = value = random.choice(ODD_VALUES)
     print(path, last, ascii(value))
-    use(zipped(members(kind) | {"run.json": json.dumps(record).encode()}))
+    result = outcome(zipped(members(kind) | {"run.json": json.dumps(record).encode()}))
+    if isinstance(result, InputError) or (*path, last)[0] not in ("steps", "space", "time"):
+        assert is_refused_or_whole(result, kind)
+    else:
+        assert [s.found for s in result.study.steps] == [s["found"] for s in record["steps"]]
 
 
 @searching
@@ -118,7 +140,8 @@ def test_any_array(kind, random):
     name, change = random.choice(list(arrays)), random.choice(list(ARRAY_CHANGES))
     print(member, name, change)
     changed = packed(arrays | {name: ARRAY_CHANGES[change](arrays[name])})
-    use(zipped(members(kind) | {member: changed}))
+    result = outcome(zipped(members(kind) | {member: changed}))
+    assert is_refused_or_whole(result, kind)
 
 
 @searching
@@ -127,4 +150,4 @@ def test_any_byte(kind, random):
     content = bytearray(zipped(members(kind)))
     # Checksums guard the members, so aim at the zip's own directory, at its end.
     content[-random.randint(1, 500)] = random.randrange(256)
-    use(bytes(content))
+    assert is_refused_or_whole(outcome(bytes(content)), kind)
