@@ -15,7 +15,7 @@ from coxbo.fitting_events import fit
 from coxbo.questions.library import function_for
 from coxbo.questions.registry import QUESTIONS
 from coxbo.reading import read_events
-from surrogate.model.terms import Model
+from surrogate.model.model import Model
 from surrogate.posterior import Posterior
 
 __all__ = ["Domain", "Events", "InputError", "Model", "Posterior", "Study", "fit"]

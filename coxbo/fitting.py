@@ -13,7 +13,7 @@ from coxbo.errors import InputError
 from surrogate.arrays import Floats, Mask
 from surrogate.checks import as_bounds, as_boxes, as_points, inside
 from surrogate.grid import Grid
-from surrogate.model.terms import Model, Term, as_model
+from surrogate.model.model import Model, Term, as_model
 from surrogate.observations import Layer, Observation, Observations
 from surrogate.posterior import Posterior, Progress
 from surrogate.regions import Regions

@@ -13,7 +13,7 @@ from surrogate.arrays import Floats
 from surrogate.checks import as_boxes, as_points, masked_points
 from surrogate.clusters.bursts import Bursts
 from surrogate.errors import InputError
-from surrogate.model.summary import Summary
+from surrogate.model.model import Summary
 from surrogate.regimes import Surprise
 from surrogate.regions import Regions
 

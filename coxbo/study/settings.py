@@ -9,7 +9,7 @@ from acquisitions.registry import PARAMETERS, RULES
 from acquisitions.rule import Rule
 from coxbo.domain.domain import Domain
 from coxbo.errors import InputError
-from surrogate.model.terms import Model, as_model
+from surrogate.model.model import Model, as_model
 from surrogate.parameters import Parameter
 from surrogate.registry import check_options
 

@@ -45,8 +45,8 @@ from coxbo.study.randomness import Purpose, generator
 from coxbo.study.settings import Costs, Settings, Strategy
 from coxbo.study.telling import Look
 from surrogate.arrays import Floats
-from surrogate.model.summary import Summary
-from surrogate.model.terms import Excitation, Model, Term, as_model
+from surrogate.model.model import Model, Summary, Term, as_model
+from surrogate.model.terms import Excitation
 from surrogate.posterior import Posterior, Progress
 from surrogate.registry import history_function
 

@@ -19,7 +19,9 @@ from surrogate.ahead.posterior import AheadPosterior
 from surrogate.arrays import Floats, Indices
 from surrogate.atlas import Atlas
 from surrogate.laplace.fit import Known, fit_laplace
-from surrogate.model.terms import Districts, Drift, Model, Process, Space, Trend
+from surrogate.model.model import Model
+from surrogate.model.process import Process
+from surrogate.model.terms import Districts, Drift, Space, Trend
 from surrogate.observations import Observation, Observations
 from surrogate.posterior import Posterior, Progress
 from surrogate.regions import Crossed, Prisms, Regions
@@ -75,7 +77,7 @@ def fit_ahead(
         known=Known(first.bursts, base_rate=float(np.exp(-variance / 2)), level_sd=level**0.5),
     )
     assert departures.summary is not None
-    added = [t for t in terms if t not in learned.model and not isinstance(t, Districts)]
+    added = [term for term in terms if term not in learned.model and not term.single]
     summary = replace(
         learned.usual.summary,
         model=Model(*learned.model, *added),
@@ -107,7 +109,7 @@ def _departures(
 ) -> list[Process | Districts]:
     """Terms as large as the errors that forecasts of the history's own windows made."""
     if model is not None:
-        return [*model.having(Trend), *model.having(Drift)]
+        return [term for term in model.having(Process) if term.passing]
     first, step = expectation.learned.at(1).errors, expectation.learned.step
     overall = max(first.overall, _LEAST_OVERALL)
     duration = max(step, expectation.horizon / 10)

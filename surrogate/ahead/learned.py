@@ -16,7 +16,8 @@ from surrogate.ahead.usual import Usual, in_real_time
 from surrogate.arrays import Floats
 from surrogate.clusters.bursts import Bursts
 from surrogate.model.defaults import default_model
-from surrogate.model.terms import Clusters, Drift, Excitation, Model, Steps, Trend
+from surrogate.model.model import Model
+from surrogate.model.terms import Clusters, Excitation, Steps
 from surrogate.observations import History, Observations
 from surrogate.posterior import Progress
 
@@ -76,9 +77,7 @@ class Learned:
                 return earlier
         watched, length = in_real_time(observations, history), history.end - history.start
         if model is None:
-            lasting = (
-                t for t in default_model(watched) if not isinstance(t, Trend | Drift | Steps)
-            )
+            lasting = (term for term in default_model(watched) if not term.passing)
             model = Model(*lasting, Steps(), Excitation())
         bursts = Bursts.among(watched) if model.having(Clusters) else Bursts.none(watched)
         ladder = Ladder.over(watched.space_bounds, history.area)

@@ -9,7 +9,7 @@ from scipy.special import ndtri
 
 from surrogate.ahead.expectation import Expectation, Surplus
 from surrogate.arrays import Floats, Indices
-from surrogate.model.summary import Summary
+from surrogate.model.model import Summary
 from surrogate.posterior import Posterior
 from surrogate.regions import Regions
 

@@ -16,19 +16,12 @@ from surrogate.grid import Grid, integration_of
 from surrogate.laplace import cycles
 from surrogate.laplace.fit import Known, fit_laplace
 from surrogate.laplace.layout import TimeGrid
-from surrogate.model.summary import Summary
+from surrogate.model.model import Model, Summary, Term
+from surrogate.model.process import Process
 from surrogate.model.terms import (
     YEAR,
-    Centrality,
-    Clusters,
-    Covariate,
     Cycle,
     Districts,
-    Exposure,
-    Model,
-    Season,
-    Space,
-    Term,
 )
 from surrogate.observations import History, Observation, Observations
 from surrogate.regions import Crossed
@@ -69,10 +62,8 @@ class Usual:
     ) -> "Usual":
         """`grids` are the fine one and the coarse one, and `cover` is the area at the former."""
         period, (fine, coarse) = _long_period(model, history), grids
-        repeating: list[Cycle | Season] = [*model.having(Cycle), *model.having(Season)]
-        yearly = [term for term in repeating if term.period == period]
-        of_places = Space | Districts | Exposure | Covariate | Centrality | Clusters
-        lasting = [term for term in model if isinstance(term, of_places)]
+        yearly = [term for term in model.having(Process) if period and term.turn == period]
+        lasting = [term for term in model if not (term.in_time or term.passing)]
         watched, trust = in_real_time(observations, history), 1 / (1 + bursts.companions[0])
         others = [term for term in model.having(Cycle) if term not in yearly]
         quick = tuple(cycles.fit_cycle(term, watched, trust) for term in others)
@@ -141,7 +132,7 @@ def in_real_time(observations: Observations, history: History) -> Watched:
 
 def _long_period(model: Model, history: History) -> float | None:
     """That of the seasons, if the history covers one."""
-    periods = [term.period for term in model.having(Season)]
+    periods = [term.turn for term in model.having(Process) if term.turn and term.in_space]
     periods += [YEAR] * any(term.period == YEAR for term in model.having(Cycle))
     return next((each for each in periods if each <= history.end - history.start), None)
 

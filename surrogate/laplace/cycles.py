@@ -10,7 +10,7 @@ from functools import partial
 import numpy as np
 
 from surrogate.arrays import Floats
-from surrogate.laplace.prior import harmonics
+from surrogate.model.process import harmonics
 from surrogate.model.terms import Cycle
 from surrogate.watched import Watch, Watched
 

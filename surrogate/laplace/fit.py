@@ -23,22 +23,14 @@ from surrogate.laplace.prior import FIXED_SD, Prior
 from surrogate.laplace.solving.inference import Gaussian, State, infer
 from surrogate.laplace.steps import fit_steps
 from surrogate.model.defaults import default_model
-from surrogate.model.summary import Coefficient, Summary
+from surrogate.model.model import Coefficient, Model, Summary, Term
 from surrogate.model.terms import (
     Centrality,
     Clusters,
     Covariate,
-    Cycle,
     Districts,
-    Drift,
     Excitation,
-    Exposure,
-    Model,
-    Season,
-    Space,
     Steps,
-    Term,
-    Trend,
 )
 from surrogate.observations import Observations
 from surrogate.posterior import Diagnostics, Posterior, Progress
@@ -178,22 +170,21 @@ def _time_axis(observations: Observations, model: Model | None) -> int | None:
         return 0 if observations.dimension == 1 else observations.time_axis
     if model is None:
         return None if observations.covariates or observations.exposure else 0
-    of_places = Space | Covariate | Exposure | Centrality
-    return None if any(isinstance(term, of_places) for term in model) else 0
+    return None if any(term.in_space and not term.in_time for term in model) else 0
 
 
 def _checked(model: Model, watched: Watched) -> Model:
+    if model.having(Excitation):
+        raise InputError(
+            "Excitation() is learned from a history, and there is none. Give the earlier "
+            "events to Study.add_history, or leave the term out."
+        )
+    if model.having(Steps) and watched.time_axis not in (None, len(watched.space_axes)):
+        raise InputError("Steps() needs time to be the last axis. Put it there.")
     for term in model:
-        if isinstance(term, Steps) and watched.time_axis not in (None, len(watched.space_axes)):
-            raise InputError("Steps() needs time to be the last axis. Put it there.")
-        if isinstance(term, Excitation):
-            raise InputError(
-                "Excitation() is learned from a history, and there is none. Give the earlier "
-                "events to Study.add_history, or leave the term out."
-            )
-        if isinstance(term, Trend | Cycle | Season | Drift | Steps) and watched.time_axis is None:
+        if term.in_time and watched.time_axis is None:
             raise InputError(f"{term!r} needs a time axis, and there is none. Leave it out.")
-        if not (watched.space_axes or isinstance(term, Trend | Cycle | Clusters | Steps)):
+        if term.in_space and not watched.space_axes:
             raise InputError(f"{term!r} needs places, and there are only times. Leave it out.")
     return model
 

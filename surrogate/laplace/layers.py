@@ -11,7 +11,8 @@ from surrogate.atlas import Atlas
 from surrogate.errors import InputError
 from surrogate.grid import Grid, integration_of
 from surrogate.laplace.layout import Layout
-from surrogate.model.terms import Centrality, Covariate, Districts, Exposure, Model
+from surrogate.model.model import Model
+from surrogate.model.terms import Centrality, Covariate, Districts, Exposure
 from surrogate.observations import Layer
 from surrogate.watched import Watched
 

@@ -10,29 +10,18 @@ from scipy.sparse import csr_array
 from surrogate.arrays import Floats, Indices
 from surrogate.errors import InputError
 from surrogate.grid import Grid
-from surrogate.model.terms import (
-    Clusters,
-    Covariate,
-    Cycle,
-    Drift,
-    Exposure,
-    Length,
-    Model,
-    Season,
-    Space,
-    Term,
-    Trend,
-)
+from surrogate.model.model import Model
+from surrogate.model.process import Process, lengths_in
+from surrogate.model.terms import Clusters, Covariate, Cycle
 from surrogate.regions import expand
 from surrogate.watched import Watched
 
 _SITES_PER_LENGTH = 2.0
-_STEPS_PER_DURATION = 2.0
 # For 1, 2 and 3 axes of space: the cells along the longest, at least and at most.
 _CELLS = {1: (128, 2048), 2: (24, 128), 3: (12, 24)}
 _MOST_FINE_CELLS = {1: 4096, 2: 640, 3: 64}
-_NODES_PER_CYCLE = 16
 _MOST_STEPS = 640
+_FEWEST_PER_TURN, _MOST_SEASONAL = 9, 2000
 _MOST_STEPS_OUTSIDE = 200
 
 
@@ -119,31 +108,20 @@ def paired(places: csr_array, spans: csr_array) -> csr_array:
     return csr_array((places.data[site] * spans.data[time], nodes, starts), shape)
 
 
-def lengths_in(watched: Watched, term: Term, length: Length) -> Floats:
-    """(axes of space,): how many of the lengths fit along each."""
-    if isinstance(length, tuple) and len(length) != len(watched.sides):
-        raise InputError(
-            f"{term!r} needs one length, or one for each of {len(watched.sides)} axes."
-        )
-    return np.asarray(watched.sides / np.array(length))
-
-
 def _site_shape(model: Model, watched: Watched) -> tuple[int, ...]:
     if not (d := len(watched.space_axes)):
         return ()
     (fewest, most), sides = _CELLS[d], watched.sides
     wanted = [np.zeros(d)]
-    for term in model:
-        if isinstance(term, Space | Season | Drift):
-            wanted.append(
-                (5 if d == 1 else _SITES_PER_LENGTH) * lengths_in(watched, term, term.length)
+    for term in (each for each in model.having(Process) if each.in_space):
+        lengths = term.lengths_along(watched.extent)
+        wanted.append((5 if d == 1 else _SITES_PER_LENGTH) * lengths)
+        if wanted[-1].max() > most * 1.001:
+            least = float(np.max(sides / lengths) * wanted[-1].max() / most)
+            raise InputError(
+                f"{term!r} is too fine for an area this large. Use a length of {least:.3g} or "
+                "more, and Clusters for finer detail."
             )
-            if wanted[-1].max() > most * 1.001:
-                least = float(np.max(term.length) * wanted[-1].max() / most)
-                raise InputError(
-                    f"{term!r} is too fine for an area this large. Use a length of {least:.3g} or "
-                    "more, and Clusters for finer detail."
-                )
     cells = np.max(wanted, axis=0)
     if model.having(Covariate) and len(wanted) == 1 and watched.time_axis is None:
         # With so few features, the sites can follow every turn of a covariate.
@@ -157,9 +135,10 @@ def _fine_grid(model: Model, watched: Watched, sites: Grid) -> Grid:
         return sites
     cells = np.array(sites.shape) - 1
     wanted = [
-        (lengths_in(watched, each, each.length) / cells).min() for each in model.having(Clusters)
+        (lengths_in(watched.sides, each, each.length) / cells).min()
+        for each in model.having(Clusters)
     ]
-    if any(isinstance(term, Exposure | Covariate) for term in model):
+    if any(term.sharp for term in model):
         wanted.append(_MOST_FINE_CELLS[len(cells)] / 3 / cells.max())
     doublings = round(log2(max([1.0, *wanted])))
     while doublings and cells.max() * 2**doublings > _MOST_FINE_CELLS[len(cells)]:
@@ -171,27 +150,26 @@ def _time_grid(model: Model, watched: Watched) -> tuple[TimeGrid, tuple[Cycle, .
     """Even steps through the time watched, which go on, and in the end widen, to the bounds."""
     duration, on_line = watched.duration, not watched.space_axes
     most = _MOST_STEPS * (4 if on_line else 1)
-    steps = []
-    for term in model:
-        if isinstance(term, Trend | Drift):
-            steps.append(_STEPS_PER_DURATION * (2.56 if on_line else 1) * duration / term.duration)
-        elif isinstance(term, Season):
-            steps.append(_NODES_PER_CYCLE * duration / term.period)
-        else:
-            continue
-        if steps[-1] > 2 * most:
-            raise InputError(f"{term!r} is too quick for a record this long. Make it slower.")
     # A cycle that comes round only a few times cannot be told from the trend, so joins the field.
     # So does one that a season shares, since the nodes follow that already.
-    cycles = model.having(Cycle)
-    seasons = {each.period for each in model.having(Season)}
-    slow = [each for each in cycles if duration < 8 * each.period or each.period in seasons]
-    steps += [max(_NODES_PER_CYCLE, 4 * each.harmonics) * duration / each.period for each in slow]
-    quick = tuple(each for each in cycles if each not in slow)
+    timed = [term for term in model.having(Process) if term.in_time]
+    seasons = {term.turn for term in timed if term.in_space}
+    quick = tuple(
+        each
+        for each in model.having(Cycle)
+        if duration >= 8 * each.period and each.period not in seasons
+    )
+    steps = {term: term.time_nodes(watched.extent) for term in timed if term not in quick}
+    for term, wanted in steps.items():
+        if term.turn:
+            # With fewer nodes, a long record would blur its seasons.
+            most = max(most, min(ceil(_FEWEST_PER_TURN * duration / term.turn), _MOST_SEASONAL))
+        if wanted > 2 * most and (term.in_space or not term.turn):
+            raise InputError(f"{term!r} is too quick for a record this long. Make it slower.")
     if not steps:
         return TimeGrid(np.zeros(1)), quick
     (first, last), (start, end) = watched.time_bounds, watched.hull
-    count = min(max(ceil(max(steps) - 1e-6), 256 if on_line else 16), most)
+    count = min(max(ceil(max(steps.values()) - 1e-6), 256 if on_line else 16), most)
     step = (end - start) / count
     before, after = (_outside(reach, step) for reach in (start - first, last - end))
     nodes = [start - before[::-1], np.linspace(start, end, count + 1), end + after]

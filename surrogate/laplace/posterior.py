@@ -20,7 +20,7 @@ from surrogate.laplace.layout import paired
 from surrogate.laplace.located import Located
 from surrogate.laplace.pieces import Pieces, owners, regrouped, scaled
 from surrogate.laplace.steps import Paths
-from surrogate.model.summary import Summary
+from surrogate.model.model import Summary
 from surrogate.posterior import Diagnostics, Posterior
 from surrogate.regions import Prisms, Regions
 from surrogate.watched import Watched

@@ -3,7 +3,6 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
-from math import ceil
 
 import numpy as np
 
@@ -11,19 +10,15 @@ from surrogate.arrays import Floats, Indices
 from surrogate.errors import InputError
 from surrogate.laplace.features import Block, Features
 from surrogate.laplace.layers import Layers
-from surrogate.laplace.layout import Layout, lengths_in
-from surrogate.model.nystrom import features_at, product_features
-from surrogate.model.terms import Cycle, Drift, Model, Process, Season, Space, Trend
+from surrogate.laplace.layout import Layout
+from surrogate.model.model import Model
+from surrogate.model.process import Process
 from surrogate.watched import Watched
 
 # Of the level, and of the coefficient of a covariate that is scaled to a deviation of 1.
 FIXED_SD = 2.0
 # The slope of the centrality, as it is in whole records of cities and countries.
 _SLOPE, _SLOPE_SD = 0.5, 0.3
-# Eigenfunctions kept for each length scale that fits along an axis, and along a line.
-_DETAIL, _LINE_DETAIL = 0.8, 1.0
-# A term's features reach this many of its durations beyond the time watched, and are then held.
-_MARGIN = 2.0
 _MOST_FEATURES = 4000
 
 
@@ -49,22 +44,17 @@ class Prior:
         cls, model: Model, watched: Watched, layout: Layout, kernel: str, layers: Layers
     ) -> "Prior":
         terms = [term for term in model.having(Process) if term not in layout.quick]
-        terms.sort(
-            key=lambda term: isinstance(term, Trend | Cycle) + 2 * isinstance(term, Drift | Season)
-        )
+        terms.sort(key=lambda term: term.in_time * (1 + term.in_space))
+        extent = replace(watched.extent, kernel=kernel)
+        moments = (layout.times.nodes - watched.hull[0]) * watched.time_scale
         sites, times = np.ones((layout.sites.size, 1)), np.ones((len(layout.times), 1))
         known, central = np.hstack([sites, layers.covariates]), None
         if layers.centrality is not None:
             known, central = np.column_stack([known, layers.centrality]), known.shape[1]
         blocks = [Block(known, times)]
         for term in terms:
-            over_space = isinstance(term, Space | Season | Drift)
-            blocks.append(
-                Block(
-                    _in_space(term, watched, layout, kernel) if over_space else sites,
-                    times if isinstance(term, Space) else _in_time(term, watched, layout, kernel),
-                )
-            )
+            space, time = term.features(extent, layout.sites.shape, moments)
+            blocks.append(Block(sites if space is None else space, times if time is None else time))
         if sum(map(len, blocks)) > _MOST_FEATURES:
             largest = terms[int(np.argmax([len(each) for each in blocks[1:]]))]
             raise InputError(f"The model is too detailed to fit. Make {largest!r} coarser.")
@@ -98,40 +88,6 @@ class Prior:
     def means(self) -> Floats:
         """(p,)."""
         return np.asarray(_SLOPE * (np.arange(self.features.count) == self.central))
-
-
-def harmonics(phases: Floats, count: int) -> Floats:
-    """(m, 2 · count): the features of a cycle of variance 1, at phases in turns."""
-    orders = np.arange(1, count + 1)
-    weights = np.tile(1 / orders, 2) / np.linalg.norm(1 / orders)
-    angles = 2 * np.pi * np.outer(phases, orders)
-    return np.asarray(np.hstack([np.cos(angles), np.sin(angles)]) * weights)
-
-
-def _in_space(term: Process, watched: Watched, layout: Layout, kernel: str) -> Floats:
-    assert isinstance(term, Space | Season | Drift)
-    widths = np.round(lengths_in(watched, term, term.length), 6)
-    detail = _LINE_DETAIL if len(widths) == 1 else _DETAIL
-    return product_features(
-        [
-            features_at(kernel, np.linspace(0, width, count), width, detail)
-            for width, count in zip(widths.tolist(), layout.sites.shape, strict=True)
-        ]
-    )
-
-
-def _in_time(term: Process, watched: Watched, layout: Layout, kernel: str) -> Floats:
-    times = (layout.times.nodes - watched.hull[0]) * watched.time_scale
-    if isinstance(term, Cycle | Season):
-        return harmonics(times / term.period, term.harmonics)
-    assert isinstance(term, Trend | Drift)
-    times /= term.duration
-    first = max(times[0], -_MARGIN)
-    last = min(times[-1], watched.duration / term.duration + _MARGIN)
-    # Few different widths occur, so their eigenfunctions are soon all at hand.
-    width = ceil(4 * (last - first) - 1e-6) / 4
-    detail = _DETAIL if watched.space_axes else _LINE_DETAIL
-    return features_at(kernel, times - first, width, detail)
 
 
 def _joined(blocks: list[Block], sites: Floats, times: Floats) -> list[Block]:

@@ -5,6 +5,7 @@ Durations come from the time that was watched, so asking about a later date chan
 
 from collections.abc import Iterator
 
+from surrogate.model.model import Length, Model, Term
 from surrogate.model.periods import strongest_period
 from surrogate.model.terms import (
     DAY,
@@ -17,12 +18,9 @@ from surrogate.model.terms import (
     Districts,
     Drift,
     Exposure,
-    Length,
-    Model,
     Season,
     Space,
     Steps,
-    Term,
     Trend,
 )
 from surrogate.watched import Watched
@@ -45,8 +43,8 @@ _MANY = 2000
 _SOME = 40
 # Quicker changes than this, in days, are left to the bursts.
 _QUICKEST = 14
-# A season needs nodes in every year: at most this many years, while most of the map is hidden.
-_MOST_SEASONS = 8
+# A season needs nodes in every year: at most this many years for a search, and for a rich map.
+_MOST_SEASONS = (8, 240)
 
 
 def default_model(watched: Watched) -> Model:
@@ -107,7 +105,7 @@ def _changes(watched: Watched) -> Iterator[Term]:
         if share * duration >= (_QUICKEST if watched.units.dated else 0.02 * duration):
             yield Trend(share * duration, size=0.1)
     yield Drift(_length(watched, 0.16), 0.2 * duration, size=0.4)
-    if _shows(watched, YEAR, 2) and (rich or (many and duration <= _MOST_SEASONS * YEAR)):
+    if _shows(watched, YEAR, 2) and (rich or many) and duration <= _MOST_SEASONS[rich] * YEAR:
         yield Season(_length(watched, 0.12), size=0.2, firmness=_LOOSE)
 
 

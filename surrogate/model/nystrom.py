@@ -8,24 +8,24 @@ import numpy as np
 from scipy.linalg import eigh
 
 from surrogate.arrays import Floats, Indices
-from surrogate.model.kernels import KERNELS
+from surrogate.model.kernels import Kernel, correlation
 
 
 @lru_cache(maxsize=64)
-def axis_features(kernel: str, nodes: int, length: float, rank: int) -> Floats:
+def axis_features(kernel: Kernel, nodes: int, length: float, rank: int) -> Floats:
     """(nodes, rank): φ(x) = Λ^(−1/2) Uᵀ k(grid, x) at the nodes of [0, 1], where K = UΛUᵀ.
 
     At the nodes that is UΛ^(1/2). Columns come in order of falling eigenvalue.
     """
     grid = np.linspace(0, 1, nodes)
-    gram = KERNELS[kernel](np.abs(grid[:, None] - grid) / length)
+    gram = correlation(kernel)(np.abs(grid[:, None] - grid) / length)
     values, vectors = eigh(gram, subset_by_index=(nodes - rank, nodes - 1))
     # A fixed sign makes seeded draws the same with any LAPACK.
     vectors *= np.where(vectors[0] < 0, -1, 1)
     return np.ascontiguousarray((vectors * np.sqrt(np.maximum(values, 0)))[:, ::-1])
 
 
-def features_at(kernel: str, x: Floats, width: float, detail: float) -> Floats:
+def features_at(kernel: Kernel, x: Floats, width: float, detail: float) -> Floats:
     """(m, rank): the features of [0, width] at x, both in length scales. Beyond it they are held.
 
     `detail` is the number of eigenfunctions kept for each length scale.
@@ -38,7 +38,7 @@ def features_at(kernel: str, x: Floats, width: float, detail: float) -> Floats:
     apart = np.abs(np.clip(x, 0, width)[:, None] - np.linspace(0, width, nodes))
     values = (table**2).sum(axis=0)
     kept = values > 1e-10 * values[0]
-    return np.asarray(KERNELS[kernel](apart) @ (table[:, kept] / values[kept]))
+    return np.asarray(correlation(kernel)(apart) @ (table[:, kept] / values[kept]))
 
 
 def product_features(tables: Sequence[Floats]) -> Floats:

@@ -1,4 +1,4 @@
-"""The terms of the rate, and the model as their sum.
+"""The terms of the rate.
 
     λ(x, t) = exposure(x) · clusters(x) · κ(level + space + trend + cycles + season + drift + βᵀz)
               + excitation by earlier events
@@ -6,114 +6,114 @@
 Lengths and durations are in km and days, or in the data's own units.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import KW_ONLY, asdict, dataclass, fields
-from math import inf
-from numbers import Real
-from typing import Any, TypeVar
+from dataclasses import KW_ONLY, dataclass
 
-from surrogate.errors import InputError
+from surrogate.arrays import Floats
+from surrogate.model.model import Length, Summary, Term
+from surrogate.model.process import (
+    NODES_PER_CYCLE,
+    Extent,
+    Features,
+    Process,
+    harmonics,
+    lengths_in,
+    nodes_for,
+)
 
 DAY, WEEK, YEAR = 1.0, 7.0, 365.2425
-
-# One length for all the axes of space, or one for each.
-Length = float | tuple[float, ...]
-_Kind = TypeVar("_Kind", bound="Term")
-
-
-@dataclass(frozen=True, repr=False)
-class Term:
-    """A part of the model. Terms add up to a `Model`."""
-
-    def __post_init__(self) -> None:
-        for field in fields(self):
-            object.__setattr__(self, field.name, self._checked(field.name, field.type))
-
-    def __add__(self, other: "Term | Model") -> "Model":
-        return Model(self) + other
-
-    def __repr__(self) -> str:
-        return self.written(prior=True)
-
-    def written(self, *, prior: bool) -> str:
-        """As the code that makes it, with or without what is assumed of its size."""
-        given = (
-            f"{field.name}={_short(getattr(self, field.name))}"
-            for field in sorted(fields(self), key=lambda field: field.kw_only is True)
-            if getattr(self, field.name) != field.default and (prior or not field.kw_only)
-        )
-        return f"{type(self).__name__}({', '.join(given)})"
-
-    def _checked(self, name: str, kind: object) -> object:
-        value, label = getattr(self, name), f"{type(self).__name__}'s {name}"
-        if kind is str:
-            if not isinstance(value, str):
-                raise InputError(f"{label} must be text, but is {value!r}.")
-            return value
-        several = kind is Length and isinstance(value, list | tuple)
-        highest = {"chance": 1, "harmonics": 24, "size": 10, "firmness": 1e6}.get(name, inf)
-        for number in value if several else [value]:
-            if not (isinstance(number, Real) and 0 < float(number) < inf and number <= highest):
-                limit = "" if highest == inf else f" and at most {highest}"
-                raise InputError(f"{label} must be a number above 0{limit}, but is {value!r}.")
-        if kind is int:
-            return max(round(value), 1)
-        return tuple(map(float, value)) if several else float(value)
-
-
-@dataclass(frozen=True, repr=False)
-class Process(Term):
-    """A Gaussian process whose size, its standard deviation, is learned and may vanish.
-
-    Attributes:
-        size: The likeliest size before any data.
-        firmness: The shape of the Gamma prior on the size.
-        chance: That the term is present at all. It counts only on a single axis.
-    """
-
-    _: KW_ONLY
-    size: float = 0.5
-    firmness: float = 2.0
-    chance: float = 1.0
 
 
 @dataclass(frozen=True, repr=False)
 class Space(Process):
     """Lasting differences between places that lie about `length` apart."""
 
+    in_space = True
+
     length: Length
+
+    def features(self, extent: Extent, shape: tuple[int, ...], times: Floats) -> Features:
+        return self._map(extent, shape), None
+
+    def lengths_along(self, extent: Extent) -> Floats:
+        return lengths_in(extent.sides, self, self.length)
 
 
 @dataclass(frozen=True, repr=False)
 class Trend(Process):
     """Changes everywhere at once, over about `duration`."""
 
+    in_time = passing = True
+
     duration: float
+
+    def features(self, extent: Extent, shape: tuple[int, ...], times: Floats) -> Features:
+        return None, self._wandering(extent, times, self.duration)
+
+    def time_nodes(self, extent: Extent) -> float:
+        return nodes_for(extent, self.duration)
 
 
 @dataclass(frozen=True, repr=False)
 class Cycle(Process):
     """A pattern that repeats everywhere each `period`. More `harmonics` let it turn sharply."""
 
+    in_time = True
+
     period: float
     harmonics: int = 4
+
+    def features(self, extent: Extent, shape: tuple[int, ...], times: Floats) -> Features:
+        return None, harmonics(times / self.period, self.harmonics)
+
+    def time_nodes(self, extent: Extent) -> float:
+        return max(NODES_PER_CYCLE, 4 * self.harmonics) * extent.duration / self.period
+
+    @property
+    def turn(self) -> float:
+        return self.period
 
 
 @dataclass(frozen=True, repr=False)
 class Season(Process):
     """A cycle that differs between places about `length` apart."""
 
+    in_space = in_time = True
+
     length: Length
     period: float = YEAR
     harmonics: int = 2
+
+    def features(self, extent: Extent, shape: tuple[int, ...], times: Floats) -> Features:
+        return self._map(extent, shape), harmonics(times / self.period, self.harmonics)
+
+    def lengths_along(self, extent: Extent) -> Floats:
+        return lengths_in(extent.sides, self, self.length)
+
+    def time_nodes(self, extent: Extent) -> float:
+        return NODES_PER_CYCLE * extent.duration / self.period
+
+    @property
+    def turn(self) -> float:
+        return self.period
 
 
 @dataclass(frozen=True, repr=False)
 class Drift(Process):
     """Changes of the map itself, over about `length` and `duration`."""
 
+    in_space = in_time = passing = True
+
     length: Length
     duration: float
+
+    def features(self, extent: Extent, shape: tuple[int, ...], times: Floats) -> Features:
+        return self._map(extent, shape), self._wandering(extent, times, self.duration)
+
+    def lengths_along(self, extent: Extent) -> Floats:
+        return lengths_in(extent.sides, self, self.length)
+
+    def time_nodes(self, extent: Extent) -> float:
+        return nodes_for(extent, self.duration)
 
 
 @dataclass(frozen=True, repr=False)
@@ -124,6 +124,8 @@ class Districts(Term):
         size, firmness: As for the smooth terms.
     """
 
+    in_space = True
+
     _: KW_ONLY
     size: float = 0.5
     firmness: float = 2.0
@@ -133,17 +135,28 @@ class Districts(Term):
 class Exposure(Term):
     """The rate is in proportion to a known density, such as that of the population."""
 
+    in_space = sharp = True
+
 
 @dataclass(frozen=True, repr=False)
 class Covariate(Term):
     """A known quantity that varies over space, with a coefficient to be learned."""
 
+    in_space = sharp = True
+    single = False
+
     name: str
+
+    def learned(self, summary: Summary) -> str:
+        found = summary.coefficients[self.name]
+        return f"coefficient {found.value:.3g} (90%: {found.low:.3g} to {found.high:.3g})"
 
 
 @dataclass(frozen=True, repr=False)
 class Centrality(Term):
     """The middle of the area is expected to be busier than its rim, by a slope that is learned."""
+
+    in_space = True
 
 
 @dataclass(frozen=True, repr=False)
@@ -152,95 +165,20 @@ class Clusters(Term):
 
     length: Length = 1.0
 
+    def learned(self, summary: Summary) -> str:
+        bursts = f", {summary.companions:.1f} companions in a burst" * (summary.companions >= 0.05)
+        return super().learned(summary) + bursts
+
 
 @dataclass(frozen=True, repr=False)
 class Steps(Term):
     """At any moment the rate may jump to a new level, everywhere or in one region."""
+
+    in_time = passing = True
 
 
 @dataclass(frozen=True, repr=False)
 class Excitation(Term):
     """Each event makes others near it likelier, for a time. It is learned from a history."""
 
-
-_KINDS = {
-    kind.__name__: kind
-    for kind in (
-        Space,
-        Trend,
-        Cycle,
-        Season,
-        Drift,
-        Districts,
-        Exposure,
-        Covariate,
-        Centrality,
-        Clusters,
-        Steps,
-        Excitation,
-    )
-}
-
-
-@dataclass(frozen=True, init=False, repr=False)
-class Model:
-    """A level plus these terms. With none, the rate is constant."""
-
-    terms: tuple[Term, ...]
-
-    def __init__(self, *terms: Term) -> None:
-        for term in terms:
-            if type(term) not in _KINDS.values():
-                raise InputError(f"{term!r} is not a term. Choose from: {', '.join(_KINDS)}.")
-        once = [term if isinstance(term, Process | Covariate) else type(term) for term in terms]
-        for term, key in zip(terms, once, strict=True):
-            if once.count(key) > 1:
-                raise InputError(f"The model has {term!r} twice. Leave one out.")
-        object.__setattr__(self, "terms", terms)
-
-    def __add__(self, other: "Term | Model") -> "Model":
-        return Model(*self, *(other if isinstance(other, Model) else [other]))
-
-    def __iter__(self) -> Iterator[Term]:
-        return iter(self.terms)
-
-    def __repr__(self) -> str:
-        return " + ".join(map(repr, self)) if len(self.terms) > 1 else f"Model({_joined(self)})"
-
-    # What follows serves the surrogates and the run file, and is not public.
-
-    def having(self, kind: type[_Kind]) -> list[_Kind]:
-        return [term for term in self if isinstance(term, kind)]
-
-    def to_json(self) -> list[dict[str, Any]]:
-        return [{"term": type(term).__name__, **asdict(term)} for term in self]
-
-    @classmethod
-    def from_json(cls, terms: Sequence[Mapping[str, Any]]) -> "Model":
-        try:
-            return cls(
-                *(
-                    _KINDS[each["term"]](**{key: each[key] for key in each if key != "term"})
-                    for each in terms
-                )
-            )
-        except (KeyError, TypeError):
-            raise InputError("The model has a term that this release does not know.") from None
-
-
-def as_model(given: object) -> Model:
-    if isinstance(given, Model):
-        return given
-    if isinstance(given, Term):
-        return Model(given)
-    raise InputError(f"model must be a sum of coxbo.terms, such as Space(2), but is {given!r}.")
-
-
-def _joined(model: Model) -> str:
-    return ", ".join(map(repr, model))
-
-
-def _short(value: object) -> str:
-    if isinstance(value, tuple):
-        return f"({', '.join(map(_short, value))})"
-    return f"{value:.4g}" if isinstance(value, float) else repr(value)
+    passing = True

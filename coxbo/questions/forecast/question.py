@@ -15,7 +15,7 @@ from coxbo.questions.forecast.board import findings_of, forecast_board
 from coxbo.questions.forecast.setting import Setting, Windows
 from coxbo.questions.question import AHEAD, Answer, Parallel, Question
 from coxbo.selection import Selected
-from surrogate.model.terms import Model, Term
+from surrogate.model.model import Model, Term
 from surrogate.posterior import Progress
 
 _COUNT: dict[str, Any] = {"kind": int, "low": 1, "high": MOST_CELLS, "most_in_app": 260}

@@ -19,7 +19,7 @@ from coxbo.study.evidence.history import Past, Places, located
 from coxbo.study.run import why_empty
 from coxbo.study.settings import Settings, Strategy
 from surrogate.arrays import Floats
-from surrogate.model.terms import Model, Term
+from surrogate.model.model import Model, Term
 
 # Makes a domain for some records. Only its regions are used.
 Cut = Callable[[Dataset], Domain]
