@@ -64,3 +64,13 @@ def test_one_even_corner_does_not_rule_out_a_far_busier_one():
     corner = (np.indices((3, 3)).reshape(2, -1).T + 0.5) / 10
     study = looked_at(domain, hidden, corner).study
     assert study.total.low < len(hidden) < study.total.high
+
+
+@pytest.mark.parametrize("count", [0, 1, 4])
+def test_a_first_look_at_a_sliver_sets_no_vast_forecast(count):
+    area = shapely.box(0, 0, 8.004, 8)
+    study = Study(Domain(area=area, tile=1, start=0, end=6, window=1, geographic=False))
+    study.tell(study.domain.region(lon=8.002, lat=4.5, time=0.5), count)
+    assert study.forecast(study.domain.region(lon=3.5, lat=4.5, time=2.5)).expected < 30 * max(
+        count, 1
+    )

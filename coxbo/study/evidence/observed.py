@@ -13,6 +13,10 @@ from coxbo.study.evidence.history import Past
 from surrogate.arrays import Floats, Mask
 from surrogate.observations import Observations
 
+# One event on a sliver's edge would set a vast rate for the whole map. So until there is more to
+# go on, what was watched counts as this share of a region.
+_LEAST_LOOK = 0.4
+
 
 class Observed:
     """All that had been observed at one step."""
@@ -30,6 +34,8 @@ class Observed:
     @cached_property
     def observations(self) -> Observations:
         scaling, log = self.domain.scaling, tuple(entry.observation for entry in self.entries)
+        if log and not self.history and (share := self.revealed.fullness.sum()) < _LEAST_LOOK:
+            log = tuple(replace(o, region=o.region.weighted(_LEAST_LOOK / share)) for o in log)
         # The times of a few events, among many that are finer, do not hide a cycle.
         grains = np.array([entry.grain for entry in self.entries])
         counts = np.array([0 if each.times is None else len(each.times) for each in self.entries])

@@ -25,7 +25,8 @@ _MOST_BINS = 200
 _MOST_TRACTS = 300
 # Odds of a change against none.
 _SOME_EVIDENCE, _GOOD_EVIDENCE = 3, 20
-_COMPLETIONS = 16
+# One more falls between the first and the last of this many nine times in ten.
+_COMPLETIONS = 19
 # A change is weak if more of those than this share disagree.
 _MOST_DISSENT = 1 / 3
 
@@ -69,9 +70,7 @@ def find_change(context: FindingContext) -> Finding:
         doubt = f" The evidence is weak (odds of {number(odds, 2)} to 1)."
     elif context.observed.seen.min() < 1:
         again, rose = _if_all_were_revealed(context)
-        # Smooth draws have slopes of their own, so these dates scatter more than real ones do.
-        earliest = min(earliest, np.quantile(again, 0.1))
-        latest = max(latest, np.quantile(again, 0.9))
+        earliest, latest = min(earliest, again.min()), max(latest, again.max())
         if np.mean(rose != change.rose) > _MOST_DISSENT:
             doubt = " The evidence is weak: the hidden regions could show another change instead."
     if not doubt and latest - earliest > UNDATED * (period.end - period.start):
