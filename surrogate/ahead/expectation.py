@@ -233,7 +233,8 @@ class Expectation:
         errors = learned.at(1).errors
         wander = max(errors.local - errors.overall, _LEAST_WANDER)
         wait = 10 * YEAR if self._dated else 2.5 * length
-        own = OwnFactors.of(found, mapped, edges, wander, wait)
+        trust = 1 / (1 + learned.bursts.nearby) ** 2
+        own = OwnFactors.of(found, mapped, edges, trust, wander, wait)
         # They only share the total out.
         return replace(
             own, factors=own.factors * mapped[:, -1].sum() / (own.factors @ mapped[:, -1])

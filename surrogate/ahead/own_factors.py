@@ -33,16 +33,17 @@ class OwnFactors:
 
     @classmethod
     def of(
-        cls, found: Floats, mapped: Floats, edges: Floats, wander: float, wait: float
+        cls, found: Floats, mapped: Floats, edges: Floats, trust: float, wander: float, wait: float
     ) -> "OwnFactors":
         """
         Args:
             found, mapped: (tracts, bins). Only the latter's shares within each bin count.
+            trust: Below 1 where events come in bursts, which the forecast discounts on purpose.
             wander: The variance of a tract's log rate that comes and goes.
             wait: The mean time between one tract's jumps.
         """
         expected = mapped * found.sum(axis=0) / (mapped.sum(axis=0) + 1e-300) + 1e-12
-        counts, means = np.array([found, expected]) / scatter(found, expected)
+        counts, means = np.array([found, expected]) * trust / scatter(found, expected)
         n, e = (each[:, ::-1].cumsum(axis=1) for each in (counts, means))
         far = (2 * (xlogy(n, n / e) - n + e) / (1 + wander * e)).max(axis=1)
         rows = np.argsort(-far)[: min(np.count_nonzero(far > _FAR), _MOST_TRACTS)]

@@ -77,6 +77,11 @@ class Bursts:
         local = np.minimum(own, usual) if overall[_LOCAL] else none.local
         return cls(grid, local, np.maximum.accumulate(overall[::-1])[::-1], lag)
 
+    @property
+    def nearby(self) -> float:
+        """φ in a part of the area, which a busy day everywhere hardly raises."""
+        return float(self.companions[_LOCAL])
+
     def trust(self, grid: Grid) -> Floats:
         """At the nodes of a grid with the same bounds."""
         return self.grid.resampled(self.local, grid)
