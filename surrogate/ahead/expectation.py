@@ -115,6 +115,12 @@ class Expectation:
         overall = np.maximum.accumulate([lead.errors.overall for lead in self._leads])
         return np.asarray((overall - overall[0]) @ self._blend)
 
+    @property
+    def backing(self) -> float:
+        """The length of history behind a rate. With a season, that is a quarter of each year."""
+        seasonal = np.ptp(self.learned.usual.overall) > 0.2
+        return float(np.diff(self.history.spans).sum()) / (4 if seasonal else 1)
+
     def own_doubt(self, places: Regions) -> Floats:
         """(r,): the variance of the log rate that comes from the tracts' own factors."""
         parts = self._atlas.split(places)

@@ -15,6 +15,8 @@ from surrogate.regions import Regions
 
 # Common factors that differ by less than this are left out.
 _SLIGHT = 0.05
+# A place's own events are about one in this many of those that its rate is smoothed from.
+_BORROWED = 2.0
 
 
 class AheadPosterior(Posterior):
@@ -58,8 +60,8 @@ class AheadPosterior(Posterior):
     def count_moments(self, regions: Regions) -> tuple[Floats, Floats]:
         mean, variance = self._departures.count_moments(regions)
         variance = variance + np.log1p(self.common_factors(regions).var(axis=1))
-        variance += self._later_doubt(regions) + self._own_doubt(regions)[0]
-        return mean * self._gains(regions), variance
+        mean = mean * self._gains(regions)
+        return mean, variance + self._later_doubt(regions) + self._own_doubt(regions, mean)[0]
 
     def common_factors(self, regions: Regions) -> Floats:
         if not self._untouched or np.ptp(self.expectation.strata) < _SLIGHT:
@@ -109,11 +111,16 @@ class AheadPosterior(Posterior):
         middles = _owned(prisms.spans.mean(axis=1)[prisms.span], regions, prisms.owner)
         return self.expectation.steps(middles / np.bincount(prisms.owner) * self._scale)
 
-    def _own_doubt(self, regions: Regions) -> tuple[Floats, Indices]:
-        """(r,) each: that of the tracts' own factors, and the place that shares it."""
-        prisms = regions.prisms(len(self.bounds) - 1)
+    def _own_doubt(self, regions: Regions, means: Floats) -> tuple[Floats, Indices]:
+        """(r,) each: that of its place alone, and which place that is.
+
+        It comes from the tracts' own factors, and from how few events the map rests on there.
+        """
+        prisms, expectation = regions.prisms(len(self.bounds) - 1), self.expectation
         place = prisms.place[np.searchsorted(prisms.owner, np.arange(len(regions)))]
-        return self.expectation.own_doubt(prisms.places)[place], place
+        lengths = _owned(np.diff(prisms.spans)[prisms.span, 0], regions, prisms.owner) * self._scale
+        events = _BORROWED * means * np.maximum(expectation.backing / lengths, 1)
+        return expectation.own_doubt(prisms.places)[place] + np.log1p(1 / (1 + events)), place
 
     def _drawn(
         self,
@@ -122,17 +129,15 @@ class AheadPosterior(Posterior):
         draws: int,
         rng: np.random.Generator,
     ) -> Floats:
-        counts, doubt = draw(regions, draws, rng) * self._gains(regions), self._later_doubt(regions)
+        gains, doubt = self._gains(regions), self._later_doubt(regions)
+        counts = draw(regions, draws, rng) * gains
         if doubt.any():
             counts *= np.exp(np.sqrt(doubt) * rng.standard_normal((draws, 1)) - doubt / 2)
         common = self.common_factors(regions)
         counts *= common[:, rng.permutation(draws) * common.shape[1] // draws].T
-        own, place = self._own_doubt(regions)
-        if own.any():
-            counts *= np.exp(
-                np.sqrt(own) * rng.standard_normal((draws, place.max() + 1))[:, place] - own / 2
-            )
-        return counts
+        own, place = self._own_doubt(regions, self._departures.count_means(regions) * gains)
+        normals = rng.standard_normal((draws, place.max() + 1))[:, place]
+        return np.asarray(counts * np.exp(np.sqrt(own) * normals - own / 2))
 
 
 def _owned(pieces: Floats, regions: Regions, owner: np.ndarray) -> Floats:

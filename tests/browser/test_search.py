@@ -49,7 +49,7 @@ def test_a_search_from_a_history_within_its_limits_explains_itself(tab):
     tab.reach(3)
     page.get_by_text("Earlier events are known").click()
     expect(tab.part("sentence")).to_contain_text("starts from 800 earlier events")
-    expect(tab.part("why").locator("li").first).to_contain_text("1. Birch")
+    expect(tab.part("why").locator("li").first).to_contain_text("1st: Birch")
     for name in tab.part("why").locator("li span").all():
         assert name.evaluate("""name => {
             name.prepend("The Far Side of the Railway and ");
@@ -69,7 +69,7 @@ def test_a_search_from_a_history_within_its_limits_explains_itself(tab):
     expect(tab.part("why")).to_contain_text("Fir, 3 September to 2 October 2021 ranks 6 of 6")
     tab.reach(0)
     tab.press("Next step", 1)
-    expect(tab.part("sentence")).to_contain_text("The estimate there")
+    expect(tab.part("sentence")).to_contain_text("The count to expect there")
     tab.button("Map what it changed").click()
     expect(tab.part("map")).to_contain_text("after this step, over that before it")
     tab.choose("Goal", "Name the worst region")

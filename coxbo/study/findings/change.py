@@ -84,7 +84,7 @@ def find_change(context: FindingContext) -> Finding:
     rates = rates_on_each_side(counts, exposure, after, change.dispersion)
     lon = lat = None
     where = ""
-    if domain.partition:
+    if domain.partition and len(domain.partition) > 1:
         centre = np.average(
             domain.partition.centres[rows[change.tracts][both if both.any() else ~both]],
             axis=0,

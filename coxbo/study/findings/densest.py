@@ -1,7 +1,11 @@
-"""The peak among districts: the one whose rate is highest in some window."""
+"""The peak among districts: the one with the most events for its area, found and hidden.
+
+Its chance is that of being first in a plain count once all is revealed, so the record can check it.
+"""
 
 import numpy as np
 import shapely
+from scipy.special import ndtri
 
 from coxbo.quantities import counted, number, percent, rounded_up
 from coxbo.study.findings.contest import LIKELY, chances_of, contenders, of_tract, rivals_text
@@ -11,37 +15,52 @@ from surrogate.model.terms import YEAR
 
 
 def find_densest(context: FindingContext) -> Found:
-    lattice, period = context.domain.scaling.lattice, context.domain.period
-    draws = context.cell_draws.reshape(-1, *lattice.shape)
-    rates = draws / lattice.extents(context.posterior)[:, None]
-    tracts, slices = np.divmod(rates.reshape(len(draws), -1).argmax(axis=1), lattice.shape[1])
-    chances = chances_of(tracts, lattice.shape[0])
+    lattice, period, observed = (
+        context.domain.scaling.lattice,
+        context.domain.period,
+        context.observed,
+    )
+    unseen = context.completed(lattice.cells, context.cell_draws * (1 - observed.seen).ravel())
+    found = np.bincount(observed.revealed.tract, observed.found, lattice.shape[0])
+    counts = found + unseen.reshape(-1, *lattice.shape).sum(axis=2)
+    means, extents = (
+        context.cell_draws.reshape(-1, *lattice.shape),
+        lattice.extents(context.posterior),
+    )
+    # Of equal counts, the one with the higher estimate goes first.
+    winners = ((counts + 1e-6 * means.sum(axis=2)) / extents).argmax(axis=1)
+    chances = chances_of(winners, lattice.shape[0])
     leader = int(chances.argmax())
     field = contenders(chances, leader, lambda *each: of_tract(context, *each))
 
-    during, when, dates = slice(None), "", ""
     earliest = latest = time = None
+    dates = ""
     if period:
-        own = slices[tracts == leader]
-        best, (first, last) = int(np.bincount(own).argmax()), _span(own, period.edges)
+        slices = (means[:, leader] / lattice.volumes[leader]).argmax(axis=1)
+        best, (first, last) = int(np.bincount(slices).argmax()), _span(slices, period.edges)
         earliest, latest = period.clock.moment(first), period.clock.moment(last)
         time = period.clock.moment(period.edges[best : best + 2].mean())
         if last - first <= UNDATED * (period.end - period.start):
-            during = slice(best, best + 1)
-            when = f", {period.clock.span(*period.edges[best : best + 2])}"
-            dates = f" It is probably (90%) highest there within {period.clock.span(first, last)}."
+            span = period.clock.span(first, last)
+            dates = f" Its underlying rate probably (90%) peaks within {span}."
         elif len(period) > 1:
             dates = " No part of the period stands out."
-    volume = lattice.volumes[leader, during].sum() * lattice.real_volume
-    limits = np.quantile(draws[:, leader, during].sum(axis=1), [0.05, 0.5, 0.95]) / volume
-    place = f"{field[0].name}{when}, at {context.rate_text(*limits)}"
-    place += _per_head(context, leader, limits[1])
-    chance = f"The chance that it is the highest is {percent(field[0].chance)}."
-    weak = field[0].chance < LIKELY
+    rates = context.rng.gamma(counts[:, leader] + 1 / 3) / lattice.volumes[leader].sum()
+    limits = np.quantile(rates, [0.05, 0.5, 0.95]) / lattice.real_volume
+    place = (
+        f"{field[0].name}, at {context.rate_text(*limits)}{_per_head(context, leader, limits[1])}"
+    )
     text = f"The rate peaks in {place}."
-    if weak:
+    if weak := field[0].chance < LIKELY:
         text = f"The evidence is weak: the likeliest to have the highest rate is {place}."
-    text += f"{_record(context, leader)} {chance}{rivals_text(field)}{dates * (not weak)}"
+    text += _record(context, leader)
+    if observed.seen.min() < 1:
+        text += (
+            f" The chance that it ends with the most for its area is {percent(field[0].chance)}."
+        )
+    elif weak := _by_luck(found, extents):
+        text += " The evidence is weak: its lead over the next could be luck."
+    text += rivals_text(field) + dates * (not weak)
     finding = Finding(
         text=text,
         weak=weak,
@@ -50,12 +69,18 @@ def find_densest(context: FindingContext) -> Found:
         lat=field[0].lat,
         earliest=earliest,
         latest=latest,
-        radius=_radius(context, leader, tracts),
+        radius=_radius(context, leader, winners),
         others=tuple(Mark(lon=each.lon, lat=each.lat) for each in field[1:]),
         chance=field[0].chance,
         contenders=field,
     )
     return finding, chances
+
+
+def _by_luck(found: Floats, extents: Floats) -> bool:
+    second, first = two = np.argsort(found / extents)[-2:]
+    lead = found[first] / extents[first] - found[second] / extents[second]
+    return bool(lead < ndtri(0.9) * np.sqrt(((found[two] + 0.5) / extents[two] ** 2).sum()))
 
 
 def _span(slices: Indices, edges: Floats) -> tuple[float, float]:
