@@ -107,6 +107,8 @@ def test_check_with_an_exact_posterior_then_compare(window, app):
     tab.button("Close").click()
 
     tab.go("Compare")
+    tab.page.get_by_label("Seeds", exact=True).fill("1")
+    tab.page.keyboard.press("Enter")
     tab.button("Compare").click()
     expect(tab.page.get_by_text("random choices found")).to_be_visible()
     expect(tab.part("legend").first).to_contain_text("Hindsight")
@@ -114,7 +116,7 @@ def test_check_with_an_exact_posterior_then_compare(window, app):
     tab.reach(3)
 
 
-def test_streets_are_fetched_only_on_request_and_lie_on_the_plane(window, app):
+def test_streets_come_only_on_request_lie_on_the_plane_and_a_small_screen_has_room(window, app):
     blank, asked = io.BytesIO(), []
     Image.new("RGB", (256, 256), "grey").save(blank, "PNG")
 
@@ -139,9 +141,6 @@ def test_streets_are_fetched_only_on_request_and_lie_on_the_plane(window, app):
     )
     assert source == pytest.approx([float(each) for each in plane.project(-60, 20)], abs=1e-3)
 
-
-def test_a_small_screen_leaves_the_timeline_room_to_be_read(window, app):
-    tab = window.open(app)
     tab.page.set_viewport_size({"width": 1024, "height": 768})
     tab.press("Back", 2)
     rate = tab.page.locator(".cx-timeline .nsewdrag[data-subplot=xy]").bounding_box()

@@ -45,7 +45,7 @@ def test_a_field_study_from_its_plan_to_a_saved_file(app, window, tmp_path):
     expect(page.get_by_text("Recorded 2 events. Left out 1 outside the region.")).to_be_visible()
     assert [step.found for step in save().steps] == [4, 2]
 
-    elsewhere = window.open(app)
+    elsewhere = window.open(f"{app}?sample=coal")
     elsewhere.button("Open a run").click()
     elsewhere.page.locator("input[type=file]").set_input_files(tmp_path / "field.coxbo")
     elsewhere.reach(2)

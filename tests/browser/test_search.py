@@ -14,7 +14,7 @@ from tests.study.choosing.wards import wards, with_past
 @pytest.fixture
 def tab(app, window, tmp_path):
     """On the Overview of the simulated wards."""
-    events, tab = with_past(), window.open(app)
+    events, tab = with_past(), window.open(f"{app}?sample=coal")
     times = pd.to_datetime(events.t, unit="D").round("s")
     pd.DataFrame({"when": times, "lon": events.x, "lat": events.y}).to_csv(
         tmp_path / "t.csv", index=False

@@ -1,5 +1,6 @@
 from dataclasses import replace
 from datetime import datetime
+from functools import cache
 
 import numpy as np
 import pytest
@@ -11,6 +12,14 @@ from coxbo.study.run import domain_for
 from tests.simulated import TOWN, advanced, hill, searched, story, town, town_events
 
 
+@cache
+def begun(axes):
+    """After the initial regions, which are the same for every rule, and their fit."""
+    run = searched(town(), 2, axes=axes, initial=2)
+    run.study.posterior()
+    return run
+
+
 @pytest.mark.parametrize("axes", ["time", "space", "space-time"])
 @pytest.mark.parametrize("rule", RULES)
 def test_every_rule_runs_on_every_set_of_axes(rule, axes):
@@ -18,7 +27,9 @@ def test_every_rule_runs_on_every_set_of_axes(rule, axes):
         with pytest.raises(InputError, match="needs a time axis"):
             searched(town(), 0, axes=axes, acquisition=rule)
         return
-    study = searched(town(), 4, axes=axes, acquisition=rule, initial=2).study
+    run = begun(axes).copy()
+    run.study.steer(rule)
+    study = advanced(run, 2).study
     assert [step.kind for step in study.steps] == ["initial"] * 2 + ["chosen"] * 2
     assert all(s.forecast.low <= s.forecast.expected <= s.forecast.high for s in study.steps)
     frame = study.frame(4)
