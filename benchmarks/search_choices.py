@@ -1,6 +1,6 @@
-"""From no history: does top-two name the worst region, do costs pay, and what does a batch lose?
+"""From no history: do costs pay, and what does a batch lose?
 
-    python -m benchmarks.search_choices FOLDER STATES.geojson [worst] [costs] [batch]
+    python -m benchmarks.search_choices FOLDER STATES.geojson [costs] [batch]
 
 The data and the six windows of a year are those of history_searches.py. Each run has its own seed.
 """
@@ -26,25 +26,6 @@ def cases(folder: Path, states: Path) -> Iterator[tuple[Domain, HiddenEvents, in
             domain = year_of(events, regions, year)
             for seed in range(SEEDS):
                 yield domain, HiddenEvents(domain, events), SEEDS * year + seed
-
-
-def worst(domain: Domain, hidden: HiddenEvents, seed: int) -> dict[str, float]:
-    """Every rule's looks get top-two's finding, after each ten."""
-    totals, figures = hidden.cell_counts.sum(axis=1), {}
-    for rule in ("top-two", "cumulative", "random"):
-        run, outcomes = Run(Study(domain, acquisition=rule, seed=seed), hidden), []
-        for _ in range(LOOKS // 10):
-            for _ in range(10):
-                run.advance()
-            run.study.steer("top-two")
-            finding = run.study.finding
-            run.study.steer(rule)
-            named = domain.partition.locate_places(
-                np.array([finding.lon]), np.array([finding.lat])
-            )[0]
-            outcomes.append((totals[named] == totals.max(), finding.chance))
-        figures[f"{rule}: right"], figures[f"{rule}: chance stated"] = np.mean(outcomes, axis=0)
-    return figures
 
 
 def costs(domain: Domain, hidden: HiddenEvents, seed: int) -> dict[str, float]:
@@ -83,7 +64,7 @@ def batch(domain: Domain, hidden: HiddenEvents, seed: int) -> dict[str, float]:
 
 if __name__ == "__main__":
     made = list(cases(Path(sys.argv[1]), Path(sys.argv[2])))
-    for part in (worst, costs, batch):
+    for part in (costs, batch):
         if part.__name__ in sys.argv[3:] or len(sys.argv) == 3:
             rows = [part(*case) for case in made]
             for title in rows[0]:

@@ -71,7 +71,9 @@ class Learned:
     ) -> "Learned":
         assert observations.history is not None
         history = _settled(observations.history.before(min(until, observations.history.end)))
-        key = history.key, model, options, observations.bounds[:-1].tobytes(), _layers(observations)
+        named = bool(observations.atlas and observations.atlas.named)
+        ground = observations.bounds[:-1].tobytes(), named, _layers(observations)
+        key = history.key, model, options, ground
         for earlier in _LATEST:
             if earlier.key == key:
                 return earlier

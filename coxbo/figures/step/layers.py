@@ -182,7 +182,7 @@ def _contenders(shot: Shot) -> Trace:
     top = scales.round_above(max(np.nan_to_num(percents).max(), 10), (1, 2, 4, 6, 8, 10))
     # On a scale of roots, an outside chance still shows.
     colours = _coloured("score", (0, 1), {k / 2: f"{top * (k / 2) ** 2:g}%" for k in range(3)})
-    return colours | filled_tracts(np.sqrt(percents / top), "% chance:", np.round(percents))
+    return colours | filled_tracts(np.sqrt(percents / top), "chance, in %:", np.round(percents))
 
 
 def _score(shot: Shot) -> Trace:

@@ -43,10 +43,12 @@ def of_region(context: FindingContext, region: Region, chance: float) -> Contend
     return Contender(name=name, chance=chance, time=time, lon=region.lon, lat=region.lat)
 
 
-def rivals_text(field: Sequence[Contender]) -> str:
+def rivals_text(field: Sequence[Contender], verbs: tuple[str, str] = ("is", "are")) -> str:
     """Of all but the first, with a space before it."""
     rivals = [f"{each.name} ({percent(each.chance)})" for each in field[1:]]
     if len(rivals) < 2:
-        return "".join(f" Its rival is {each}." for each in rivals)
+        return "".join(f" Its rival {verbs[0]} {each}." for each in rivals)
     between = "; " if any("," in each for each in rivals) else ", "
-    return f" Its rivals are {between.join(rivals[:-1])}{between.strip(', ')} and {rivals[-1]}."
+    return (
+        f" Its rivals {verbs[1]} {between.join(rivals[:-1])}{between.strip(', ')} and {rivals[-1]}."
+    )

@@ -72,7 +72,7 @@ def find_peaks(context: FindingContext) -> Found:
     text += f" The evidence is weak: {doubt}." * bool(doubt)
     if chance < _ALONE and odds not in doubt:
         text += f" The {odds}."
-    text += rivals_text(field)
+    text += rivals_text(field, ("lies", "lie")) if partition else rivals_text(field)
     if not doubt:
         text += f" The summit is probably (90%) {', and '.join(limits)}." * bool(limits)
         text += " No part of the period stands out." * (undated and len(period or ()) > 1)

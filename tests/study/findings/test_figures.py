@@ -101,7 +101,7 @@ def test_the_radius_takes_in_a_rival_that_may_be_higher(rival, radius):
     assert finding.radius == pytest.approx(radius, abs=1)
     # A circle that takes in a rival says little, so the text names the rival instead.
     assert (f"within {finding.radius:g} of" in finding.text) == (rival == 10)
-    assert ("Its rival is near (17, 4.9)" in finding.text) == (rival == 17)
+    assert ("Its rival lies near (17, 4.9)" in finding.text) == (rival == 17)
     assert not finding.weak
 
 
