@@ -1,5 +1,6 @@
 """Cutting a period into days, weeks, months or years, for timelines and for maps that play."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -61,3 +62,23 @@ def time_steps(period: Period, most: int) -> TimeSteps:
         edges = firsts.astype("datetime64[D]").astype(float)
     inner = edges[(edges > start + 0.45 * length) & (edges < end - 0.45 * length)]
     return TimeSteps(spans_between(np.concatenate([[start], inner, [end]])), length, name)
+
+
+def month_edges(start: float, end: float) -> Floats:
+    """The first of every month of the calendar years that hold the span, and of the year after."""
+    first, last = np.floor([start, end - 1e-6]).astype("datetime64[D]").astype("datetime64[Y]")
+    months = np.arange(12 * first.astype(int), 12 * last.astype(int) + 13).astype("datetime64[M]")
+    return months.astype("datetime64[D]").astype(float)
+
+
+def years_before(time: float, years: int) -> float:
+    """The same date and time of day."""
+    month = np.datetime64(math.floor(time), "D").astype("datetime64[M]")
+    firsts = np.array([month, month - np.timedelta64(12 * years, "M")], "datetime64[D]")
+    return time + float(np.diff(firsts.astype(float))[0])
+
+
+def recorded_in(spans: Floats, recorded: Floats) -> Floats:
+    """(s,): how much of each span lies in the `recorded` ones, which are in order."""
+    so_far = np.append(0, np.diff(recorded).cumsum()).repeat(2)[1:-1]
+    return np.asarray(np.diff(np.interp(spans, recorded.ravel(), so_far))[:, 0])

@@ -37,7 +37,7 @@ def test_from_a_file_to_a_ranked_map_a_briefing_and_the_search(app, window, tmp_
     expect(rows.first).to_contain_text("Loop100")
     assert page.evaluate("document.querySelector('.cx-board').getBoundingClientRect().bottom") < 768
     tab.download("Briefing", tmp_path / "briefing.html")
-    assert "1. Loop" in (tmp_path / "briefing.html").read_text("utf-8")
+    assert "1st</i> Loop" in (tmp_path / "briefing.html").read_text("utf-8")
     sheet = window.context.new_page()
     sheet.goto((tmp_path / "briefing.html").as_uri())
     assert len(re.findall(rb"/Type /Page\b", sheet.pdf(format="Letter"))) == 1

@@ -11,6 +11,8 @@ import pytest
 from PIL import Image
 
 import coxbo
+from coxbo.figures.board.parts import ordinal
+from coxbo.figures.board.pictures import apart
 from coxbo.figures.board.screen import board_data, film_data, timeline_data
 from coxbo.figures.board.takeaways import takeaway
 from coxbo.figures.theme import unpacked
@@ -95,16 +97,35 @@ def test_every_file_states_its_facts_and_keeps_names_as_text(board, regions, tmp
     assert [picture.text[name] for name in ("Source", "Filters", "Period")] == facts
 
     page = takeaway(board, ".html").decode()
-    assert "<script" not in page and "<i>mine" not in page and "1. =&lt;script&gt;" in page
+    assert "<script" not in page and "<i>mine" not in page and "<i>1st</i> =&lt;script&gt;" in page
     assert all(text in page for text in ("&lt;i&gt;mine.csv", *facts[1:], "per km² a year"))
     assert all(each.startswith("data:") for each in re.findall(r'(?:src|href)="([^"]*)', page))
+
+
+def test_ranks_look_like_no_other_number_and_do_not_overprint():
+    assert " ".join(map(ordinal, (1, 2, 3, 10, 11, 22, 113))) == "1st 2nd 3rd 10th 11th 22nd 113th"
+    centres = np.vstack([np.random.default_rng(0).normal(0, 1, (9, 2)), [500, 500]])
+    places = apart(centres, np.tile([20.0, 9.0], (10, 1)))
+    gaps = np.abs(places[:, None] - places)[np.triu_indices(10, 1)]
+    assert (gaps >= [20, 9]).any(axis=1).all() and (places[[0, -1]] == centres[[0, -1]]).all()
+
+
+def test_a_region_has_its_own_cycles(board, events):
+    chart = next(
+        each for each in timeline_data(board, BUSY)["profiles"] if each["title"] == "Hours"
+    )
+    own = events.t[(events.x > 10.04) & (events.y < 50.02)]
+    counts = np.bincount((own % 1 * 24).astype(int))
+    assert chart["figure"]["data"][-1]["y"] == pytest.approx(counts / counts.mean())
+    assert chart["caption"].startswith(AWKWARD) and not timeline_data(board, 0)["profiles"]
 
 
 def test_categories_are_side_by_side_on_one_scale(events, regions):
     board = overview_board(overview_of(events, regions, by="kind"))
     assert all(sorted(s.title for s in each.shadings) == [AWKWARD, "b"] for each in board.layers)
     assert board.table.groupby("category")["events"].sum().sum() == len(events)
-    assert b"<script" not in takeaway(board, ".html")
+    page = takeaway(board, ".html").decode()
+    assert "<script" not in page and "25 December 2020 against 1 January to" in board.findings[0]
     assert takeaway(board, ".png", layer_of(board, "Hot spots")).startswith(b"\x89PNG")
 
 

@@ -7,12 +7,13 @@ from html import escape
 
 from coxbo.figures.assets import static_text
 from coxbo.figures.board import pictures
-from coxbo.figures.board.parts import Board, Series, table_html
+from coxbo.figures.board.parts import Board, Series, ordinal, table_html
 from coxbo.figures.board.screen import shade_of
 
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
 # In inches: what A4 and US Letter both have room for.
 WIDTH = 7.3
+_WIDE = 6
 
 
 def briefing(board: Board) -> str:
@@ -53,8 +54,8 @@ def _maps(board: Board) -> str:
     layers = board.briefed[0]
     size, figures = (WIDTH / max(len(layers), 1), _map_height(board)), list[str]()
     for layer in layers:
-        # Numbers refer to the table, which goes with the first map.
-        numbered = [] if figures else board.ranked(layer)[: pictures.NUMBERED]
+        # Ranks refer to the table, which goes with the first map.
+        numbered = [] if figures else _listed(board)
         picture = pictures.layer_picture(board, layer, size, pictures.rank_marks(board, numbered))
         figures.append(figure_html(layer.caption, picture, size))
     return "".join(figures)
@@ -68,22 +69,29 @@ def _map_height(board: Board) -> float:
     return min(max(4.95 - text, 1.7), 2.8)
 
 
+def _listed(board: Board) -> list[int]:
+    """In a wide table the limits go under each figure, which leaves room for fewer rows."""
+    layers, keys = board.briefed
+    return board.ranked(layers[0])[: pictures.NUMBERED if len(keys) < _WIDE else 6]
+
+
 def _table(board: Board) -> str:
     layers, keys = board.briefed
     if not layers:
         return ""
     columns, names, rows = [board.columns[key] for key in keys], board.domain.labels.names, []
-    for rank, tract in enumerate(board.ranked(layers[0])[: pictures.NUMBERED], 1):
+    for rank, tract in enumerate(_listed(board), 1):
         cells = "".join(
             f"<td>{escape(each.texts[tract])}"
             + (f" <small>{escape(each.limits[tract])}</small>" if each.limits else "")
             + "</td>"
             for each in columns
         )
-        rows.append(f"<tr><th>{rank}. {escape(names[tract])}</th>{cells}</tr>")
+        rows.append(f"<tr><th><i>{ordinal(rank)}</i> {escape(names[tract])}</th>{cells}</tr>")
     first = f"The top {len(rows)} of {len(names):,}" if len(rows) < len(names) else ""
     titles = "".join(f"<th>{escape(each)}</th>" for each in (first, *(c.title for c in columns)))
-    return f"<table><thead><tr>{titles}</tr></thead><tbody>{''.join(rows)}</tbody></table>"
+    wide = ' class="wide"' * (len(keys) >= _WIDE)
+    return f"<table{wide}><thead><tr>{titles}</tr></thead><tbody>{''.join(rows)}</tbody></table>"
 
 
 def _charts(board: Board) -> str:

@@ -98,6 +98,7 @@ class Layer:
 
     Attributes:
         columns: The keys of the table's columns. `ranks_by` is one of them.
+        blank: Why a region may have no value, for the key.
     """
 
     title: str
@@ -107,6 +108,12 @@ class Layer:
     columns: Sequence[str]
     ranks_by: str
     film: Callable[[], Film] | None = None
+    blank: str = ""
+
+    @property
+    def blank_key(self) -> str:
+        """Empty where every region has a value."""
+        return self.blank * any(bool(np.isnan(each.values).any()) for each in self.shadings)
 
 
 @dataclass(frozen=True, eq=False)
@@ -190,6 +197,8 @@ class Board:
         period, units: In words, for every file that is taken away.
         extent: How much it rests on, such as "1,143 tornadoes".
         timeline: That of a tract, or given None of the whole area.
+        own_profiles: Those of the `profiles` that a tract has events enough for.
+        remarks: How to read the table.
         table: What is saved as CSV. If `by_region`, its index is each row's tract.
         digits, bare: Its significant digits, and whether it goes without the columns of `facts`.
         cautions: Warnings that bear on the answer itself, and so stand among the findings.
@@ -210,12 +219,14 @@ class Board:
     bare: bool = False
     by_region: bool = True
     cautions: Sequence[str] = ()
+    remarks: Sequence[str] = ()
     scorecard: Sequence[Sequence[str]] = ()
     layers: Sequence[Layer] = ()
     columns: Mapping[str, Column] = field(default_factory=dict)
     briefed: tuple[Sequence[Layer], Sequence[str]] = ((), ())
     timeline: Callable[[int | None], Timeline] | None = None
     profiles: Sequence[Profile] = ()
+    own_profiles: Callable[[int], Sequence[Profile]] | None = None
 
     @property
     def facts(self) -> dict[str, str]:
@@ -240,7 +251,7 @@ class Board:
         partition, dataset = self.domain.partition, self.dataset
         towns = bool(partition and partition.plane.geographic and not partition.names)
         notes = (CRIME_NOTE * dataset.is_crime, dataset.note, dataset.credit, TOWNS_CREDIT * towns)
-        return ["Limits are 90%.", *filter(None, notes)]
+        return ["Limits are 90%.", *self.remarks, *filter(None, notes)]
 
     @property
     def tags(self) -> Sequence[str] | None:
@@ -271,6 +282,12 @@ def rough(value: float) -> str:
     return (
         f"{value:.1f}" if value >= 0.995 else f"{value:.2f}" if value >= 0.095 else number(value, 2)
     )
+
+
+def ordinal(rank: int) -> str:
+    """A bare rank could be taken for a district's number."""
+    ending = {1: "st", 2: "nd", 3: "rd"}.get(rank % 10 * (rank % 100 // 10 != 1), "th")
+    return f"{rank}{ending}"
 
 
 def table_html(texts: Sequence[Sequence[str]]) -> str:

@@ -22,7 +22,16 @@ from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
 
 from coxbo.domain.partitions.partition import Partition
-from coxbo.figures.board.parts import Board, Layer, Profile, Scale, Series, Shading, Timeline
+from coxbo.figures.board.parts import (
+    Board,
+    Layer,
+    Profile,
+    Scale,
+    Series,
+    Shading,
+    Timeline,
+    ordinal,
+)
 from coxbo.figures.board.screen import grid_top, shade_of
 from coxbo.figures.step.backdrop import backdrop, paths
 from coxbo.figures.step.scales import round_above
@@ -65,7 +74,7 @@ def map_picture(board: Board, layer: Layer) -> bytes:
         key.text(0.02, 0.95, _cut(column.title, 30), size=10, weight="bold")
         for rank, tract in enumerate(numbered):
             top = 0.89 - 0.085 * rank
-            key.text(0.02, top, f"{rank + 1}. {_cut(names[tract], 34)}", size=9)
+            key.text(0.02, top, f"{ordinal(rank + 1)} · {_cut(names[tract], 32)}", size=9)
             key.text(0.08, top - 0.03, column.in_full(tract), size=8.5, color=_rgba("muted"))
         facts = "Source: {source}. Filters: {filters}. Period: {period}.".format(**board.facts)
         small = _wrapped(" ".join([facts, f"{board.extent}.", *board.cautions, *board.notes]), 175)
@@ -77,7 +86,7 @@ def map_picture(board: Board, layer: Layer) -> bytes:
 
 def rank_marks(board: Board, ranked: Sequence[int]) -> dict[int, str]:
     tags = board.tags
-    return {tract: tags[tract] if tags else str(rank) for rank, tract in enumerate(ranked, 1)}
+    return {tract: tags[tract] if tags else ordinal(rank) for rank, tract in enumerate(ranked, 1)}
 
 
 def layer_picture(
@@ -178,15 +187,19 @@ def _draw_layer(
         axes.set_axis_off()
     for axes, shading in zip(grid, layer.shadings, strict=False):
         _draw_map(axes, board, partition, shading, layer.scale)
-    halo = [withStroke(linewidth=2.2, foreground="white")]
-    for tract, tag in marks.items() if count == 1 else ():
-        x, y = partition.centres[tract]
-        grid[0].text(x, y, tag, ha="center", va="center", weight="bold", path_effects=halo)
+    if count == 1 and marks:
+        # The key takes its room only later, so the scale is put a little low.
+        points = (figure.bbox.size * 72 / _DPI - [10, 45]) / np.diff(partition.bounds)[:, 0] / 1.02
+        _draw_marks(grid[0], partition.centres[list(marks)], list(marks.values()), points.min())
     scale, colours = layer.scale, _colours(layer.scale.ramp)
+    shares = scale.shares(np.arange(len(scale.kinds), dtype=float)) if scale.kinds else ()
+    swatches = dict(zip(scale.kinds, map(colours, shares), strict=True))
+    swatches |= {layer.blank_key: _rgba("unknown")} if layer.blank_key else {}
+    if swatches:
+        patches = [Patch(color=each) for each in swatches.values()]
+        where: Any = "outside lower center" if scale.kinds else "upper right"
+        figure.legend(patches, swatches, loc=where, ncols=3, frameon=False)
     if scale.kinds:
-        shares = scale.shares(np.arange(len(scale.kinds), dtype=float))
-        swatches = [Patch(color=colours(share)) for share in shares]
-        figure.legend(swatches, scale.kinds, loc="outside lower center", ncols=3, frameon=False)
         return
     shown = ScalarMappable(Normalize(0, 1), colours)
     bar = figure.colorbar(shown, ax=list(grid), location="bottom", shrink=0.7, aspect=35, pad=0.01)
@@ -194,6 +207,29 @@ def _draw_layer(
         scale.shares(np.array(list(scale.ticks))).tolist(), labels=list(scale.ticks.values())
     )
     bar.outline.set_visible(False)
+
+
+def _draw_marks(axes: Axes, centres: Floats, tags: Sequence[str], points: float) -> None:
+    """`points` is the number of them to a unit of the plane."""
+    sizes = np.array([(5.8 * len(tag) + 2, 9) for tag in tags]) / points
+    halo = [withStroke(linewidth=2.2, foreground="white")]
+    for tag, centre, place in zip(tags, centres, apart(centres, sizes), strict=True):
+        if (place != centre).any():
+            axes.plot(*np.transpose([centre, place]), color=_rgba("ink"), linewidth=0.5)
+            axes.plot(*centre, ".", color=_rgba("ink"), markersize=2.5)
+        axes.text(*place, tag, ha="center", va="center", weight="bold", path_effects=halo)
+
+
+def apart(centres: Floats, sizes: Floats) -> Floats:
+    """(n, 2): for each box in turn, the nearest place to its centre that overlaps none before."""
+    steps = np.indices((41, 41)).reshape(2, -1).T - 20
+    steps = steps[np.argsort(np.hypot(*steps.T), kind="stable")] / 2
+    places = np.empty((0, 2))
+    for centre, size in zip(centres, sizes, strict=True):
+        tries = centre + steps * size[1]
+        clear = np.abs(tries[:, None] - places) >= (size + sizes[: len(places)]) / 2
+        places = np.vstack([places, tries[clear.any(axis=2).all(axis=1).argmax()]])
+    return places
 
 
 def _draw_map(
@@ -209,6 +245,7 @@ def _draw_map(
         fills = colours(shares)
         if shading.faded is not None:
             fills[shading.faded, :3] = 1 - _FADED * (1 - fills[shading.faded, :3])
+        fills[np.isnan(shares)] = _rgba("unknown")
         tracts = tracts_of(board.domain)
         points = np.column_stack([unpacked(tracts["x"]), unpacked(tracts["y"])])
         outlines = list(map(_path, np.split(points, unpacked(tracts["ends"])[:-1].astype(int))))

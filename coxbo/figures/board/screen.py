@@ -46,7 +46,7 @@ def board_data(board: Board) -> dict[str, Any]:
             "bounds": partition.bounds.tolist(),
             "centres": [packed(each, precision(partition)) for each in partition.centres.T],
             "plane": partition.plane.centre,
-            "colours": {name: colour(name) for name in ("paper", "ink", "proposal")},
+            "colours": {name: colour(name) for name in ("paper", "ink", "proposal", "unknown")},
             "tags": board.tags,
             "noun": domain.labels.noun,
         },
@@ -56,10 +56,7 @@ def board_data(board: Board) -> dict[str, Any]:
             for key, column in board.columns.items()
         },
         "timeline": timeline_data(board, None),
-        "profiles": [
-            {"title": each.title, "caption": each.caption, "figure": _profile_figure(each)}
-            for each in board.profiles
-        ],
+        "profiles": list(map(_profile, board.profiles)),
     }
 
 
@@ -67,7 +64,13 @@ def timeline_data(board: Board, tract: int | None) -> dict[str, Any] | None:
     if board.timeline is None or board.domain.period is None:
         return None
     timeline = board.timeline(tract)
-    return {"caption": timeline.caption, "figure": _timeline_figure(timeline, board.domain.period)}
+    own = board.own_profiles(tract) if board.own_profiles and tract is not None else ()
+    return {
+        "title": "Trend",
+        "caption": timeline.caption,
+        "figure": _timeline_figure(timeline, board.domain.period),
+        "profiles": list(map(_profile, own)),
+    }
 
 
 def film_data(film: Film) -> dict[str, Any]:
@@ -91,6 +94,7 @@ def _layer(layer: Layer) -> dict[str, Any]:
         "shadings": [_shading(each, layer.scale) for each in layer.shadings],
         "columns": list(layer.columns),
         "ranksBy": layer.ranks_by,
+        "blank": layer.blank_key,
         "plays": layer.film is not None,
     }
 
@@ -159,6 +163,10 @@ def _timeline_figure(timeline: Timeline, period: Period) -> Figure:
             dragmode=False,
         ),
     }
+
+
+def _profile(profile: Profile) -> dict[str, Any]:
+    return {"title": profile.title, "caption": profile.caption, "figure": _profile_figure(profile)}
 
 
 def _profile_figure(profile: Profile) -> Figure:

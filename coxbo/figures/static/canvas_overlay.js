@@ -76,14 +76,14 @@ class CanvasOverlay {
     pen.drawImage(sheet, 0, 0);
   }
 
-  tracts(pen, { z, zmin, zmax, colorscale, faded }) {
+  tracts(pen, { z, zmin, zmax, colorscale, faded, unknown }) {
     const doubtful = faded ? numbers(faded) : [];
     numbers(z).forEach((value, tract) => {
-      if (Number.isNaN(value)) return;
+      if (Number.isNaN(value) && !unknown) return;
       const path = new Path2D(this.outlines.path(tract, this.pixel));
       const share = Math.min(Math.max((value - zmin) / (zmax - zmin), 0), 1);
       // The stroke closes the seams between neighbours.
-      pen.fillStyle = pen.strokeStyle = colourAt(colorscale, share);
+      pen.fillStyle = pen.strokeStyle = Number.isNaN(value) ? unknown : colourAt(colorscale, share);
       pen.globalAlpha = doubtful[tract] ? 0.3 : 1;
       pen.fill(path, "evenodd");
       if (!doubtful[tract]) pen.stroke(path);
@@ -104,10 +104,15 @@ class CanvasOverlay {
     });
   }
 
-  text(pen, { text, textfont, line }, x, y) {
+  // Of labels that are kept `apart`, one that would overprint an earlier one waits for a closer zoom.
+  text(pen, { text, textfont, line, apart }, x, y) {
     Object.assign(pen, { font: `700 ${textfont.size}px sans-serif`, textAlign: "center", textBaseline: "middle" });
     Object.assign(pen, { fillStyle: textfont.color, strokeStyle: line.color, lineWidth: 4 });
+    const [widths, drawn] = [text.map((label) => pen.measureText(label).width + 2), []];
     for (const [i, label] of text.entries()) {
+      const near = (j) => Math.abs(x[i] - x[j]) < (widths[i] + widths[j]) / 2 && Math.abs(y[i] - y[j]) < textfont.size;
+      if (apart && drawn.some(near)) continue;
+      drawn.push(i);
       pen.strokeText(label, x[i], y[i]);
       pen.fillText(label, x[i], y[i]);
     }

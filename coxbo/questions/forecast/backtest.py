@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from coxbo.analysis.time_steps import recorded_in
 from coxbo.analysis.workers import cores, in_parallel
 from coxbo.dataset import Dataset
 from coxbo.domain.domain import Domain
@@ -16,6 +17,7 @@ from coxbo.errors import InputError
 from coxbo.quantities import counted
 from coxbo.questions.forecast import scores
 from coxbo.questions.forecast.counts import Counts
+from coxbo.questions.forecast.later import COVERED
 from coxbo.questions.forecast.peers import counts_between, peer_forecasts
 from coxbo.questions.forecast.scores import Lead
 from coxbo.questions.forecast.setting import Setting
@@ -78,8 +80,8 @@ class Backtest:
         )
         self.found = counts_between(self._tracts, self._times, self._edges, len(self._areas))
         self._past = setting.past(Domain.of(partition, setting.windows.period(0, 1)))
-        recorded = np.diff(np.clip(self._edges[:, None], *self._past.history.spans.T), axis=0)
-        self.scored = recorded.sum(axis=1) > 0.9 * np.diff(self._edges)
+        recorded = recorded_in(spans_between(self._edges), self._past.history.spans)
+        self.scored = recorded > COVERED * np.diff(self._edges)
 
     @cached_property
     def table(self) -> pd.DataFrame:

@@ -25,8 +25,6 @@ from coxbo.questions.overview.units import readable_area
 from surrogate.arrays import Floats
 
 _PIXELS, _MOST_FRAMES, _WINDOWS_BEFORE = 300, 60, 26
-# With fewer events in the history, what is usual in a region is only a guess.
-_FEWEST_FOR_USUAL = 10
 _CHANGES = ["change", "change_low", "change_high"]
 
 
@@ -44,7 +42,8 @@ def forecast_board(forecasts: Forecasts) -> Board:
         domain=domain,
         period=f"forecast for {period}",
         units=f"expected: {noun} in the window; chance: of at least one; usual: "
-        f"{_usual(forecasts)}; change: expected over usual; low and high: 90% limits",
+        f"{_usual(forecasts)}; change: expected over usual, blank where events are too few; "
+        "low and high: 90% limits; found: the plain count, where the records cover the window",
         extent=extent,
         findings=findings_of(forecasts),
         warnings=forecasts.setting.warnings,
@@ -59,8 +58,8 @@ def forecast_board(forecasts: Forecasts) -> Board:
 
 
 def findings_of(forecasts: Forecasts) -> list[str]:
-    told = _total(forecasts), *forecasts.surprises, _highest(forecasts), forecasts.near_repeats
-    return list(filter(None, told))
+    told = _total(forecasts), _came(forecasts), *forecasts.surprises, _highest(forecasts)
+    return list(filter(None, [*told, forecasts.near_repeats]))
 
 
 def _usual(forecasts: Forecasts) -> str:
@@ -83,6 +82,18 @@ def _total(forecasts: Forecasts) -> str:
     ) + f" That is {against} the usual {_count(usual)}." * (not forecasts.is_brief)
 
 
+def _came(forecasts: Forecasts) -> str:
+    found, total, table = forecasts.found, forecasts.total, forecasts.overall
+    if found is None:
+        return ""
+    side = "below" if found < total.low else "above" if found > total.high else "within"
+    held = int(table["found"].between(table["low"], table["high"]).sum())
+    regions = counted(len(table), forecasts.domain.labels.noun)
+    return f"The records show that {found:,} came, {side} those limits." + (
+        f" The limits held in {held:,} of the {regions}." * (len(table) > 1)
+    )
+
+
 def _highest(forecasts: Forecasts) -> str:
     table = forecasts.overall
     if len(table) < 2:
@@ -103,9 +114,6 @@ def _by_region(forecasts: Forecasts) -> tuple[list[Layer], dict[str, Column]]:
     table, noun, partition = forecasts.overall, forecasts.dataset.noun, forecasts.domain.partition
     assert partition is not None
     expected, changes = table["expected"].to_numpy(), table[_CHANGES].to_numpy().T
-    told = np.bincount(forecasts.tracts, minlength=len(table)) >= _FEWEST_FOR_USUAL
-    told &= not forecasts.is_brief
-    changes = np.where(told, changes, np.nan)
     columns = {
         "expected": Column(
             "Expected",
@@ -128,6 +136,12 @@ def _by_region(forecasts: Forecasts) -> tuple[list[Layer], dict[str, Column]]:
         ),
         "usual": Column("Usual", table["usual"].to_numpy(), list(map(rough, table["usual"]))),
     }
+    first = ["expected"]
+    if forecasts.found is not None:
+        first.append("found")
+        columns["found"] = Column.of_counts(
+            "Found", table["found"].to_numpy(float), "found is the plain count of those that came"
+        )
 
     def choropleth(title: str, key: str, unit: str, sizes: Floats) -> Layer:
         shadings = [Shading(expected / sizes)]
@@ -139,8 +153,9 @@ def _by_region(forecasts: Forecasts) -> tuple[list[Layer], dict[str, Column]]:
             caption=f"Expected {noun} {unit}",
             scale=Scale.for_shadings(shadings, partition),
             shadings=shadings,
-            columns=["expected", "chance" if key == "expected" else key, "change"],
+            columns=[*first, "chance" if key == "expected" else key, "change"],
             ranks_by=key,
+            blank="no population",
             film=partial(_film, forecasts, sizes) if len(forecasts.spans) > 1 else None,
         )
 
@@ -156,13 +171,15 @@ def _by_region(forecasts: Forecasts) -> tuple[list[Layer], dict[str, Column]]:
     image = [Shading(rate_images(forecasts.study, forecasts.whole, _PIXELS)[0] * area)]
     scale = Scale.for_shadings(image, partition)
     layers.append(replace(density, shadings=image, scale=scale, film=None))
-    change = [Shading(np.where(told, changes[0], 1), faded=~((changes[1] > 1) | (changes[2] < 1)))]
+    change = [
+        Shading(np.nan_to_num(changes[0], nan=1), faded=~((changes[1] > 1) | (changes[2] < 1)))
+    ]
     against = Layer(
         title="Against usual",
         caption=f"Against {_usual(forecasts)}. Pale: unclear",
         scale=Scale.for_changes(change),
         shadings=change,
-        columns=["expected", "usual", "change"],
+        columns=[*first, "usual", "change"],
         ranks_by="change",
     )
     return [*layers, against], columns
@@ -180,8 +197,7 @@ def _film(forecasts: Forecasts, sizes: Floats) -> Film:
 def _timeline(forecasts: Forecasts, tract: int | None) -> Timeline:
     before = max(_WINDOWS_BEFORE, 2 * len(forecasts.spans))
     spans, found, ahead = forecasts.over_time(tract, before)
-    estimates = np.hstack([np.full((3, len(found)), np.nan), ahead])
-    found = np.append(found, np.full(ahead.shape[1], np.nan))
+    estimates = np.hstack([np.full((3, len(found) - ahead.shape[1]), np.nan), ahead])
     recorded = np.append(forecasts.past.history.spans.ravel(), forecasts.whole[0, 0])
     gaps = np.maximum(recorded[1:].reshape(-1, 2), spans[0, 0])
     where = "" if tract is None else f"{forecasts.domain.labels.tract(tract)}: "

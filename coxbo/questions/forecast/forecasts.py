@@ -9,6 +9,7 @@ import pandas as pd
 from coxbo.dataset import Dataset
 from coxbo.domain.scaling import spans_between
 from coxbo.questions.forecast.counts import Counts, cells_of
+from coxbo.questions.forecast.later import Later
 from coxbo.questions.forecast.setting import Setting
 from coxbo.questions.forecast.tables import labelled, tracts_of, with_iso_times
 from coxbo.questions.forecast.words import near_repeats_sentence
@@ -24,6 +25,8 @@ from surrogate.posterior import Progress
 # A timeline runs on for at least this many windows.
 _OUTLOOK = 4
 _FEWEST_WINDOWS = 6
+# With fewer events in the history, what is usual in a region is only a guess.
+_FEWEST_FOR_USUAL = 10
 _BRIEF = (
     f"The history is under {_FEWEST_WINDOWS} windows long, too short to show what is usual or how "
     "windows differ, so the limits may be too narrow. Add earlier records, or shorten the window."
@@ -61,6 +64,12 @@ class Forecasts:
         return Forecast(float(self.in_all.expected[0]), *self.in_all.limits[:, 0].tolist())
 
     @cached_property
+    def found(self) -> int | None:
+        """The events that came in all the windows, if the records cover them."""
+        total = self.later.found(self.spans).sum()
+        return None if np.isnan(total) else int(total)
+
+    @cached_property
     def near_repeats(self) -> str:
         """Whether events raise the rate near them for a short while, in a sentence."""
         return near_repeats_sentence(self.repeats, self.domain, self.dataset.noun)
@@ -75,14 +84,15 @@ class Forecasts:
     def facts(self) -> dict[str, Any]:
         clock = self.setting.windows.clock
         start, end = (written(clock.moment(time)) for time in self.whole[0])
+        table = with_iso_times(self.regions).astype(object)
         return {
             "events": len(self.past.events),
             "start": start,
             "end": end,
             "zone": clock.zone,
-            "total": vars(self.total),
+            "total": vars(self.total) | {"found": self.found},
             "near_repeats": self.near_repeats,
-            "regions": with_iso_times(self.regions).to_dict("records"),
+            "regions": table.where(table.notna(), None).to_dict("records"),
         }
 
     # What follows serves the commands and the app, and is not public.
@@ -97,6 +107,11 @@ class Forecasts:
         return find_near_repeats(
             expectation.history, expectation.learned, self.domain.scaling.units
         )
+
+    @cached_property
+    def later(self) -> Later:
+        setting = self.setting
+        return Later.of(self.dataset, setting.known, self.past.start, self.whole[0, 0], setting.end)
 
     @cached_property
     def in_all(self) -> Counts:
@@ -124,7 +139,7 @@ class Forecasts:
         return bool(self._posterior.expectation.learned.usual.period < history.end - history.start)
 
     def over_time(self, tract: int | None, before: int) -> tuple[Floats, Floats, Floats]:
-        """The windows' spans; the counts in up to that many before; and (3, windows) ahead."""
+        """The windows' spans; the counts found, from that many before; and (3, windows) ahead."""
         partition, windows = self.domain.partition, self.setting.windows
         edges = windows.edges(-before, 0)
         edges = edges[np.searchsorted(edges, self.past.start) :]
@@ -142,7 +157,9 @@ class Forecasts:
             later = spans_between(windows.edges(len(spans), _OUTLOOK))
             estimates = np.hstack([estimates, ahead(self._outlook, later)])
             spans = np.vstack([spans, later])
-        found = np.diff(np.searchsorted(times, edges)).astype(float)
+        came = self.later.found(spans)
+        came = came.sum(axis=0) if tract is None else came[tract]
+        found = np.append(np.diff(np.searchsorted(times, edges)), came)
         return np.vstack([spans_between(edges), spans]), found, estimates
 
     @cached_property
@@ -153,15 +170,20 @@ class Forecasts:
         cells = cells_of(self.domain, spans)
         counts = Counts.of(self._study, cells)
         usual = np.maximum(self._posterior.usual_counts(cells), 1e-12)
-        change_low, change_high = counts.rate_limits / usual
+        told = np.bincount(self.tracts, minlength=self.later.size) >= _FEWEST_FOR_USUAL
+        ratios = np.vstack([counts.expected, counts.rate_limits]) / usual
+        ratios = np.where(told.repeat(len(spans)) & (not self.is_brief), ratios, np.nan)
+        found = self.later.found(self.spans).reshape(len(told), len(spans), -1).sum(axis=2)
         table = labelled(self.domain, spans).assign(
             expected=counts.expected,
             low=counts.limits[0],
             high=counts.limits[1],
             chance=counts.chance,
             usual=usual,
-            change=counts.expected / usual,
-            change_low=change_low,
-            change_high=change_high,
+            change=ratios[0],
+            change_low=ratios[1],
+            change_high=ratios[2],
+            found=found.ravel(),
         )
+        table = table.astype({"found": "Int64"})
         return table.sort_values(["start", "expected"], ascending=[True, False], kind="stable")

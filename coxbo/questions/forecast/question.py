@@ -12,7 +12,7 @@ from coxbo.options import option
 from coxbo.questions.forecast import backtest, forecasts
 from coxbo.questions.forecast.backtest_board import backtest_board
 from coxbo.questions.forecast.board import findings_of, forecast_board
-from coxbo.questions.forecast.setting import Setting, Windows
+from coxbo.questions.forecast.setting import Setting, Windows, end_of_records
 from coxbo.questions.question import AHEAD, Answer, Parallel, Question
 from coxbo.selection import Selected
 from surrogate.model.model import Model, Term
@@ -39,7 +39,7 @@ class Forecasts(forecasts.Forecasts, Answer):
 
     @property
     def settled(self) -> dict[str, float]:
-        return {"window": self.setting.windows.length}
+        return {"window": self.setting.windows.typed_length}
 
 
 class Backtest(backtest.Backtest, Answer):
@@ -50,7 +50,7 @@ class Backtest(backtest.Backtest, Answer):
 
     @property
     def settled(self) -> dict[str, float]:
-        return {"window": self.setting.windows.length, "windows": self.windows}
+        return {"window": self.setting.windows.typed_length, "windows": self.windows}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -121,6 +121,7 @@ class BacktestQuestion(Parallel, _Windowed):
     def answer(self, selected: Selected, progress: Progress) -> Backtest:
         dataset, windows = selected.dataset, self._windows(selected, self.end)
         count = int(self.windows or windows.usual_tests(dataset.events, selected.extent.start))
+        windows = windows.within(end_of_records(dataset), count)
         return Backtest(
             dataset,
             self._setting(selected, windows, -count),

@@ -1,5 +1,6 @@
 """What forecasts from different dates share: the records, the regions and a window's length."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
@@ -70,9 +71,18 @@ class Windows:
         Period.cut(clock, date, date + positive(length, "The window"), length, None, spatial=False)
         return cls(clock, date, float(length), tuple(warnings))
 
-    def moved(self, count: int) -> "Windows":
-        """With the date at the start of another window."""
-        return replace(self, date=float(self.edges(count, count)[0]))
+    def within(self, end: float, count: int) -> "Windows":
+        """Moved back to the records' `end`, if most of that many before the date lie past it."""
+        past = (self.date - end) / (self._grains * (self.clock.grain or 0) or self.length)
+        if past <= count / 2:
+            return self
+        first = -math.ceil(past - 0.01)
+        warning = (
+            f"The records end long before {self.clock.label(self.date, self.length / 8)}, so their "
+            "last windows are tested instead."
+        )
+        date = float(self.edges(first, first)[0])
+        return replace(self, date=date, warnings=(*self.warnings, warning))
 
     def edges(self, first: int, last: int) -> Floats:
         """Of the windows from `first` up to `last`, where window 0 starts at the date."""
@@ -120,15 +130,20 @@ class Setting:
         start: Of the history. By default, that of the bulk of the events before each forecast.
         events, places: Those inside the area before the windows' date, as `located` gives them.
         warnings: From reading the records, and about those that were left out.
+        known: The domain that the regions came from.
+        end: Of the records.
+        unfiltered: The times of all the records, if there is a filter.
     """
 
     windows: Windows
-    partition: Partition | None
     start: TimeLike | None
     model: Model | Term | None
     events: Events
     places: Places
     warnings: tuple[str, ...]
+    known: Domain
+    end: float
+    unfiltered: Events | None
 
     @classmethod
     def of(
@@ -169,7 +184,16 @@ class Setting:
         if start is None and (dataset.keep_strays or events.report.filters):
             times = events.record_times[events.record_times < date]
             start = period_around(clock, times, keep_strays=dataset.keep_strays)[0]
-        return cls(windows, known.partition, start, model, *located(ahead, inside), warnings)
+        unfiltered = None
+        if (times := events.report.times) is not None:
+            unfiltered = replace(events.take(slice(0)), x=None, y=None, t=times, attributes={})
+        inside, places = located(ahead, inside)
+        last = end_of_records(dataset) if end is None else clock.read(end)
+        return cls(windows, start, model, inside, places, warnings, known, last, unfiltered)
+
+    @property
+    def partition(self) -> Partition | None:
+        return self.known.partition
 
     def study(self, first: int, count: int) -> Study:
         """Of that many windows from window `first` on, which knows all that came before."""
@@ -179,7 +203,7 @@ class Setting:
         return study
 
     def past(self, domain: Domain) -> Past:
-        return Past.among(domain, self.events, self.places, self.start)
+        return Past.among(domain, self.events, self.places, self.start, self.unfiltered)
 
 
 def end_of_records(dataset: Dataset, start: TimeLike | None = None) -> float:

@@ -19,6 +19,7 @@ _CYCLES = {
     "weekday": ("Weekdays", "weekday", [day[:3] for day in WEEKDAYS]),
     "month": ("Months", "month", [month[:3] for month in MONTHS]),
 }
+_BRIEFED = "recorded_change", "change", "label"
 
 
 def overview_board(overview: Overview) -> Board:
@@ -31,7 +32,7 @@ def overview_board(overview: Overview) -> Board:
         extent += f", by {overview.by}"
     layers = layers_of(overview) if domain.partition else []
     briefed = layers[:1] + [each for each in layers if each.title == "Change" and not overview.by]
-    keys = keys_for(overview, rate, "events", rate, "relative", "change", "label") if layers else []
+    keys = keys_for(overview, rate, "events", rate, *_BRIEFED) if layers else []
     return Board(
         subject="Overview",
         dataset=overview.dataset,
@@ -39,14 +40,16 @@ def overview_board(overview: Overview) -> Board:
         period=words.period_in_words(overview),
         units=table_units(overview),
         extent=extent,
-        findings=(words.category_findings if overview.by else words.findings)(overview),
+        findings=(words.side_by_side if overview.by else words.findings)(overview),
         warnings=overview.warnings,
+        remarks=words.opposite_ways(overview) if not overview.by else (),
         table=overview_table(overview),
         layers=layers,
         columns=columns_of(overview) if layers else {},
         briefed=(briefed, keys),
         timeline=partial(_timeline, overview) if domain.period else None,
-        profiles=_profiles(overview),
+        profiles=_profiles(overview, None),
+        own_profiles=partial(_profiles, overview),
     )
 
 
@@ -54,39 +57,44 @@ def _timeline(overview: Overview, tract: int | None) -> Timeline:
     steps, series = overview.steps, []
     for name, each in panels_of(overview).items():
         found, counts = each.over_time(tract, steps)
-        series.append(Series(name or "Fitted", counts, found))
+        series.append(Series(name or "Estimated", counts, found))
     where = "" if tract is None else f"{overview.domain.labels.tract(tract)}: "
     caption = capital(f"{where}{overview.dataset.noun} per {steps.name}")
     marked = {}
     if comparison := overview.comparison:
         marked = {"Since": comparison.spans[1]}
-        if overview.against != "before":
+        if overview.against != "before" and comparison.spans[0, 0] >= steps.spans[0, 0]:
             marked["Before"] = comparison.spans[0]
     return Timeline(
         caption=caption, spans=steps.spans, series=series, shares=steps.shares, marked=marked
     )
 
 
-def _profiles(overview: Overview) -> list[Profile]:
+def _profiles(overview: Overview, tract: int | None) -> list[Profile]:
     zone, profiles = overview.dataset.events.zone, []
     clock = f" ({zone})" if zone else ""
-    if overview.cycles.week is not None and not overview.by:
+    by = "Recorded by" if tract is None else f"{capital(overview.domain.labels.tract(tract))}: by"
+    panels = {
+        name or "Recorded": each.cycles if tract is None else each.cycles_in(tract)
+        for name, each in panels_of(overview).items()
+    }
+    if not overview.by and (week := panels["Recorded"].week) is not None:
         profiles.append(
             Profile(
                 title="Week",
-                caption=f"By hour and weekday{clock}, over the average",
+                caption=f"{by} hour and weekday{clock}, over the average",
                 labels=_CYCLES["hour"][2],
                 rows=_CYCLES["weekday"][2],
-                grid=overview.cycles.week,
+                grid=week,
             )
         )
     for key, (title, what, labels) in _CYCLES.items():
         series = []
-        for name, each in panels_of(overview).items():
-            cycle, unknown = getattr(each.cycles, key), np.full((3, len(labels)), np.nan)
+        for name, cycles in panels.items():
+            cycle, unknown = getattr(cycles, key), np.full((3, len(labels)), np.nan)
             estimates = np.array([cycle.values, cycle.low, cycle.high]) if cycle else unknown
-            series.append(Series(name or "Fitted", estimates))
-        if any(getattr(each.cycles, key) for each in panels_of(overview).values()):
-            caption = f"By {what}{clock * (key == 'hour')}, over the average"
+            series.append(Series(name, estimates))
+        if any(getattr(cycles, key) for cycles in panels.values()):
+            caption = f"{by} {what}{clock * (key == 'hour')}, over the average"
             profiles.append(Profile(title=title, caption=caption, labels=labels, series=series))
     return profiles

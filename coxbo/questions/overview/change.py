@@ -13,7 +13,8 @@ from surrogate.dated_jumps import later_shares
 
 LABELS = ("persistent", "emerging", "fading")
 _SURE = 0.9
-_FEWEST_EVENTS = 10
+# No finding rests on fewer events, and no hot spot.
+FEWEST_EVENTS, _FEWEST_IF_HOT = 10, 3
 _QUANTILES = (0.5, 0.05, 0.95)
 
 
@@ -39,7 +40,7 @@ class Change:
     @property
     def told(self) -> Mask:
         """Where there are enough events. Elsewhere the ratio is all the neighbours'."""
-        return np.asarray(self.found.sum(axis=1) >= _FEWEST_EVENTS)
+        return np.asarray(self.found.sum(axis=1) >= FEWEST_EVENTS)
 
     @property
     def clear(self) -> Mask:
@@ -54,7 +55,9 @@ def change_of(fitted: Fitted, comparison: Comparison, sizes: Floats, factor: flo
     pieces, weights, exposures = comparison.pieces, comparison.weights, comparison.exposures
     draws = fitted.expected(fitted.places, comparison.spans, fitted.draws)
     relative = [over_whole(draws[..., span], sizes) for span in (0, 1)]
-    before, since = hot = np.array([is_hot(each, factor) for each in relative])
+    found = fitted.found(comparison.spans)
+    hot = np.array([is_hot(draws[..., span], found[:, span], sizes, factor) for span in (0, 1)])
+    before, since = hot
 
     means, counts = fitted.means(fitted.places, pieces) @ weights, fitted.found(pieces) @ weights
     # Half an event in each span keeps the limits finite when one of them has none.
@@ -79,7 +82,7 @@ def change_of(fitted: Fitted, comparison: Comparison, sizes: Floats, factor: flo
     return Change(
         overall=overall,
         ratios=ratios,
-        found=fitted.found(comparison.spans),
+        found=found,
         relative=np.median(relative, axis=1).T,
         hot=hot.T,
         labels=labels,
@@ -87,10 +90,16 @@ def change_of(fitted: Fitted, comparison: Comparison, sizes: Floats, factor: flo
 
 
 def over_whole(counts: Floats, sizes: Floats) -> Floats:
-    """Draws of each region's rate over the whole area's. NaN for a region of no size."""
-    known = np.where(sizes > 0, sizes, np.nan)
-    return np.asarray(counts / known / (counts.sum(axis=1, keepdims=True) / np.nansum(known)))
+    """Draws of each region's rate over the whole area's. NaN for a region of no size.
+
+    Where the size is not known, the events stay out of the whole area's rate too.
+    """
+    whole = counts[:, ~np.isnan(sizes)].sum(axis=1, keepdims=True) / np.nansum(sizes)
+    return np.asarray(counts / np.where(sizes > 0, sizes, np.nan) / np.maximum(whole, 1e-300))
 
 
-def is_hot(relative: Floats, factor: float) -> Mask:
-    return np.asarray((relative > factor).mean(axis=0) >= _SURE)
+def is_hot(draws: Floats, found: Floats, sizes: Floats, factor: float) -> Mask:
+    """Where the model is sure of it, and the plain count says so too."""
+    sure = (over_whole(draws, sizes) > factor).mean(axis=0) >= _SURE
+    plain = (over_whole(found[None], sizes)[0] > factor) & (found >= _FEWEST_IF_HOT)
+    return np.asarray(sure & plain)

@@ -58,12 +58,12 @@ def _own_columns(overview: Overview) -> dict[str, Column]:
 
     def rates(title: str, key: str, unit: str) -> Column:
         estimates = [by_tract(overview, key + end) for end in ("", "_low", "_high")]
-        return Column.of_estimates(title, np.array(estimates), f"{noun} {unit}")
+        return Column.of_estimates(title, np.array(estimates), f"estimated {noun} {unit}")
 
     columns = {
         "events": Column.of_counts("Events", by_tract(overview, "events")),
         "density": rates(capital(units.per_area), "density", units.density),
-        "relative": _times("Relative", relative, "× is the rate over the whole area's"),
+        "relative": _times("Relative", relative, "× is the estimated rate over the whole area's"),
         "label": Column(
             "Hot spot",
             _ORDER[kinds] + np.nan_to_num(relative / (1 + relative)),
@@ -74,14 +74,21 @@ def _own_columns(overview: Overview) -> dict[str, Column]:
     if overview.rate == "per_1000":
         columns["per_1000"] = rates("Per 1,000", "per_1000", units.per_head)
     if change:
-        meaning = f"change is {words.compared(overview)}, unless events are too few"
-        ratios = np.where(change.told, change.ratios, np.nan)
-        columns["change"] = Column.of_estimates("Change", ratios, meaning, signed)
+        meaning = f"the estimated change is {words.compared(overview)}, unless events are too few"
+        ratios = np.array([by_tract(overview, "change" + end) for end in ("", "_low", "_high")])
+        columns["change"] = Column.of_estimates("Estimated change", ratios, meaning, signed)
+        recorded = by_tract(overview, "recorded_change")
+        columns["recorded_change"] = Column(
+            "Recorded change",
+            recorded,
+            ["–" if np.isnan(each) else signed(each) for each in recorded],
+            meaning="the recorded change is that of the plain count, for the time",
+        )
         for name, found, then in zip(
             ("before", "since"), change.found.T, change.relative.T, strict=True
         ):
             columns[f"events_{name}"] = Column.of_counts(name.title(), found, "events recorded")
-            meaning = "the rate then, over the whole area's"
+            meaning = "the estimated rate then, over the whole area's"
             columns[f"relative_{name}"] = _times(name.title(), then, meaning)
     return columns
 

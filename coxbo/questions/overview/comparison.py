@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from coxbo.analysis.time_steps import years_before
 from coxbo.domain.clock import TimeLike
 from coxbo.domain.period import Period
 from coxbo.errors import InputError
@@ -17,6 +18,8 @@ AGAINST = {
     "year": "a year before",
 }
 _RECENT = 0.25
+# A month that has had no events yet could have some.
+_QUIETEST = 0.02
 # Records that miss a few days at either end of two years still count as two years.
 _TWO_YEARS = 1.96 * YEAR
 
@@ -47,15 +50,17 @@ def comparison_for(
     against: str,
     months: Floats | None,
     recorded: Floats | None = None,
+    first: float = math.inf,
 ) -> Comparison | None:
     """None where the period is too short to cut. `months` are the yearly cycle's multipliers.
 
-    Only the (k, 2) stretches that were `recorded` count.
+    Only the (k, 2) stretches that were `recorded` count. A year before may lie before the period,
+    if the records do: they start at `first`.
     """
-    if (cut := _since(period, since)) is None:
+    if (cut := _since(period, since, yearly=against == "year")) is None:
         return None
-    spans = np.array([_earlier(period, cut, against), [cut, period.end]])
-    recorded = period.edges[None, [0, -1]] if recorded is None else recorded
+    spans = np.array([_earlier(period, cut, against, min(first, period.start)), [cut, period.end]])
+    recorded = spans[None, [0, 1], [0, 1]] if recorded is None else recorded
     pieces, weights = _recorded_pieces(spans, recorded)
     exposures, dated = np.diff(pieces)[:, 0] @ weights, period.clock.dated
     if not exposures.all():
@@ -85,9 +90,11 @@ def comparison_for(
     )
 
 
-def _since(period: Period, since: TimeLike | None) -> float | None:
+def _since(period: Period, since: TimeLike | None, *, yearly: bool) -> float | None:
     clock, length = period.clock, period.end - period.start
     cut = period.end - _RECENT * length if since is None else clock.read(since)
+    if since is None and yearly and clock.dated:
+        cut = max(cut, years_before(period.end, 1))
     if clock.grain is not None:
         cut = float(clock.from_grains(clock.to_grains(cut + (since is None) * clock.grain / 2)))
         if since is None:
@@ -95,7 +102,7 @@ def _since(period: Period, since: TimeLike | None) -> float | None:
             cut = min(cut, float(last))
     elif since is None and clock.dated and length > 20:
         cut = float(round(cut))
-    if period.start < cut < period.end:
+    if period.start < cut < period.end or (yearly and cut == period.start):
         return cut
     if since is None:
         return None
@@ -105,7 +112,7 @@ def _since(period: Period, since: TimeLike | None) -> float | None:
     )
 
 
-def _earlier(period: Period, cut: float, against: str) -> tuple[float, float]:
+def _earlier(period: Period, cut: float, against: str, first: float) -> tuple[float, float]:
     length = period.end - cut
     if against == "before":
         return period.start, cut
@@ -114,20 +121,14 @@ def _earlier(period: Period, cut: float, against: str) -> tuple[float, float]:
     if not period.clock.dated:
         raise InputError("These times are not dates, so have no year before. Compare otherwise.")
     years = math.ceil(length / YEAR - 0.01)
-    start, end = (_years_before(each, years) for each in (cut, period.end))
-    if start < period.start - 0.02 * length:
+    start, end = (years_before(each, years) for each in (cut, period.end))
+    if start < first - 0.02 * length:
         raise InputError(
             f"The records do not hold {period.clock.span(start, end)}, the same dates "
             f"{'a year' if years == 1 else f'{years} years'} before. Start the recent period "
             "later, or compare it with the time before."
         )
-    return max(start, period.start), min(end, cut)
-
-
-def _years_before(time: float, years: int) -> float:
-    month = np.datetime64(math.floor(time), "D").astype("datetime64[M]")
-    firsts = np.array([month, month - np.timedelta64(12 * years, "M")], "datetime64[D]")
-    return time + float(np.diff(firsts.astype(float))[0])
+    return max(start, first), min(end, cut)
 
 
 def _recorded_pieces(spans: Floats, recorded: Floats) -> tuple[Floats, Floats]:
@@ -160,4 +161,5 @@ def _like_seasons(spans: Floats, sides: Floats) -> tuple[Floats, Floats]:
 
 def _mean_over(months: Floats, start: float, end: float) -> float:
     phases = np.linspace(start, end, 200) / YEAR
-    return float(np.interp(phases, (np.arange(12) + 0.5) / 12, months, period=1).mean())
+    mean = np.interp(phases, (np.arange(12) + 0.5) / 12, months, period=1).mean()
+    return max(float(mean), _QUIETEST)

@@ -1,39 +1,39 @@
-"""The cycles of the day, the week and the year, where the records can show them."""
+"""The cycles of the day, the week and the year: plain counts over the time recorded."""
 
 import math
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import stdtrit
 
+from coxbo.analysis.time_steps import month_edges, recorded_in
+from coxbo.domain.clock import Clock
 from coxbo.domain.scaling import spans_between
-from coxbo.questions.overview.fitted import Fitted
-from coxbo.questions.overview.shrinkage import Counts
-from surrogate.arrays import Floats, Indices, Mask
-from surrogate.model.terms import DAY, WEEK, YEAR, Cycle
+from surrogate.arrays import Floats, Mask
+from surrogate.model.terms import DAY, WEEK, YEAR
 
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 _MINUTES = 1440
 # 1 January 1970 was a Thursday.
-_FIRST_WEEKDAY = 3
-_MOST_WEEKS = 60
-# In standard deviations.
-_OUTLYING = 3
+_MONDAY = -3
+_FEWEST_EVENTS, _FEWEST_FOR_MONTHS, _FEWEST_FOR_GRID = 100, 40, 840
+_MOST_PEAKS = 3
 _MOST_PLACEHOLDERS = 0.1
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Multipliers:
-    """Of mean 1, with 90% limits that are as wide as the counts alone would give."""
+    """Of mean 1, with 90% limits from how much the days, weeks or years differ among themselves.
+
+    Attributes:
+        peaks: The busiest, or the few that are by one way of counting or another. None is named
+            unless all of them are clearly above the average.
+    """
 
     values: Floats
     low: Floats
     high: Floats
-
-    @property
-    def peak(self) -> int | None:
-        """The highest, if it is clearly above the average."""
-        best = int(self.values.argmax())
-        return best if self.low[best] > 1 else None
+    peaks: tuple[int, ...]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -52,117 +52,105 @@ class Cycles:
     notes: tuple[str, ...] = ()
 
 
-def cycles_of(fitted: Fitted) -> Cycles:
-    """A cycle is shown if the model has it, which takes enough events, turns and precision."""
-    period, summary = fitted.domain.period, fitted.study.summary
-    if period is None or not period.clock.dated or summary is None:
+def cycles_of(clock: Clock, times: Floats, recorded: Floats) -> Cycles:
+    """A cycle takes enough events, turns and precision. `recorded` is (k, 2) spans in order."""
+    if not clock.dated:
         return Cycles()
-    shown = {term.period for term in summary.model.having(Cycle)}
-    weekday = _weekdays(fitted) if WEEK in shown else None
-    piled = _placeholders(fitted.times) if period.clock.grain is None else np.zeros(1, bool)
-    hour = week = None
-    notes = []
-    if period.clock.grain is not None:
+    times = np.sort(times[np.searchsorted(recorded.ravel(), times, side="right") % 2 == 1])
+    duration, enough = np.diff(recorded).sum(), len(times) >= _FEWEST_EVENTS
+
+    def shows(period: float, turns: int) -> bool:
+        return duration >= 0.98 * turns * period and (clock.grain or 0) < period / 4
+
+    hour = weekday = month = week = None
+    if enough and shows(WEEK, 4):
+        weekday = _multipliers(*_turns(times, recorded, WEEK, 7))
+    if len(times) >= _FEWEST_FOR_MONTHS and shows(YEAR, 2):
+        month = _months(times, recorded)
+    piled, notes = _placeholders(times), []
+    if clock.grain is not None:
         notes.append("The records have no time of day, so hours are not shown.")
-    elif piled.mean() > _MOST_PLACEHOLDERS:
-        notes.append(f"Hours are not shown: {_piled(fitted.times, piled)}.")
-    elif DAY in shown:
-        hour, week = _hours(fitted, ~piled, weekday)
-        notes += [f"Left out of the hours: {_piled(fitted.times, piled)}."] if piled.any() else []
-    month = _months(fitted) if YEAR in shown else None
+    elif piled.sum() > _MOST_PLACEHOLDERS * len(times):
+        notes.append(f"Hours are not shown: {_piled(times, piled)}.")
+    elif enough and shows(DAY, 4):
+        hour = _multipliers(*_turns(times[~piled], recorded, DAY, 24))
+        notes += [f"Left out of the hours: {_piled(times, piled)}."] if piled.any() else []
+        if weekday and len(times) >= _FEWEST_FOR_GRID:
+            week = _over_average(*_turns(times[~piled], recorded, WEEK, 168)).reshape(7, 24)
     return Cycles(hour=hour, weekday=weekday, month=month, week=week, notes=tuple(notes))
 
 
-def _hours(
-    fitted: Fitted, timed: Mask, weekday: Multipliers | None
-) -> tuple[Multipliers, Floats | None]:
-    hours = np.floor(fitted.times[timed] * 24 + 1e-6).astype(np.intp)
-    spans, numbers = _steps(fitted, 24)
-    hour = _multipliers(fitted, 24, hours, spans, numbers)
-    if weekday is None:
-        return hour, None
-    shift = 24 * _FIRST_WEEKDAY
-    week = _multipliers(fitted, 168, hours + shift, spans, numbers + shift)
-    return hour, week.values.reshape(7, 24)
+def _turns(times: Floats, recorded: Floats, period: float, phases: int) -> tuple[Floats, Floats]:
+    first, last = (recorded[[0, -1], [0, 1]] - _MONDAY) / period
+    numbers = np.arange(math.floor(first) * phases, math.ceil(last) * phases + 1)
+    return _tables(times, recorded, _MONDAY + numbers * period / phases, phases)
 
 
-def _weekdays(fitted: Fitted) -> Multipliers:
-    days = np.floor(fitted.times + 1e-9).astype(np.intp)
-    spans, numbers = _steps(fitted, 1)
-    return _multipliers(fitted, 7, days + _FIRST_WEEKDAY, spans, numbers + _FIRST_WEEKDAY)
+def _tables(times: Floats, recorded: Floats, edges: Floats, phases: int) -> tuple[Floats, Floats]:
+    """(turns, phases) each: the events, and the time recorded."""
+    # A time on the hour may be a rounding error short of it.
+    found = np.diff(np.searchsorted(times, edges - 1e-8)).astype(float)
+    lengths = recorded_in(spans_between(edges), recorded)
+    return found.reshape(-1, phases), lengths.reshape(-1, phases)
 
 
-def _steps(fitted: Fitted, per_day: int) -> tuple[Floats, Indices]:
-    """The period's hours or days, and their numbers since 1970."""
-    assert fitted.whole is not None
-    start, end = fitted.whole[0]
-    numbers = np.arange(math.floor(start * per_day + 1e-6), math.ceil(end * per_day - 1e-6) + 1)
-    return spans_between(np.clip(numbers / per_day, start, end)), numbers[:-1]
+def _months(times: Floats, recorded: Floats) -> Multipliers | None:
+    edges = month_edges(recorded[0, 0], recorded[-1, 1])
+    found, lengths = _tables(times, recorded, edges, 12)
+    # A user's own count by month does not allow for a month's length.
+    months = lengths / np.diff(edges).reshape(-1, 12)
+    return _multipliers(found, lengths * _trend(found, lengths), lengths, months)
 
 
-def _multipliers(
-    fitted: Fitted, phases: int, events: Indices, spans: Floats, numbers: Indices
-) -> Multipliers:
-    """The events and the spans go by their number, which comes round after that many phases."""
-    phase, lengths = numbers % phases, np.diff(spans)[:, 0]
-    # Weeks from all through a long record give the fitted shape as well as every week would.
-    weeks = ((spans[:, 0] - spans[0, 0]) // WEEK).astype(np.intp)
-    some = weeks % (weeks[-1] // _MOST_WEEKS + 1) == 0
-    means = _sums(phase[some], fitted.means(fitted.area, spans[some])[0], phases)
-    exposure = _sums(phase, lengths, phases)
-    means = means * exposure / _sums(phase[some], lengths[some], phases)
-    return _corrected(fitted, _sums(events % phases, None, phases), means, exposure)
+def _trend(found: Floats, lengths: Floats) -> Floats:
+    """In a rising record every December is busier than its January, which is no season.
+
+    The curve is fitted to logarithms, so that one outbreak hardly bends it.
+    """
+    seen = np.flatnonzero(lengths)
+    counts, days, month = found.ravel()[seen], lengths.ravel()[seen], seen % 12
+    along = np.interp(np.arange(found.size), seen[[0, -1]], [-1, 1])
+    slow = np.polynomial.legendre.legvander(along, int(np.clip(len(seen) / 24, 1, 5)))[:, 1:]
+    design = np.hstack([np.eye(12)[month], slow[seen]])
+    weights = np.sqrt(days * (np.median(found, axis=0)[month] + 1))
+    logs = np.log(counts / days + 0.5 / 30)
+    slopes = np.linalg.lstsq(design * weights[:, None], logs * weights)[0][12:]
+    return np.asarray(np.exp(slow @ slopes).reshape(found.shape))
 
 
-def _months(fitted: Fitted) -> Multipliers:
-    assert fitted.whole is not None
-    start, end = fitted.whole[0]
-    first, last = np.floor([start, end - 1e-6]).astype("datetime64[D]").astype("datetime64[M]")
-    months = np.arange(first, last + 2)
-    spans = spans_between(np.clip(months.astype("datetime64[D]").astype(float), start, end))
-    month, lengths = months[:-1].astype(np.intp) % 12, np.diff(spans)[:, 0]
-    means = fitted.means(fitted.area, spans)[0]
-    # In a rising record every December is busier than its January, which is no season.
-    degree = int(np.clip((end - start) / YEAR / 2, 1, 5))
-    along = (spans.mean(axis=1) - start) / (end - start) * 2 - 1
-    slow = np.polynomial.legendre.legvander(along, degree)[:, 1:]
-    design, weights = np.hstack([np.eye(12)[month], slow]), np.sqrt(means)
-    logs = np.log(means / lengths + 1e-300)
-    trend = slow @ np.linalg.lstsq(design * weights[:, None], logs * weights)[0][12:]
-    found, exposure = fitted.found(spans).sum(axis=0), lengths * np.exp(trend)
-    ordinary = _without_outbreaks(found, exposure, month)
-    if ordinary.sum() < 0.99 * found.sum():
-        # The fit has taken some of that for a season.
-        means = exposure
-    found = ordinary
-    sums = [_sums(month, each, 12) for each in (found, means, exposure)]
-    # Years differ by more than chance, which makes their average less sure.
-    usual = ((sums[0] + 0.5) / sums[2])[month] * exposure
-    scatter = ((found - usual) ** 2 / usual).sum() / max(len(found) - 12 - degree, 1)
-    return _corrected(fitted, sums[0], sums[1], sums[2], scatter)
+def _multipliers(found: Floats, exposure: Floats, *plain: Floats) -> Multipliers | None:
+    """Each is (turns, phases). `plain` are other exposures, by which a peak must hold too."""
+    if not exposure.sum(axis=0).all():
+        return None
+    counts, values = found.sum(axis=0), _over_average(found, exposure)
+    per_event = 1 / exposure.sum(axis=0) / (counts / exposure.sum(axis=0)).mean()
+    # How far each turn moves each multiplier. A turn that is busy throughout moves none.
+    moves = found * per_event - values * exposure / exposure.sum(axis=0)
+    moves -= values * moves.mean(axis=1, keepdims=True)
+    turns = max(exposure.sum() / exposure.sum(axis=1).max(), 2)
+    own = (moves**2).sum(axis=0) * turns / (turns - 1) / per_event**2 / np.maximum(counts, 1)
+    # A few turns say little of one phase's scatter, so none gets less than the typical phase's.
+    scatter = np.maximum(own, max(np.median(own), 1))
+
+    def limits(tail: float) -> Floats:
+        """Wilson's, for a count whose variance is `scatter` times its mean."""
+        reach = stdtrit((turns - 1) * len(counts) / 2, tail) ** 2 * scatter
+        spread = np.sqrt(reach * counts + reach**2 / 4)
+        return np.asarray((counts + reach / 2 + [[-1], [1]] * spread) * per_event)
+
+    others = np.arange(len(found)) != moves[:, values.argmax()].argmax()
+    ways = [_over_average(found, each) for each in (exposure, *plain)]
+    if exposure[others].sum(axis=0).all() and found[others].any():
+        ways.append(_over_average(found[others], exposure[others]))
+    peaks = sorted({int(each.argmax()) for each in ways})
+    clear = len(peaks) <= _MOST_PEAKS and (limits(0.05 / len(counts))[0, peaks] > 1).all()
+    low, high = limits(0.05)
+    return Multipliers(values=values, low=low, high=high, peaks=tuple(peaks) if clear else ())
 
 
-def _without_outbreaks(found: Floats, exposure: Floats, month: Indices) -> Floats:
-    """One great earthquake does not make March a season, so that month gets its usual count."""
-    typical = np.array([np.median((found / exposure)[month == each]) for each in range(12)])
-    usual = typical[month] * exposure + 1
-    spread = 1.48 * np.median(np.abs(np.log((found + 1) / usual)))
-    return np.where(found > usual * np.exp(_OUTLYING * np.hypot(spread, usual**-0.5)), usual, found)
-
-
-def _corrected(
-    fitted: Fitted, found: Floats, means: Floats, exposure: Floats, scatter: float = 1.0
-) -> Multipliers:
-    """The model's cycles are smooth, so the counts may add what it lacks, such as Friday nights."""
-    trust = np.minimum(fitted.trust(fitted.area), 1 / max(scatter, 1))
-    means = means * found.sum() / means.sum()
-    rates = Counts(found, means, 0, trust).mean / exposure
-    values, reach = rates / rates.mean(), np.exp(1.645 / np.sqrt(trust * means + 0.5))
-    return Multipliers(values=values, low=values / reach, high=values * reach)
-
-
-def _sums(phase: Indices, values: Floats | None, phases: int) -> Floats:
-    return np.asarray(np.bincount(phase, values, phases), np.float64)
+def _over_average(found: Floats, exposure: Floats) -> Floats:
+    rates = found.sum(axis=0) / np.maximum(exposure.sum(axis=0), 1e-9)
+    return np.asarray(rates / rates.mean())
 
 
 def _placeholders(times: Floats) -> Mask:

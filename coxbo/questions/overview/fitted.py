@@ -5,12 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from coxbo.domain.clock import Clock
 from coxbo.domain.domain import Domain
 from coxbo.errors import InputError
 from coxbo.events import Events
-from coxbo.study.evidence.entries import time_ranges
-from coxbo.study.evidence.gaps import recorded_spans
+from coxbo.study.evidence.history import recorded_among
 from coxbo.study.evidence.validation import checked_records
 from coxbo.study.outlook import dispersion
 from coxbo.study.run import why_empty
@@ -39,7 +37,7 @@ class Fitted:
         progress: Progress | None = None,
         recorded: Floats | None = None,
     ) -> None:
-        """By default, what was `recorded` is judged from these events."""
+        """By default, what was `recorded` is judged from these events, before any filter."""
         self.domain, self.study = domain, Study(domain, initial=0, seed=seed)
         inside = domain.select(events)
         if not len(inside):
@@ -50,7 +48,8 @@ class Fitted:
         if domain.period:
             self.times = np.asarray(records.events.t)
             if recorded is None:
-                self.recorded, self.warnings = _recorded(records.events, domain)
+                kept = events if events.report.times is not None else records.events
+                self.recorded, self.warnings = recorded_among(kept, *domain.period.edges[[0, -1]])
         self.count = self.study.append_records(replace(records, recorded=self.recorded))
         self.posterior = self.study.posterior(progress=progress)
         (entry,) = self.study.observed().entries
@@ -130,13 +129,3 @@ def limits(draws: Floats) -> Floats:
     """(3, m): the mean, and the 90% limits, which always hold it."""
     mean, (low, high) = draws.mean(axis=0), np.quantile(draws, [0.05, 0.95], axis=0)
     return np.array([mean, np.minimum(low, mean), np.maximum(high, mean)])
-
-
-def _recorded(events: Events, domain: Domain) -> tuple[Floats, tuple[str, ...]]:
-    assert domain.period is not None
-    (start, end), (earliest, latest, _) = domain.period.edges[[0, -1]], time_ranges(events)
-    # Each event holds the whole of its day or month open.
-    times = np.sort(np.clip((earliest + latest) / 2, start, end))
-    spans, warnings = recorded_spans(Clock.of(events), times, start, end)
-    reach = np.median(latest - earliest) / 2
-    return np.clip(spans + reach * np.array([-1, 1]), start, end), warnings

@@ -8,13 +8,13 @@ import numpy as np
 from coxbo.analysis.rate_images import rate_images
 from coxbo.analysis.time_steps import time_steps
 from coxbo.figures.board.parts import Film, Layer, Scale, Shading
-from coxbo.quantities import capital
 from coxbo.questions.overview import words
 from coxbo.questions.overview.columns import KINDS, by_tract, keys_for, kinds_of
 from coxbo.questions.overview.overview import Overview
 from surrogate.arrays import Floats
 
 _PIXELS, _FILM_PIXELS, _MOST_FRAMES = 400, 170, 40
+_NO_PEOPLE = "no population"
 
 
 def layers_of(overview: Overview) -> list[Layer]:
@@ -45,11 +45,12 @@ def _rates(overview: Overview, title: str, key: str, unit: str) -> Layer:
     pale = any(np.any(each.faded) for each in shadings)
     return Layer(
         title=title,
-        caption=capital(f"{overview.dataset.noun} {unit}") + ". Pale: may be luck" * pale,
+        caption=f"Estimated {overview.dataset.noun} {unit}" + ". Pale: may be luck" * pale,
         scale=_scale(overview, shadings),
         shadings=shadings,
-        columns=keys_for(overview, key, "events", key, "change", "label"),
+        columns=keys_for(overview, key, "events", key, "recorded_change", "change"),
         ranks_by=key,
+        blank=_NO_PEOPLE,
         film=partial(_film, overview, key) if overview.domain.period else None,
     )
 
@@ -61,10 +62,10 @@ def _detail(overview: Overview) -> Layer:
     ]
     return Layer(
         title="Detail",
-        caption=capital(f"{overview.dataset.noun} {overview.units.density}, in full detail"),
+        caption=f"Estimated {overview.dataset.noun} {overview.units.density}, in full detail",
         scale=_scale(overview, shadings),
         shadings=shadings,
-        columns=keys_for(overview, "density", "events", "density", "change", "label"),
+        columns=keys_for(overview, "density", "events", "density", "recorded_change", "change"),
         ranks_by="density",
         film=partial(_film, overview, None) if overview.domain.period else None,
     )
@@ -76,28 +77,31 @@ def _change(overview: Overview) -> Layer:
         for name, each in panels_of(overview).items()
         if (change := each.change)
     ]
+    shown = "events_before", "events_since", "recorded_change", "change"
     return Layer(
         title="Change",
-        caption=f"Change, {words.compared(overview)}. Pale: unclear",
+        caption=f"Estimated change, {words.compared(overview)}. Pale: unclear",
         scale=Scale.for_changes(shadings),
         shadings=shadings,
-        columns=keys_for(overview, "change", "events_before", "events_since", "change", "label"),
+        columns=keys_for(overview, "change", *shown),
         ranks_by="change",
     )
 
 
 def _hot_spots(overview: Overview) -> Layer:
-    shown = "relative", "relative_before", "relative_since", "label"
+    shown = ("relative_before", "relative_since") if overview.change else ("relative",)
+    known = np.isfinite(by_tract(overview, "relative"))
     return Layer(
         title="Hot spots",
         caption=f"Hot: {words.hot_in_words(overview)}",
         scale=Scale("hot spots", kinds=KINDS),
         shadings=[
-            Shading(kinds_of(each).astype(float), name)
+            Shading(np.where(known, kinds_of(each), np.nan), name)
             for name, each in panels_of(overview).items()
         ],
-        columns=keys_for(overview, "label", *shown),
+        columns=keys_for(overview, "label", "events", *shown, "label"),
         ranks_by="label",
+        blank=_NO_PEOPLE,
     )
 
 

@@ -1,6 +1,6 @@
 """The overview: where events happen, when, and what is changing."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 
 import numpy as np
@@ -9,19 +9,22 @@ import shapely
 
 from coxbo.analysis.time_steps import TimeSteps, time_steps
 from coxbo.dataset import Dataset
-from coxbo.domain.clock import TimeLike
+from coxbo.domain.clock import Clock, TimeLike
+from coxbo.domain.defaults import period_around
 from coxbo.domain.domain import Domain
+from coxbo.domain.period import Period
 from coxbo.errors import InputError
 from coxbo.events import Events
 from coxbo.quantities import counted
-from coxbo.questions.overview.change import Change, change_of, is_hot, over_whole
+from coxbo.questions.overview.change import FEWEST_EVENTS, Change, change_of, is_hot, over_whole
 from coxbo.questions.overview.comparison import Comparison, comparison_for
 from coxbo.questions.overview.cycles import Cycles, cycles_of
 from coxbo.questions.overview.fitted import Fitted, limits
 from coxbo.questions.overview.units import Units
 from coxbo.reading.local_time import zone_to_offer
 from coxbo.reading.table import listed, named
-from surrogate.arrays import Floats
+from coxbo.study.evidence.history import recorded_among
+from surrogate.arrays import Floats, Mask
 from surrogate.posterior import Progress
 
 MOST_CATEGORIES = 6
@@ -35,34 +38,55 @@ _SLIVER, _FEW_EVENTS = 0.25, 5
 
 @dataclass(frozen=True, eq=False)
 class Fits:
-    """The slow part of an overview: the fit to all the events, and one to each category's."""
+    """The slow part of an overview: the fit to all the events, and one to each category's.
+
+    Attributes:
+        events: Those of the dataset that are fitted, at any time and place.
+    """
 
     dataset: Dataset
+    events: Events
     whole: Fitted
     by: str | None = None
-    categories: tuple[tuple[str, Fitted], ...] = ()
+    categories: tuple[tuple[str, "Fits"], ...] = ()
+    _longer: dict[float, Fitted] = field(default_factory=dict)
 
     @classmethod
     def of(
         cls, dataset: Dataset, domain: Domain, seed: int = 0, progress: Progress | None = None
     ) -> "Fits":
-        return cls(dataset, Fitted(dataset.events, domain, seed, progress))
+        return cls(dataset, dataset.events, Fitted(dataset.events, domain, seed, progress))
 
     def split(self, by: str, progress: Progress | None = None) -> "Fits":
         """With a fit for each of a column's commonest values, and one for all the others."""
         domain, report = self.whole.domain, progress or (lambda share: None)
         by = category_column(self.dataset.events, by)
-        groups = _groups(domain.select(self.dataset.events), by)
+        groups = _groups(self.events, by, domain.locate(self.events) >= 0)
 
         def step(index: int, share: float) -> None:
             report((index + share) / len(groups))
 
-        seed = self.whole.study.settings.seed
-        categories = tuple(
-            (name, Fitted(events, domain, seed, partial(step, index), self.whole.recorded))
-            for index, (name, events) in enumerate(groups)
-        )
-        return replace(self, by=by, categories=categories)
+        seed, categories = self.whole.study.settings.seed, []
+        for index, (name, events) in enumerate(groups):
+            fitted = Fitted(events, domain, seed, partial(step, index), self.whole.recorded)
+            categories.append((name, Fits(self.dataset, events, fitted)))
+        return replace(self, by=by, categories=tuple(categories))
+
+    def reaching(self, start: float) -> Fitted:
+        """The whole fit; or if that time is before its period, one that goes back so far."""
+        domain, period = self.whole.domain, self.whole.domain.period
+        if period is None or start >= period.start:
+            return self.whole
+        if start not in self._longer:
+            longer = Domain.of(
+                domain.partition, Period(period.clock, np.array([start, period.end]))
+            )
+            events, seed = domain.within_fences(self.events), self.whole.study.settings.seed
+            recorded, warnings = recorded_among(self.dataset.events, start, period.end)
+            self._longer.clear()
+            self._longer[start] = Fitted(events, longer, seed, recorded=recorded)
+            self._longer[start].warnings = warnings
+        return self._longer[start]
 
 
 class Overview:
@@ -84,16 +108,20 @@ class Overview:
         self.domain, self.events = self.fitted.domain, self.fitted.count
         self.against, self.factor = against, float(factor)
         self.units = Units.of(self.domain, self.events, self.fitted.recorded)
-        self.cycles: Cycles = cycles_of(self.fitted)
+        self.cycles = self.cycles_in(None)
         self.comparison: Comparison | None = None
         self.change: Change | None = None
-        if period := self.domain.period:
+        self._compared, period = self.fitted, self.domain.period
+        first = start_of_records(self.dataset) if period else 0
+        if period and (plain := comparison_for(period, since, against, None, first=first)):
+            self._compared = fits.reaching(plain.spans[0, 0])
             months = self.cycles.month.values if self.cycles.month else None
-            self.comparison = comparison_for(period, since, against, months, self.fitted.recorded)
+            recorded = self._compared.recorded
+            self.comparison = comparison_for(period, since, against, months, recorded, first)
         if self.comparison:
-            self.change = change_of(self.fitted, self.comparison, self._sizes, self.factor)
+            self.change = change_of(self._compared, self.comparison, self._sizes, self.factor)
         self.categories = {
-            name: type(self)(Fits(fits.dataset, each), since=since, against=against, factor=factor)
+            name: type(self)(each, since=since, against=against, factor=factor)
             for name, each in fits.categories
         }
         for each in self.categories.values():
@@ -110,24 +138,28 @@ class Overview:
         densities = counts / areas * units.area * units.time / units.duration
         per_head = unknown if people is None else 1000 * counts / people / units.years
         relative = over_whole(self.fitted.totals, self._sizes)
+        found = self.fitted.found(None)[:, 0]
+        ratios = np.where(change.told, change.ratios, np.nan) if change else unknown
         table = pd.DataFrame(
             {
                 "name": self.domain.labels.names,
-                "events": self.fitted.found(None)[:, 0].astype(int),
+                "events": found.astype(int),
                 **dict(zip(("expected", "low", "high"), counts, strict=True)),
                 "area": areas,
                 **_with_limits("density", densities),
                 "population": unknown[0] if people is None else partition.stated_population,
                 **_with_limits("per_1000", per_head),
                 "relative": relative.mean(axis=0),
-                "hot": is_hot(relative, self.factor),
+                "hot": is_hot(self.fitted.totals, found, self._sizes, self.factor),
                 "events_before": change.found[:, 0] if change else np.nan,
                 "events_since": change.found[:, 1] if change else np.nan,
-                **_with_limits("change", change.ratios if change else unknown),
+                "recorded_change": self.recorded_change(change.found) if change else np.nan,
+                **_with_limits("change", ratios),
                 "label": pd.Series(change.labels if change else [None] * len(areas), dtype=object),
             }
         ).astype({"events_before": "Int64", "events_since": "Int64"})
-        return table.iloc[np.lexsort((-densities[0], -counts[0] / self._sizes))]
+        rates = counts[0] / np.where(self._sizes > 0, self._sizes, np.nan)
+        return table.iloc[np.lexsort((-densities[0], -rates))]
 
     def timeline(self, region: str | None = None) -> pd.DataFrame:
         """The events found and expected in each day, week or month: in all, or in a region."""
@@ -165,7 +197,7 @@ class Overview:
             )
         return (
             *warnings,
-            *self.fitted.warnings,
+            *self._compared.warnings,
             *self.fitted.posterior.diagnostics.warnings,
             *self.cycles.notes,
         )
@@ -175,6 +207,25 @@ class Overview:
     @property
     def outside(self) -> int:
         return len(self.dataset.events) - self.events
+
+    def cycles_in(self, tract: int | None) -> Cycles:
+        period, fitted = self.domain.period, self.fitted
+        if period is None or fitted.recorded is None:
+            return Cycles()
+        times = fitted.times if tract is None else fitted.times[fitted.tracts == tract]
+        return cycles_of(period.clock, times, fitted.recorded)
+
+    def recorded_change(self, found: Floats) -> Floats:
+        """From (..., 2) plain counts, before and since. NaN where there were none before."""
+        assert self.comparison is not None
+        before, since = np.moveaxis(found / np.diff(self.comparison.spans)[:, 0], -1, 0)
+        return np.asarray(since / np.where(before > 0, before, np.nan))
+
+    @property
+    def overall_change(self) -> Floats | None:
+        """(3,): the whole area's, with its limits. None where the events are too few."""
+        change = self.change
+        return change.overall if change and change.found.sum() >= FEWEST_EVENTS else None
 
     @property
     def cycle_in_change(self) -> str:
@@ -193,8 +244,8 @@ class Overview:
     def unsure(self, rate: str) -> "pd.Series[bool]":
         """The regions that look high in that column, on too few events to say so."""
         value, low, high = (self.regions[rate + end] for end in ("", "_low", "_high"))
-        sizes = self.regions["expected"] / value
-        average = self.events / sizes.sum()
+        counts = self.regions["expected"][value.notna()]
+        average = counts.sum() / (counts / value).sum()
         unsure: pd.Series[bool] = (value > average) & (low < 1.5 * average) & (high > _WIDE * low)
         return unsure
 
@@ -216,15 +267,21 @@ class Overview:
 
     @property
     def _sizes(self) -> Floats:
-        """The people or the areas by which regions are ranked, and called hot."""
+        """The people or the areas by which regions are ranked, and called hot. NaN is not known."""
         if self.domain.partition is None:
             return np.ones(1)
         sizes = shapely.area(self.domain.partition.shapes) if self._people is None else self._people
         # A sliver in a busy spot would outrank every region whose rate is an average over ground.
         least = min(_SLIVER * np.nanmedian(sizes), _FEW_EVENTS * np.nansum(sizes) / self.events)
-        return np.where(
+        sizes = np.where(
             self.fitted.found(None)[:, 0] < _FEW_EVENTS, np.maximum(sizes, least), sizes
         )
+        return np.where(self.domain.partition.stated_population == 0, 0, sizes)
+
+
+def start_of_records(dataset: Dataset) -> float:
+    clock, times = Clock.of(dataset.events), dataset.events.record_times
+    return period_around(clock, times, keep_strays=dataset.keep_strays)[0]
 
 
 def category_column(events: Events, asked: str) -> str:
@@ -233,9 +290,11 @@ def category_column(events: Events, asked: str) -> str:
     return named(list(events.attributes), asked)
 
 
-def _groups(events: Events, by: str) -> list[tuple[str, Events]]:
+def _groups(events: Events, by: str, inside: Mask) -> list[tuple[str, Events]]:
+    """By the values that are commonest among the events `inside`."""
     codes, values = pd.factorize(np.asarray(events.attributes[by]), use_na_sentinel=False)
-    order = np.argsort(-np.bincount(codes), kind="stable")
+    counts = np.bincount(codes[inside])
+    order = np.argsort(-counts, kind="stable")[: np.count_nonzero(counts)]
     kept = order if len(order) <= MOST_CATEGORIES else order[: MOST_CATEGORIES - 1]
     names = {int(code): "" if pd.isna(values[code]) else str(values[code]) for code in kept}
     if all(name.lstrip("-").replace(".", "", 1).isdecimal() for name in names.values()):

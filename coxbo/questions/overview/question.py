@@ -10,7 +10,7 @@ from coxbo.options import option
 from coxbo.questions.overview import overview, words
 from coxbo.questions.overview.board import overview_board
 from coxbo.questions.overview.comparison import AGAINST, comparison_for
-from coxbo.questions.overview.overview import HOT_FACTOR, Fits, category_column
+from coxbo.questions.overview.overview import HOT_FACTOR, Fits, category_column, start_of_records
 from coxbo.questions.overview.report import overview_json
 from coxbo.questions.question import Answer, Question
 from coxbo.selection import Selected
@@ -72,7 +72,8 @@ class OverviewQuestion(Question):
 
     def check(self, selected: Selected) -> None:
         if period := selected.domain.period:
-            comparison_for(period, self.since, self.against, None)
+            first = start_of_records(selected.dataset)
+            comparison_for(period, self.since, self.against, None, first=first)
         elif self.since is not None or self.against != "before":
             raise InputError("There is only one time here, so nothing to compare. Leave that out.")
 

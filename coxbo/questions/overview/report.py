@@ -2,14 +2,15 @@
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from coxbo.questions.overview.overview import Overview
 from coxbo.questions.overview.words import compared, hot_in_words
 from coxbo.storage.json_report import written
 
-_REGION_KEYS = "name events expected low high per_1000 change change_low change_high label"
-_CHANGE_KEYS = ("change", "change_low", "change_high")
+_CHANGE_KEYS = ("recorded_change", "change", "change_low", "change_high")
+_REGION_KEYS = ("name", "events", "expected", "low", "high", "per_1000", *_CHANGE_KEYS, "label")
 
 
 def overview_json(overview: Overview) -> dict[str, Any]:
@@ -44,8 +45,8 @@ def overview_table(overview: Overview) -> pd.DataFrame:
     if overview.domain.partition is None:
         table = overview.timeline()
         return table.assign(**{end: table[end].map(written) for end in ("start", "end")})
-    table = overview.regions.dropna(axis="columns", how="all")
-    table = table.assign(label=overview.regions["label"]) if overview.change else table
+    table, kept = overview.regions, (*_CHANGE_KEYS, "label") if overview.change else ()
+    table = table[[name for name in table if name in kept or table[name].notna().any()]]
     table.insert(0, "rank", range(1, len(table) + 1))
     return table
 
@@ -60,17 +61,27 @@ def table_units(overview: Overview) -> str:
     parts += [f"per_1000: {noun} {units.per_head}"] * (overview.rate == "per_1000")
     parts += ["relative: the rate over the whole area's", f"hot: {hot_in_words(overview)}"]
     if overview.comparison:
-        parts.append(f"change: ratio of rates, {compared(overview)}")
+        parts.append(
+            f"change: the estimated ratio of rates, {compared(overview)}, blank where events are "
+            "too few; recorded_change: that of the plain counts over the time"
+        )
     return "; ".join([*parts, "low and high: 90% limits"])
 
 
 def _answers(overview: Overview) -> dict[str, Any]:
     cycles = {name: getattr(overview.cycles, name) for name in ("hour", "weekday", "month")}
-    regions = overview.regions.reindex(columns=_REGION_KEYS.split()).astype(object)
-    overall = overview.change.overall.tolist() if overview.change else [None] * 3
+    regions = overview.regions.reindex(columns=_REGION_KEYS).astype(object)
+    overall = np.full(4, np.nan)
+    if overview.change:
+        overall[0] = overview.recorded_change(overview.change.found.sum(axis=0))
+    if overview.overall_change is not None:
+        overall[1:] = overview.overall_change
     return {
         "events": overview.events,
         "cycles": {name: each and each.values.tolist() for name, each in cycles.items()},
         "regions": regions.where(regions.notna(), None).to_dict("records"),
-        **dict(zip(_CHANGE_KEYS, overall, strict=True)),
+        **{
+            key: None if np.isnan(each) else float(each)
+            for key, each in zip(_CHANGE_KEYS, overall, strict=True)
+        },
     }

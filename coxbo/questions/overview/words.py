@@ -1,13 +1,15 @@
 """An overview's findings, as plain sentences."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from coxbo.domain.clock import MONTHS
-from coxbo.quantities import MANY_TIMES, number, percent, signed
-from coxbo.questions.overview.change import LABELS
-from coxbo.questions.overview.cycles import WEEKDAYS
+from coxbo.quantities import MANY_TIMES, capital, counted, number, percent, signed
+from coxbo.questions.overview.change import FEWEST_EVENTS, LABELS
+from coxbo.questions.overview.cycles import WEEKDAYS, Multipliers
 from coxbo.questions.overview.overview import Overview
-from surrogate.arrays import Floats
+from surrogate.arrays import Floats, Mask
 
 _MOST_NAMED = 3
 
@@ -16,6 +18,27 @@ def findings(overview: Overview) -> list[str]:
     """Where, what is changing, the hot spots, when, and the covariates: those that apply."""
     parts = (_where, _change, _movers, _hot_spots, _when)
     return [text for part in parts if (text := part(overview))] + covariate_effects(overview)
+
+
+def side_by_side(overview: Overview) -> list[str]:
+    """Those of the categories, after one that says which times they compare."""
+    change = _change(overview)
+    return [f"All {overview.dataset.noun}. {change}"] * bool(change) + category_findings(overview)
+
+
+def opposite_ways(overview: Overview) -> list[str]:
+    """Why the table may show a rise beside a fall."""
+    regions, comparison = overview.regions, overview.comparison
+    if comparison is None or len(regions) < 2:
+        return []
+    count = int(np.count_nonzero(_opposed(*regions[["recorded_change", "change"]].to_numpy().T)))
+    seasons = ", and takes out the seasons" * comparison.adjusted
+    note = (
+        f"The recorded and the estimated change point opposite ways in "
+        f"{counted(count, overview.domain.labels.noun)}: an estimate allows for luck, by leaning "
+        f"on the neighbours and the whole area{seasons}."
+    )
+    return [note] * bool(count)
 
 
 def category_title(overview: Overview, name: str) -> str:
@@ -31,8 +54,10 @@ def category_findings(overview: Overview) -> list[str]:
         ]
         if (tract := _highest(each)) is not None:
             facts.append(f"highest in {overview.domain.labels.tract(tract)}")
-        if each.change:
-            facts.append(change_in_words(each.change.overall))
+        if each.change and (ratios := each.overall_change) is not None:
+            recorded = float(each.recorded_change(each.change.found.sum(axis=0)))
+            plain = f", recorded {signed(recorded)}" if np.isfinite(recorded) else ""
+            facts.append(change_in_words(ratios) + plain)
         sentences.append(f"{category_title(overview, name)}: {', '.join(facts)}.")
     return sentences
 
@@ -87,22 +112,29 @@ def _highest(overview: Overview) -> int | None:
     if len(overview.regions) < 2:
         return None
     rate = overview.rate
-    sure = overview.regions[~overview.unsure(rate)]
-    clear = sure[f"{rate}_low"] / sure[rate] * sure["relative"] > 1
+    sure = overview.regions[~overview.unsure(rate) & (overview.regions["events"] >= FEWEST_EVENTS)]
+    least = np.minimum(sure["low"], sure["events"])
+    clear = least / sure["expected"] * sure["relative"] > 1
     return int(sure.index[0]) if len(sure) and clear.iloc[0] else None
 
 
 def _where(overview: Overview) -> str | None:
     regions, rate, units = overview.regions, overview.rate, overview.units
+    if len(regions) < 2:
+        return None
     if (tract := _highest(overview)) is None:
-        return "No region's rate is clearly above the whole area's." * (len(regions) > 1)
+        enough = f" with {FEWEST_EVENTS} events or more" * bool(
+            (regions["events"] < FEWEST_EVENTS).any()
+        )
+        return f"No region{enough} has a rate clearly above the whole area's."
     top = regions.loc[tract].to_dict()
     digits = 2 + (top[rate] >= 10)
     value, low, high = (number(top[rate + end], digits) for end in ("", "_low", "_high"))
     unit = units.per_head if rate == "per_1000" else units.density
     apart = "The" if tract == regions.index[0] else "Where there are enough events to say, the"
     return (
-        f"{apart} rate is highest in {overview.domain.labels.tract(tract)}: {value} {unit} "
+        f"{apart} rate is highest in {overview.domain.labels.tract(tract)}, with "
+        f"{top['events']:,} {overview.dataset.noun}: an estimated {value} {unit} "
         f"({low} to {high}), {number(top['relative'], 2)} times the whole area's."
     )
 
@@ -115,11 +147,34 @@ def _listed_name(overview: Overview, tract: int) -> str:
 def _change(overview: Overview) -> str | None:
     if overview.change is None or overview.comparison is None:
         return None
-    text = change_in_words(overview.change.overall)
+    found, ratios = overview.change.found.sum(axis=0), overview.overall_change
+    record = f"Recorded: {_recorded(overview, found)}"
+    if ratios is None:
+        return f"Too few {overview.dataset.noun} to tell a change: {compared(overview)}. {record}."
+    text, comparison = change_in_words(ratios), overview.comparison
+    if _opposed(overview.recorded_change(found), ratios[0]) and text[:2] != "no":
+        record += ", before allowing for " + ("the seasons" if comparison.adjusted else "gaps")
     caveat = f" That may be {overview.cycle_in_change}." * (
-        overview.comparison.seasonal and text[:2] != "no"
+        comparison.seasonal and text[:2] != "no"
     )
-    return f"{text[0].upper()}{text[1:]}: {compared(overview)}.{caveat}"
+    return f"{capital(text)}: {compared(overview)}. {record}.{caveat}"
+
+
+def _recorded(overview: Overview, found: Floats) -> str:
+    """Such as "74 against 51, +45%"."""
+    assert overview.comparison is not None
+    ratio, lengths = float(overview.recorded_change(found)), np.diff(overview.comparison.spans)
+    text = f"{found[1]:,.0f} against {found[0]:,.0f}"
+    if np.isnan(ratio):
+        return text
+    return f"{text}, {signed(ratio)}" + " for the time" * bool(
+        np.ptp(lengths) > 0.01 * lengths.max()
+    )
+
+
+def _opposed(recorded: Floats, estimated: Floats) -> Mask:
+    """As they are shown, in whole percents."""
+    return np.asarray(np.rint(100 * recorded - 100) * np.rint(100 * estimated - 100) < 0)
 
 
 def _movers(overview: Overview) -> str | None:
@@ -128,15 +183,14 @@ def _movers(overview: Overview) -> str | None:
     if change is None or len(overview.regions) < 2:
         return None
     ratio, low, high = change.ratios
-    for word, sure in (("rise", low), ("fall", 1 / high)):
-        tract = int(np.argmax(sure * change.told))
+    recorded = overview.recorded_change(change.found)
+    for word, sure, agrees in (("rise", low, ~(recorded <= 1)), ("fall", 1 / high, recorded < 1)):
+        tract = int(np.argmax(sure := sure * change.told * agrees))
         # One that only follows the whole area is no news.
-        if (
-            change.told[tract]
-            and sure[tract] > 1
-            and not low[tract] < change.overall[0] < high[tract]
-        ):
-            parts.append(f"{word}: {_listed_name(overview, tract)} ({signed(ratio[tract])})")
+        if sure[tract] > 1 and not low[tract] < change.overall[0] < high[tract]:
+            plain = signed(recorded[tract]) if change.found[tract, 0] else "none before"
+            figures = f"estimated {signed(ratio[tract])}, recorded {plain}"
+            parts.append(f"{word}: {_listed_name(overview, tract)} ({figures})")
     return " ".join(f"Clearest {part}." for part in parts)
 
 
@@ -167,14 +221,20 @@ def _hot_spots(overview: Overview) -> str | None:
 
 
 def _when(overview: Overview) -> str | None:
-    cycles, period, parts = overview.cycles, overview.domain.period, []
-    if cycles.hour and (hour := cycles.hour.peak) is not None and period:
-        zone = f" {period.clock.zone}" if period.clock.zone else ""
-        parts.append(
-            f"from {hour:02}:00 to {hour + 1:02}:00{zone} ({signed(cycles.hour.values[hour])})"
-        )
-    if cycles.weekday and (day := cycles.weekday.peak) is not None:
-        parts.append(f"on {WEEKDAYS[day]}s ({signed(cycles.weekday.values[day])})")
-    if cycles.month and (month := cycles.month.peak) is not None:
-        parts.append(f"in {MONTHS[month]} ({signed(cycles.month.values[month])})")
-    return f"Busiest {', '.join(parts)}." if parts else None
+    cycles, period = overview.cycles, overview.domain.period
+    zone = f" {period.clock.zone}" if period and period.clock.zone else ""
+    parts = [
+        _peaks(
+            "from", cycles.hour, [f"{hour:02}:00 to {hour + 1:02}:00{zone}" for hour in range(24)]
+        ),
+        _peaks("on", cycles.weekday, [f"{day}s" for day in WEEKDAYS]),
+        _peaks("in", cycles.month, MONTHS),
+    ]
+    return f"Busiest {', '.join(filter(None, parts))}." if any(parts) else None
+
+
+def _peaks(word: str, cycle: Multipliers | None, names: Sequence[str]) -> str:
+    if not (cycle and cycle.peaks):
+        return ""
+    peaks = (f"{names[each]} ({signed(cycle.values[each])})" for each in cycle.peaks)
+    return f"{word} {' and '.join(peaks)}"

@@ -49,9 +49,17 @@ class Past:
 
     @classmethod
     def among(
-        cls, domain: Domain, events: Events, places: Places, start: TimeLike | None
+        cls,
+        domain: Domain,
+        events: Events,
+        places: Places,
+        start: TimeLike | None,
+        unfiltered: Events | None = None,
     ) -> "Past":
-        """From the result of `located`, which may go on past the period's start."""
+        """From the result of `located`, which may go on past the period's start.
+
+        Gaps are judged from the `unfiltered` records, where there was a filter.
+        """
         period, scaling = domain.period, domain.scaling
         assert period is not None and events.t is not None
         clock, count = Clock.of(events), int(np.searchsorted(events.t, period.start))
@@ -72,7 +80,10 @@ class Past:
         times = earliest + luck * (np.minimum(latest, period.start) - earliest)
         order = np.argsort(times, kind="stable")
         times = np.maximum(times[order], first)
-        spans, warnings = recorded_spans(clock, times, first, period.start)
+        if unfiltered is None:
+            spans, warnings = recorded_spans(clock, times, first, period.start)
+        else:
+            spans, warnings = recorded_among(unfiltered, first, period.start)
         kept = np.searchsorted(spans.ravel(), times, side="right") % 2 == 1
         history = History(
             tracts=scaling.regions(domain.partition.regions if domain.partition else None, None),
@@ -85,6 +96,17 @@ class Past:
             grain=grain,
         )
         return cls(events, first, history, warnings)
+
+
+def recorded_among(events: Events, start: float, end: float) -> tuple[Floats, tuple[str, ...]]:
+    """As `recorded_spans`, from the times before any filter: a rare kind's lull is no gap."""
+    times = events.record_times
+    earliest, latest, _ = time_ranges(replace(events, t=times[(times >= start) & (times <= end)]))
+    # Each event holds the whole of its day or month open.
+    middles = np.sort((earliest + latest) / 2)
+    spans, warnings = recorded_spans(Clock.of(events), middles[middles < end], start, end)
+    reach = np.median(latest - earliest) / 2
+    return np.clip(spans + reach * np.array([-1, 1]), start, end), warnings
 
 
 def start_after_history(events: Events, start: TimeLike | None, end: TimeLike | None) -> float:

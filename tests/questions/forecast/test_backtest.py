@@ -89,8 +89,14 @@ def test_unrecorded_windows_are_listed_but_not_scored():
     assert after > 0.9 * before
 
 
+def test_a_date_well_after_the_records_tests_their_last_windows(tested):
+    late = coxbo.backtest(events(ROWS), wards(), end=day(700), **OPTIONS)
+    assert late.verdict == tested.verdict and "tested instead" in " ".join(late.warnings)
+
+
 def test_with_no_recorded_window_there_is_still_something_to_save(tmp_path):
-    tested = coxbo.backtest(events(ROWS), wards(), end=day(280), window=7, windows=2)
+    rows = ROWS[~ROWS["time"].between(day(150), day(190))]
+    tested = coxbo.backtest(events(rows), wards(), end=day(182), window=7, windows=2)
     assert tested.to_dict()["coverage"] is None
     tested.save(tmp_path / "tested.html")
     assert "too early to say" in (tmp_path / "tested.html").read_text("utf-8")

@@ -66,8 +66,32 @@ def test_nothing_from_the_date_on_has_a_say_even_through_a_default():
     for records in (rows[rows["time"] < day(140)], pd.concat([rows, later])):
         learned._LATEST.clear()
         answers.append(coxbo.forecast(events(records), as_of=day(140)).to_dict())
+    assert answers[1]["findings"].pop(1).startswith("The records show that")
+    for each in (answers[1]["total"], *answers[1]["regions"]):
+        each["found"] = None
     assert answers[0] == answers[1]
     assert answers[0]["events"] == (rows["time"] < day(140)).sum()
+
+
+def test_a_forecast_from_a_past_date_shows_what_came_where_the_records_cover_it():
+    rows = table(per_day=10)
+    rows = rows[~rows["time"].between(day(168), day(182)) & (rows["ward"] != "North")]
+    ahead = coxbo.forecast(events(rows), wards(), as_of=day(154), window=14, windows=5)
+    printed = json.loads(json.dumps(ahead.to_dict(), allow_nan=False))
+    for row in printed["regions"]:
+        during = rows["time"].between(row["start"], row["end"], inclusive="left")
+        covered = pd.Timestamp(row["start"]) in (day(154), day(182), day(196))
+        assert row["found"] == (
+            (during & (rows["ward"] == row["region"])).sum() if covered else None
+        )
+        # With no events in its history, the screen withholds a region's change.
+        assert (row["change"] is None) == (row["region"] == "North")
+    assert printed["total"]["found"] is None
+
+    ahead = coxbo.forecast(events(rows), wards(), as_of=day(196), window=7, windows=2)
+    assert ahead.to_dict()["total"]["found"] == (came := (rows["time"] >= day(196)).sum())
+    assert f"show that {came} came" in ahead.findings[1]
+    assert ahead.board.columns["found"].values.sum() == came
 
 
 def test_what_the_domain_was_given_holds_and_its_own_defaults_do_not():
@@ -126,7 +150,7 @@ def test_undated_records_are_forecast_in_their_own_units():
 def test_one_month_of_monthly_records_is_forecast_with_a_warning():
     ahead = coxbo.forecast(events(table(days=28).assign(time="2022-01")), wards())
     assert ahead.regions["start"].iloc[0] == pd.Timestamp("2022-02-01")
-    assert "under 6 windows long" in ahead.warnings[0]
+    assert "under 6 windows long" in ahead.warnings[0] and ahead.settled == {"window": 30}
 
 
 def test_ten_events_are_enough_and_nine_are_not():

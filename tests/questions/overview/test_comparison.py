@@ -56,12 +56,18 @@ def test_two_short_spans_are_divided_by_the_months():
         ("2020-06-01", "before", "must start within the records"),
         ("2022-01-01", "before", "must start within the records"),
         (None, "year", "do not hold 2 October to 31 December 2020"),
-        (None, "last", "Choose from: before, previous, year"),
     ],
 )
 def test_refusals(since, against, message):
     with pytest.raises(InputError, match=message):
         compared("2021-01-01", "2022-01-01", since, against)
+
+
+def test_a_year_before_is_one_year_before_however_long_the_records():
+    assert compared("2010-01-01", "2020-01-01", against="year")[1] == [
+        "1 January to 31 December 2018",
+        "1 January to 31 December 2019",
+    ]
 
 
 def test_steps_follow_the_calendar():

@@ -10,7 +10,7 @@ import coxbo
 from tests.districts import NEW_YEAR_2020, SOUTH, WEST, districts, events_in, overview_of
 
 STEADY, RISING, FALLING = 3, 12, 21
-KEYS = "name events expected low high per_1000 change change_low change_high label"
+KEYS = "name events expected low high per_1000 recorded_change change change_low change_high label"
 
 
 def turning(region, day):
@@ -66,7 +66,8 @@ def test_shuffled_times_turn_nothing_even_as_the_whole_area_rises():
 def test_no_region_is_surer_of_a_short_spans_change_than_the_whole_area(town):
     regions, events, _ = town
     view = overview_of(events, regions, since="2020-12-23", against="previous")
-    whole, table = view.to_dict(), view.regions
+    whole, table = view.to_dict(), view.regions.dropna(subset="change")
+    assert len(table) >= 2
     assert (
         table["change_high"] / table["change_low"] >= whole["change_high"] / whole["change_low"]
     ).all()
@@ -186,7 +187,12 @@ def test_times_alone_have_a_change_and_no_regions():
 
 @pytest.mark.parametrize(
     ("question", "message"),
-    [({"factor": 0.5}, "1 or more"), ({"by": "kind"}, "no column"), ({"since": "soon"}, "soon")],
+    [
+        ({"factor": 0.5}, "1 or more"),
+        ({"by": "kind"}, "no column"),
+        ({"since": "soon"}, "soon"),
+        ({"against": "last"}, "before, previous, year"),
+    ],
 )
 def test_refusals(town, question, message):
     with pytest.raises(coxbo.InputError, match=message):

@@ -93,7 +93,7 @@ class Board {
     const layer = same(data.layers, this.maps.index && this.maps.layer);
     const [name, view] = [this.ranks.names?.[this.chosen], this.charts?.[this.view]];
     Object.assign(this, { data, chosen: null, own: null });
-    this.charts = data.timeline ? [{ title: "Trend", ...data.timeline }, ...data.profiles] : [];
+    this.charts = data.timeline ? [data.timeline, ...data.profiles] : [];
     this.heading.replaceChildren(h(".cx-title", {}, data.title), h("p", {}, data.subtitle));
     this.findings.replaceChildren(...data.findings.map((text) => h("p", {}, text)), this.check);
     if (data.scorecard.length) this.findings.append(scorecard(data.scorecard));
@@ -119,8 +119,11 @@ class Board {
   showChart(view) {
     this.view = view;
     fillTabs(this.views, this.charts, view, (each) => this.showChart(each));
-    this.all.hidden = this.chosen === null || view > 0;
-    return this.chart.show((view === 0 && this.own) || this.charts[view], false);
+    this.all.hidden = this.chosen === null;
+    const whole = this.charts[view];
+    if (!this.own) return this.chart.show(whole, false);
+    const own = [this.own, ...this.own.profiles].find(({ title }) => title === whole.title);
+    return this.chart.show(own ?? { ...whole, caption: `The whole area. ${whole.caption}` }, false);
   }
 
   // Choosing the same region again goes back to the whole area.
@@ -133,7 +136,7 @@ class Board {
     const own = chosen === null ? null : await this.ask({ type: "timeline", tract: chosen });
     if (chosen !== this.chosen) return;
     this.own = own;
-    await this.showChart(0);
+    await this.showChart(this.view);
   }
 }
 

@@ -48,7 +48,8 @@ class Maps {
     this.whole = h("button", { onclick: () => this.stop() }, "Whole period");
     this.controls = h(".cx-strip.cx-film", {}, this.button, this.slider, this.whole);
     const strip = h(".cx-strip", {}, this.tabs, this.switch);
-    this.element = h(".cx-maps", {}, strip, this.caption, this.grid, this.key, this.controls);
+    this.blank = h(".cx-key.cx-blank");
+    this.element = h(".cx-maps", {}, strip, this.caption, this.grid, this.blank, this.key, this.controls);
     new ResizeObserver(() => this.arrange()).observe(this.grid);
   }
 
@@ -126,11 +127,13 @@ class Maps {
   drawKey() {
     const { kinds, ticks } = this.scale;
     const colorscale = JSON.parse(themed(JSON.stringify(this.scale.colorscale), this.element));
-    const swatch = (kind, i) => h("span", {}, h("i", { style: `background:${colorscale[i][1]}` }), kind);
+    const swatch = (text, colour) => h("span", {}, h("i", { style: `background:${colour}` }), text);
+    const unknown = themed(this.board.data.map.colours.unknown, this.element);
+    this.blank.replaceChildren(...(this.layer.blank ? [swatch(this.layer.blank, unknown)] : []));
     const stops = colorscale.map(([at, colour]) => `${colour} ${100 * at}%`);
     const bar = h("i", { style: `background:linear-gradient(to right,${stops})` });
     const labels = ticks.map(([at, text]) => h("b", { style: `left:${100 * at}%` }, text));
-    this.key.replaceChildren(...(kinds.length ? kinds.map(swatch) : [bar, ...labels]));
+    this.key.replaceChildren(...(kinds.length ? kinds.map((kind, i) => swatch(kind, colorscale[i][1])) : [bar, ...labels]));
   }
 
   draw() {
@@ -142,7 +145,7 @@ class Maps {
     this.drawKey();
     const drawn = this.panels.map((panel, i) => {
       panel.shading = shadings[i];
-      const colours = { colorscale: this.scale.colorscale, zmin: 0, zmax: 1 };
+      const colours = { colorscale: this.scale.colorscale, zmin: 0, zmax: 1, unknown: this.board.data.map.colours.unknown };
       const shaded = { ...OVERLAID, ...shadings[i], ...colours, x: bounds[0], y: bounds[1] };
       const figure = { data: [shaded, ...backdrop, ...marks], layout: { ...layout, margin, meta } };
       return panel.show({ caption: shadings[i].title, figure }, true);
@@ -165,10 +168,10 @@ class Maps {
     if (this.panels.length > 1 || this.frame !== null || ranks.order.length < 2) return marks;
     const top = ranks.order.slice(0, NUMBERED);
     const [x, y] = data.map.centres.map(numbers).map((each) => top.map((tract) => each[tract]));
-    const text = top.map((tract, rank) => data.map.tags?.[tract] ?? `${rank + 1}`);
+    const text = top.map((tract, rank) => data.map.tags?.[tract] ?? ordinal(rank + 1));
     return [
       ...marks,
-      { ...OVERLAID, mode: "text", x, y, text, textfont: { color: ink, size: 12 }, line: { color: paper } },
+      { ...OVERLAID, mode: "text", x, y, text, apart: true, textfont: { color: ink, size: 12 }, line: { color: paper } },
     ];
   }
 }

@@ -1,6 +1,12 @@
 // The regions as a table that can be sorted, searched and clicked.
 
 const ROWS_AT_ONCE = 200;
+const ORDINALS = new Intl.PluralRules("en", { type: "ordinal" });
+
+// A bare rank could be taken for a district's number.
+function ordinal(rank) {
+  return rank + ({ one: "st", two: "nd", few: "rd" }[ORDINALS.select(rank)] ?? "th");
+}
 
 class Ranks {
   constructor(onChoose, onSort) {
@@ -59,7 +65,7 @@ class Ranks {
     const onclick = () => this.onChoose(tract);
     const onkeydown = ({ key }) => key === "Enter" && onclick();
     const ariaCurrent = tract === this.chosen || null;
-    return h("tr", { tabIndex: 0, tract, ariaCurrent, onclick, onkeydown }, h("td", {}, `${rank + 1}`), ...cells);
+    return h("tr", { tabIndex: 0, tract, ariaCurrent, onclick, onkeydown }, h("td", {}, ordinal(rank + 1)), ...cells);
   }
 
   choose(tract) {
