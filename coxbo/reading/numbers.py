@@ -130,7 +130,7 @@ def _parse_chunk(mark: Mark, angles: bool, text: pa.Array) -> NDArray[np.float64
         return _floats(text if mark == "." else translated(text, _SWAP_MARKS))
     text = trimmed(text)
     plain = pc.match_substring_regex(text, f"^{_PLAIN.format(f'[{mark}]')}$")
-    values = _floats(pc.if_else(plain, pc.replace_substring(text, ",", "."), None))
+    values = _floats(pc.if_else(plain, pc.replace_substring(text, ",", "."), None)).copy()
     odd = ~as_mask(plain)
     if odd.any():
         cells = text.filter(odd).dictionary_encode()
@@ -140,7 +140,7 @@ def _parse_chunk(mark: Mark, angles: bool, text: pa.Array) -> NDArray[np.float64
 
 
 def _floats(text: pa.Array) -> NDArray[np.float64]:
-    return np.array(pc.cast(text, pa.float64()).to_numpy(zero_copy_only=False))
+    return np.asarray(pc.cast(text, pa.float64()).to_numpy(zero_copy_only=False))
 
 
 def is_whole(values: NDArray[np.float64]) -> bool:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import chain
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -141,7 +142,13 @@ def share_read(text: pa.Array, read: NDArray[np.bool_]) -> float:
 
 def by_chunk(read: Callable[[pa.Array], NDArray[Any]], text: Text) -> NDArray[Any]:
     """One array from a long column, a chunk at a time so that the temporaries stay small."""
-    return np.concatenate([read(chunk) for chunk in chunks(text)])
+    parts = map(read, chunks(text))
+    first = next(parts)
+    whole, start = np.empty((len(text), *first.shape[1:]), first.dtype), 0
+    for part in chain([first], parts):
+        whole[start : start + len(part)] = part
+        start += len(part)
+    return whole
 
 
 def chunks(text: Text) -> list[pa.Array]:

@@ -189,7 +189,7 @@ def _parse_regular(block: bytes, layout: _Layout, wanted: Sequence[str]) -> Batc
         return None
     if table.num_rows != count_byte(block, b"\n") + 1:
         return None
-    batch = {name: table[name].combine_chunks() for name in wanted}
+    batch = {name: _in_one(table[name]) for name in wanted}
     # Only the rest of such a row can tell whether it is empty.
     blank = pc.equal(trimmed(batch[wanted[0]]), "")
     if pc.any(blank).as_py():
@@ -197,6 +197,11 @@ def _parse_regular(block: bytes, layout: _Layout, wanted: Sequence[str]) -> Batc
         if pc.any(reduce(pc.and_, blanks)).as_py():
             return None
     return batch
+
+
+def _in_one(column: pa.ChunkedArray) -> pa.Array:
+    """Combining makes a copy even of a single chunk."""
+    return column.chunk(0) if column.num_chunks == 1 else column.combine_chunks()
 
 
 def _parse_any(block: bytes, layout: _Layout, wanted: Sequence[str]) -> Batch:

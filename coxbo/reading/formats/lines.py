@@ -44,9 +44,13 @@ def _whole_rows(blocks: Iterable[bytes], file: File) -> Iterator[bytes]:
     """The same bytes, cut only at line ends that are outside quotes."""
     rest = b""
     for block in blocks:
+        if b'"' not in block and b'"' not in rest and (end := block.rfind(b"\n") + 1):
+            yield rest + memoryview(block)[:end]
+            rest = block[end:]
+            continue
         text = rest + block
         cut = end = text.rfind(b"\n") + 1
-        quotes = count_byte(text, b'"') - text.count(b'"', end) if b'"' in text else 0
+        quotes = count_byte(text, b'"') - text.count(b'"', end)
         for _ in range(200):
             if quotes % 2 == 0:
                 break

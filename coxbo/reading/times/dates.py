@@ -86,7 +86,9 @@ def parse_dates(text: Text, name: str, dayfirst: bool | None, account: Account) 
 
 def _iso_days(text: pa.Array) -> Array:
     moments = pc.cast(text, pa.timestamp("us")).view(pa.int64())
-    whole, rest = np.divmod(moments.fill_null(0).to_numpy(), 86_400_000_000)
+    count = moments.fill_null(0).to_numpy()
+    whole = count // 86_400_000_000  # Several times as fast as np.divmod.
+    rest = count - whole * 86_400_000_000
     known = moments.is_valid().to_numpy(zero_copy_only=False) & (whole >= _YEAR_ONE)
     return np.where(known, whole + rest / 1e6 / 86_400, np.nan)
 
