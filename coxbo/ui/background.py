@@ -24,13 +24,10 @@ class Page:
     """
     Attributes:
         stale: Whether something has changed since it was drawn whole.
-        unasked: Whether it is being drawn for `refresh`, so that the reader may be typing.
     """
 
     stale: bool = False
     dialog_open: bool = False
-    unasked: bool = False
-    refreshing: bool = False
 
 
 def this_page() -> Page:
@@ -39,13 +36,12 @@ def this_page() -> Page:
 
 
 def begin_page() -> None:
-    st.session_state["page"] = Page(unasked=this_page().refreshing)
+    st.session_state["page"] = Page()
 
 
 def refresh() -> None:
     """Draw the whole page again: now, or when its dialog is shut."""
-    if not (page := this_page()).dialog_open:
-        page.refreshing = True
+    if not this_page().dialog_open:
         st.rerun()
 
 

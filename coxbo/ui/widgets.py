@@ -32,9 +32,7 @@ def bound(
         retired[name] = st.session_state[name]
         renewals[stem] = renewals.get(stem, 0) + 1
         name += "'"
-    # Sending a value again would discard what the reader is typing over it.
-    if name not in st.session_state or not this_page().unasked:
-        st.session_state[name] = value
+    st.session_state[name] = value
 
     def apply() -> None:
         # A widget that is leaving the page may report its old value, or its last, as a change.

@@ -23,6 +23,10 @@ def held(board, draw=inquiry.board_data):
 inquiry.board_data, workers.cores = held, lambda: 1
 main()
 """
+COMMIT_WITH_A_POLL = """(box) => {
+  document.querySelector(".cx-board").board.request({ type: "wait", id: "poll" });
+  box.blur();
+}"""
 
 
 @pytest.fixture
@@ -56,8 +60,12 @@ def test_dialogs_typing_and_an_upload_outlast_the_work_behind_them(tab, tmp_path
     tab.button("Use my file").click()
     outlasts("Forecast", "forecast for")
 
-    page.get_by_test_id("stButtonGroup").get_by_text("Backtest").click()
     box = page.get_by_role("spinbutton", name="Window, days")
+    box.fill("5")
+    box.evaluate(COMMIT_WITH_A_POLL)
+    tab.answered("28 February to 4 March")
+
+    page.get_by_test_id("stButtonGroup").get_by_text("Backtest").click()
     expect(tab.part("busy")).to_contain_text("Testing")
     expect(tab.button("Export")).to_be_hidden()
     box.fill("14")
