@@ -33,7 +33,7 @@ def fit(points: Any, bounds: Any = None, *more: Any, **options: Any) -> Any:
         resolve(Selection.of(points, bounds, "")).domain,
     )
     if not len(inside := domain.select(points)):
-        raise InputError(why_empty(points))
+        raise InputError(why_empty(points, domain.partition))
     study = Study(domain, initial=0, **options)
     study.add_records(inside)
     left_out = len(points) - len(inside) - domain.remarks.strays

@@ -13,7 +13,6 @@ from shapely.geometry.base import BaseGeometry
 from coxbo.domain.clock import Clock, TimeLike
 from coxbo.domain.defaults import Remarks, cut_around
 from coxbo.domain.labels import Labels
-from coxbo.domain.partitions.mismatch import why_none_inside
 from coxbo.domain.partitions.own_regions import RegionSource, named_polygons, partition_of
 from coxbo.domain.partitions.partition import MOST_CELLS, MOST_CELLS_HELD, Partition
 from coxbo.domain.partitions.tiles import Tiles
@@ -123,8 +122,6 @@ class Domain:
         own = named_polygons(
             regions, name, population, covariates, geographic=events.geographic, layer=layer
         )
-        if own is not None and (why := why_none_inside(own, events)):
-            raise InputError(why)
         given = None if own is None else partition_of(own, events)
         axes, partition, period, remarks = cut_around(
             events, axes, area, start, end, tile, window, stride, given, keep_strays=keep_strays

@@ -10,6 +10,9 @@ from shapely.geometry.base import BaseGeometry
 
 from coxbo.dataset import Dataset
 from coxbo.domain.domain import Domain
+from coxbo.domain.partitions.mismatch import why_none_inside
+from coxbo.domain.partitions.partition import Partition
+from coxbo.domain.partitions.polygons import Polygons
 from coxbo.domain.region import Region
 from coxbo.domain.study_area import area_on
 from coxbo.errors import InputError
@@ -81,7 +84,7 @@ class Run:
         domain = domain or domain_for(dataset, history=history)
         study, hidden = Study(domain, **settings), HiddenEvents(domain, dataset.events)
         if not len(hidden):
-            raise InputError(why_empty(dataset.events))
+            raise InputError(why_empty(dataset.events, domain.partition))
         warnings = dataset.events.report.warnings + domain.warnings
         known = study.add_history(dataset.events) if history else 0
         if (outside := len(dataset.events) - len(hidden) - known - domain.remarks.strays) > 0:
@@ -154,7 +157,9 @@ def districts_on(domain: Domain, dataset: Dataset) -> tuple[BaseGeometry, ...]:
     return tuple(area_on(domain.partition.plane, each) for each in dataset.districts)
 
 
-def why_empty(events: Events) -> str:
+def why_empty(events: Events, partition: Partition | None) -> str:
+    if isinstance(partition, Polygons) and (why := why_none_inside(partition.source, events)):
+        return why
     bounds = describe(events)["bounds"]
     if bounds is None:
         return "None of the events fall in the period. Change its start or end."

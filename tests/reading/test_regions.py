@@ -11,6 +11,7 @@ import pytest
 import shapely
 from pyogrio import raw
 
+import coxbo
 from coxbo import Domain, Events, InputError
 from coxbo.reading import limits, read_area
 from coxbo.reading.named_polygons import read_regions
@@ -289,5 +290,7 @@ def test_a_population_of_zero_is_unknown_where_events_happen():
 )
 def test_why_regions_hold_no_event(x, y, geographic, cause):
     events = Events(x=np.array([x], float), y=np.array([y], float), geographic=geographic)
+    # The domain itself may serve a field study, so only a question about these events is refused.
+    domain = Domain.around(events, regions=frame(name=TREES))
     with pytest.raises(InputError, match=f"hold none of the events.*{cause}"):
-        Domain.around(events, regions=frame(name=TREES))
+        coxbo.overview(events, domain)

@@ -176,7 +176,7 @@ class Setting:
         ahead = Domain.of(known.partition, windows.period(0, 1))
         inside = ahead.before(known.within_fences(events.take(wanted)))
         if not len(inside):
-            raise InputError(why_empty(earlier))
+            raise InputError(why_empty(earlier, known.partition))
         warnings = (*events.report.warnings, *windows.warnings, *known.warnings)
         outside = int((wanted & (events.t < windows.date)).sum()) - len(inside)
         if outside > known.remarks.strays:

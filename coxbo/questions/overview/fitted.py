@@ -41,7 +41,7 @@ class Fitted:
         self.domain, self.study = domain, Study(domain, initial=0, seed=seed)
         inside = domain.select(events)
         if not len(inside):
-            raise InputError(why_empty(events))
+            raise InputError(why_empty(events, domain.partition))
         records = checked_records(domain, inside, None, None, None)
         self.recorded, self.warnings = recorded, tuple[str, ...]()
         self.times = np.zeros(len(records.events))
