@@ -40,7 +40,7 @@ class Atlas:
 
     def located(self, places: Floats) -> Indices:
         """As `locate`, but kept, since each step's map asks about the same places."""
-        known, key = _LOCATED.setdefault(self, {}), hash(places.tobytes())
+        known, key = _LOCATED.setdefault(self, {}), hash((len(places), places.tobytes()))
         if (districts := known.get(key)) is None:
             districts = self.locate(places)
             _LOCATED[self] = dict([*list(known.items())[-3:], (key, districts)])

@@ -124,6 +124,8 @@ class LaplacePosterior(Posterior):
     def with_steps(self, atlas: Atlas, steps: tuple[Paths, ...]) -> Self:
         other = copy(self)
         other._atlas, other._steps, other._kept, other._last = atlas, steps, None, None
+        # Each place's own ups and downs are in the steps.
+        other.unresolved = 0.0
         return other
 
     def count_means(self, regions: Regions) -> Floats:
