@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import shapely
 from numpy.typing import NDArray
+from scipy.sparse import csr_array
 from shapely.geometry.base import BaseGeometry
 
 from coxbo.domain.domain import Domain
@@ -52,18 +53,19 @@ def count_draws(
     """`shapes` are on the plane and `spans` are (s, 2). Each is None if there is no such axis."""
     if not observed.informed:
         raise InputError("Nothing sets the rate yet. First tell the study what was found.")
-    partition, places, tracts = observed.domain.partition, None, np.ones(1)
+    partition, places, shares = observed.domain.partition, None, csr_array(np.ones((1, 1)))
     if partition and shapes is not None:
-        places, tracts = _cut(partition, shapes)
+        places, shares = _cut(partition, shapes)
     regions = observed.domain.scaling.regions(places, spans)
     if not (isinstance(draws, int | np.integer) and 1 <= draws <= _MOST_VALUES // len(regions)):
         most = _MOST_VALUES // len(regions)
         raise InputError(f"draws must be a whole number from 1 to {most:,}, but is {draws!r}.")
     with thread_pools().limit(limits=1):
-        means = posterior.rough_count_draws(regions, draws, rng).reshape(draws, len(tracts), -1)
-    # What no term resolves is a tract's own, so it averages out over many.
-    spread = posterior.unresolved / tracts[:, None]
-    means = (means * rng.lognormal(-spread / 2, spread**0.5, means.shape)).clip(1e-9, 1e12)
+        means = posterior.rough_count_draws(regions, draws, rng).reshape(draws, shares.shape[0], -1)
+    # What no term resolves is a tract's own: shapes in one share it, and it averages out over many.
+    spread, size = posterior.unresolved, (shares.shape[1], draws)
+    gains = [shares @ rng.lognormal(-spread / 2, spread**0.5, size) for _ in range(means.shape[2])]
+    means = (means * np.transpose(gains)).clip(1e-9, 1e12)
     companions = dispersion(posterior, observed, regions).reshape(means.shape[1:])
     return Draws(means, np.asarray(rng.negative_binomial(*negative_binomials(means, companions))))
 
@@ -111,8 +113,8 @@ def timed(domain: Domain, spans: Sequence[Any] | None) -> Floats | None:
     return times
 
 
-def _cut(partition: Partition, shapes: Shapes) -> tuple[Regions, Floats]:
-    """Each shape's part of the area, and about how many tracts' worth that is spread over."""
+def _cut(partition: Partition, shapes: Shapes) -> tuple[Regions, csr_array]:
+    """Each shape's part of the area, and (shapes, tracts met) the share of that in each tract."""
     owner, tracts = shapely.STRtree(partition.shapes).query(shapes, predicate="intersects")
     shapely.prepare(shapes)
     pieces = partition.shapes[tracts]
@@ -132,4 +134,5 @@ def _cut(partition: Partition, shapes: Shapes) -> tuple[Regions, Floats]:
         )
     parts = partition.parts_of(tracts[kept], pieces[kept])
     places = parts.regrouped(np.arange(len(parts.owner)), owner[parts.owner])
-    return places, np.bincount(owner, areas) ** 2 / np.bincount(owner, areas**2)
+    met = np.unique(tracts[kept], return_inverse=True)[1]
+    return places, csr_array((areas / np.bincount(owner, areas)[owner], (owner, met)))

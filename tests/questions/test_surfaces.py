@@ -154,6 +154,11 @@ def test_one_line_gives_a_question_its_function_command_and_page(listed, town, m
     }
 
 
+def test_a_value_that_is_not_among_the_choices_is_refused(town):
+    with pytest.raises(coxbo.InputError, match="Choose from: before, previous, year"):
+        coxbo.overview(events_of(town), against="last")
+
+
 def test_an_overview_is_the_same_everywhere(town, monkeypatch, capsys):
     answer = coxbo.overview(events_of(town), since="2022-02-14", against="previous").to_dict()
     flags = "--since", "2022-02-14", "--against", "previous"

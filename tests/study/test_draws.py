@@ -46,11 +46,11 @@ def test_shapes_that_overlap_share_their_doubt_and_a_seed_fixes_the_draws(study)
 
 def test_each_box_knows_its_district_and_a_name_stands_for_its_shape():
     domain = coxbo.Domain(regions=WARDS)
-    places, tracts = _cut(
+    places, shares = _cut(
         domain.partition, placed(domain, [shapely.box(10.05, 50.01, 10.15, 50.04), NAMES[3]])
     )
     assert [set(places.take([each]).district) for each in (0, 1)] == [{0, 1}, {3}]
-    assert tracts == pytest.approx([2, 1], rel=0.01)
+    assert shares.toarray() == pytest.approx(np.array([[0.5, 0.5, 0], [0, 0, 1]]), abs=0.01)
     assert places.volumes == pytest.approx(
         shapely.area(domain.partition.shapes[[0, 3]]) * [0.6, 1], rel=0.01
     )

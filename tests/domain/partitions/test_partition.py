@@ -1,3 +1,5 @@
+from copy import copy
+
 import numpy as np
 import pytest
 import shapely
@@ -26,15 +28,28 @@ class Wedges(Partition):
         return self.centres, np.ones(2, int)
 
 
-@pytest.mark.parametrize("rule", RULES)
-def test_a_search_needs_no_square_tiles(rule):
-    domain = Domain.of(Wedges(), Domain(start=0, end=4, window=1).period)
+def batch(study, events):
+    for region in study.ask(2):
+        study.tell(region, study.domain.select(events, region))
+
+
+@pytest.fixture(scope="module")
+def begun():
+    """After the initial regions, which are the same for every rule, and their fit."""
     x, y, t = np.random.default_rng(0).random((3, 200))
     events = Events(x=x, y=y * x, t=4 * t)
-    study = Study(domain, acquisition=rule, initial=2)
-    for _ in range(4):
-        for region in study.ask(2):
-            study.tell(region, domain.select(events, region))
+    study = Study(Domain.of(Wedges(), Domain(start=0, end=4, window=1).period), initial=2)
+    batch(study, events)
+    study.posterior()
+    return study, events
+
+
+@pytest.mark.parametrize("rule", RULES)
+def test_a_search_needs_no_square_tiles(rule, begun):
+    study, events = copy(begun[0]), begun[1]
+    study.steer(rule)
+    for _ in range(3):
+        batch(study, events)
     assert sum(step.found for step in study.steps if "Lower" in step.sentence) == 200
-    assert domain.scaling.lattice.volumes == pytest.approx(1 / 8)
+    assert study.domain.scaling.lattice.volumes == pytest.approx(1 / 8)
     assert study.finding.text
