@@ -20,6 +20,7 @@ from coxbo.reading.rows.attributes import Attributes
 from coxbo.reading.rows.counts import NO_EVENTS, count_columns, read_counts
 from coxbo.reading.rows.filters import FILTERED, Where, apply_filter, in_words, parse_where
 from coxbo.reading.rows.headers import drop_headers
+from coxbo.reading.rows.record_times import record_times
 from coxbo.reading.sheets import open_table
 from coxbo.reading.table import GEOMETRY, MISALIGNED, Table, Text, as_mask, listed
 from coxbo.reading.times.read import Times, read_times
@@ -115,8 +116,9 @@ def table_events(
             f"Dropped {counted(shifted, 'row')} with more cells than the header has names. A cell "
             "that holds the separator needs quotes around it."
         )
+    unfiltered, matches = account.kept.copy(), {}
     for name, conditions in filters.items():
-        apply_filter(text[name], name, conditions, dayfirst, account)
+        matches[name] = apply_filter(text[name], name, conditions, dayfirst, account)
     if segments and segments not in filters:
         repeats.drop_segments(text[segments], segments, account)
     counts = read_counts(text[count], count, account) if count else None
@@ -159,6 +161,11 @@ def table_events(
         columns=_roles(chosen, places) | ({"count": (count,)} if count else {}),
         filters=in_words(filters),
     )
+    if times and matches:
+        for each in values:
+            unfiltered &= np.isfinite(each)
+        t, matches = times.t[unfiltered], {name: each[unfiltered] for name, each in matches.items()}
+        report = replace(report, times=record_times(t, t, matches, chosen.time_names))
     events = replace(events, attributes=carried.of_rows(rows))
     if ids is not None:
         unmerged = Unmerged(events, np.arange(len(ids))[rows], ids[rows])

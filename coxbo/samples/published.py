@@ -107,7 +107,7 @@ def _in_one_year(dataset: Dataset) -> Dataset:
     events = dataset.events
     if events.t is None or not events.dated:
         return dataset
-    year = np.datetime64(int(events.t.max() // 1), "D").astype("datetime64[Y]")
+    year = np.datetime64(int(events.record_times.max() // 1), "D").astype("datetime64[Y]")
     start, end = (
         np.array([year, year + np.timedelta64(1, "Y")]).astype("datetime64[D]").astype(float)
     )

@@ -12,6 +12,7 @@ from coxbo.errors import InputError
 from coxbo.events import Events
 from coxbo.reading.account import Account
 from coxbo.reading.rows.filters import FILTERED, Where, apply_filter, in_words, parse_where
+from coxbo.reading.rows.record_times import record_times
 from coxbo.reading.table import Table, trimmed
 
 MOST_CATEGORIES = 300
@@ -70,13 +71,17 @@ def filter_events(events: Events, where: Where) -> Events:
     # As in reading, an event is kept if any of its rows matches.
     rows = events.unmerged.events if events.unmerged else events
     filters, account = parse_where(where, list(rows.attributes)), Account.of(len(rows))
+    matches = {}
     for name, conditions in filters.items():
         text = pc.cast(pa.array(rows.attributes[name], from_pandas=True), pa.string())
-        apply_filter(text, name, conditions, None, account)
+        matches[name] = apply_filter(text, name, conditions, None, account)
     kept = rows.take(events.unmerged.firsts(account.kept) if events.unmerged else account.kept)
     report, dropped = events.report, dict(events.report.dropped)
     if more := len(events) - len(kept):
         dropped[FILTERED] = dropped.get(FILTERED, 0) + more
+    if rows.t is not None and matches:
+        times = record_times(events.record_times, rows.t, matches, report.columns.get("time", ()))
+        report = replace(report, times=times)
     report = replace(
         report,
         dropped=dropped,

@@ -84,8 +84,8 @@ def in_words(filters: Filters) -> tuple[str, ...]:
 
 def apply_filter(
     text: Text, name: str, conditions: Sequence[str], dayfirst: bool | None, account: Account
-) -> None:
-    """Keep the rows that match any of the values and ranges, and all of the comparisons."""
+) -> Mask:
+    """Keep, and mark, the rows that match any value or range, and all of the comparisons."""
     text = pa.chunked_array([trimmed(chunk) for chunk in chunks(text)])
     cells = _Cells(pc.unique(text), name, dayfirst)
     codes = pc.index_in(text, cells.text).to_numpy()
@@ -111,6 +111,7 @@ def apply_filter(
     if absent := [value for value, found in wanted.items() if not (found & left).any()]:
         account.warnings.append(f"No row has {name} = {listed(absent)}.")
     account.drop(~allowed[codes], FILTERED)
+    return np.asarray(allowed[codes])
 
 
 def common_values(text: Text, most: int = 3000) -> dict[str, int]:
