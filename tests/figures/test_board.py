@@ -77,6 +77,7 @@ def test_the_screen_gets_strict_json_and_valid_plotly(board):
     assert data["title"] == "<i>mine.csv (kind != c)"
     assert unpacked(data["layers"][0]["shadings"][0]["z"]).argmax() == BUSY
     own = timeline_data(board, BUSY)
+    assert data["layers"][-1]["title"] == data["profiles"][-1]["title"] == "Check"
     assert sum(own["figure"]["data"][0]["customdata"]) == board.columns["events"].values[BUSY]
     for chart in (data["timeline"], own, *data["profiles"]):
         go.Figure(chart["figure"])

@@ -198,6 +198,7 @@ class Board:
         extent: How much it rests on, such as "1,143 tornadoes".
         timeline: That of a tract, or given None of the whole area.
         own_profiles: Those of the `profiles` that a tract has events enough for.
+        check: A chart of the record beside the model, for the screen.
         remarks: How to read the table.
         table: What is saved as CSV. If `by_region`, its index is each row's tract.
         digits, bare: Its significant digits, and whether it goes without the columns of `facts`.
@@ -227,6 +228,7 @@ class Board:
     timeline: Callable[[int | None], Timeline] | None = None
     profiles: Sequence[Profile] = ()
     own_profiles: Callable[[int], Sequence[Profile]] | None = None
+    check: Profile | None = None
 
     @property
     def facts(self) -> dict[str, str]:

@@ -56,7 +56,7 @@ def board_data(board: Board) -> dict[str, Any]:
             for key, column in board.columns.items()
         },
         "timeline": timeline_data(board, None),
-        "profiles": list(map(_profile, board.profiles)),
+        "profiles": [_profile(each) for each in (*board.profiles, board.check) if each],
     }
 
 
@@ -124,18 +124,8 @@ def _timeline_figure(timeline: Timeline, period: Period) -> Figure:
     middles, per_day = axis_times(period, spans.mean(axis=1)), 864e5 if period.clock.dated else 1
     names = [literal(period.clock.span(*span)) for span in spans]
     if len(timeline.series) == 1 and (found := timeline.series[0].found) is not None:
-        data.append(
-            {
-                "type": "bar",
-                "x": middles,
-                "y": _listed(found / timeline.shares),
-                "customdata": _listed(found),
-                "width": (0.9 * per_day * np.diff(spans)[:, 0]).tolist(),
-                "marker": {"color": colour("muted", 0.3)},
-                "name": "Recorded",
-                "hovertemplate": "Recorded: %{customdata:,}<extra></extra>",
-            }
-        )
+        widths = (0.9 * per_day * np.diff(spans)[:, 0]).tolist()
+        data.append(_bars(middles, found / timeline.shares, found) | {"width": widths})
     data += _lines(middles, timeline.series, names, ",.3~r", timeline.shares)
     marks = {name: axis_times(period, span) for name, span in timeline.marked.items()}
     shaded = {"type": "rect", "yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
@@ -184,6 +174,8 @@ def _profile_figure(profile: Profile) -> Figure:
             _lines(labels, profile.series, labels, ".2f"),
             axis(rangemode="tozero", nticks=5),
         )
+        if (found := profile.series[0].found) is not None:
+            data.insert(0, _bars(labels, found, found.round(2)) | {"width": 0.5})
     else:
         down = axis(autorange="reversed", showgrid=False, dtick=1, ticks="")
         data = [
@@ -238,6 +230,18 @@ def _lines(
         traces += [band(along, low, high, shade_of(index, count, 0.2))] if limited else []
         traces.append(line(along, values.tolist(), shade_of(index, count), 1.8, name=name, **hover))
     return traces
+
+
+def _bars(x: list[Any], heights: Floats, found: Floats) -> Trace:
+    return {
+        "type": "bar",
+        "x": x,
+        "y": _listed(heights),
+        "customdata": _listed(found),
+        "marker": {"color": colour("muted", 0.3)},
+        "name": "Recorded",
+        "hovertemplate": "Recorded: %{customdata:,}<extra></extra>",
+    }
 
 
 def _listed(values: Floats) -> list[float | None]:

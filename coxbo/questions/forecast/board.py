@@ -18,6 +18,7 @@ from coxbo.figures.board.parts import (
     Timeline,
     rough,
 )
+from coxbo.figures.board.residuals import check_chart, check_layer
 from coxbo.quantities import capital, counted, number, percent, signed
 from coxbo.questions.forecast.forecasts import Forecasts
 from coxbo.questions.forecast.tables import with_iso_times
@@ -36,6 +37,11 @@ def forecast_board(forecasts: Forecasts) -> Board:
     if domain.partition:
         extent += f", in {counted(len(domain.partition), domain.labels.noun)}"
     period = clock.span(*forecasts.whole[0])
+    briefed = ([layers[0], layers[-1]], layers[0].columns) if layers else ((), ())
+    if any(each.regional for each in forecasts.check.parts):
+        first = [key for key in ("expected", "found") if key in columns]
+        layer, more = check_layer({"": forecasts.check}, first)
+        layers, columns = [*layers, layer], columns | more
     return Board(
         subject="Forecast",
         dataset=forecasts.dataset,
@@ -52,14 +58,15 @@ def forecast_board(forecasts: Forecasts) -> Board:
         digits=10,
         layers=layers,
         columns=columns,
-        briefed=([layers[0], layers[-1]], layers[0].columns) if layers else ((), ()),
+        briefed=briefed,
+        check=check_chart(forecasts.check),
         timeline=partial(_timeline, forecasts),
     )
 
 
 def findings_of(forecasts: Forecasts) -> list[str]:
-    told = _total(forecasts), _came(forecasts), *forecasts.surprises, _highest(forecasts)
-    return list(filter(None, [*told, forecasts.near_repeats]))
+    told = _total(forecasts), _came(forecasts), *forecasts.surprises, _record(forecasts)
+    return list(filter(None, [*told, _highest(forecasts), forecasts.near_repeats]))
 
 
 def _usual(forecasts: Forecasts) -> str:
@@ -92,6 +99,12 @@ def _came(forecasts: Forecasts) -> str:
     return f"The records show that {found:,} came, {side} those limits." + (
         f" The limits held in {held:,} of the {regions}." * (len(table) > 1)
     )
+
+
+def _record(forecasts: Forecasts) -> str:
+    parts = (each for each in forecasts.check.parts if not each.regional)
+    counts = [f"{_count(each.found[0] / each.years)} {each.when}" for each in parts]
+    return f"Recorded: {'; '.join(counts)}." * bool(counts)
 
 
 def _highest(forecasts: Forecasts) -> str:

@@ -6,10 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from coxbo.analysis.check import Check
 from coxbo.dataset import Dataset
 from coxbo.domain.scaling import spans_between
 from coxbo.questions.forecast.counts import Counts, cells_of
 from coxbo.questions.forecast.later import Later
+from coxbo.questions.forecast.residuals import Hindsight
 from coxbo.questions.forecast.setting import Setting
 from coxbo.questions.forecast.tables import labelled, tracts_of, with_iso_times
 from coxbo.questions.forecast.words import near_repeats_sentence
@@ -79,7 +81,14 @@ class Forecasts:
         brief = (_BRIEF,) * self.is_brief
         fit = self._posterior.diagnostics.warnings
         late = late_reports(self.domain, self._posterior)
-        return (*brief, *self.past.warnings, *late, *self.setting.warnings, *fit)
+        return (
+            *brief,
+            *self.past.warnings,
+            *late,
+            *self.check.warnings,
+            *self.setting.warnings,
+            *fit,
+        )
 
     def facts(self) -> dict[str, Any]:
         clock = self.setting.windows.clock
@@ -92,6 +101,7 @@ class Forecasts:
             "zone": clock.zone,
             "total": vars(self.total) | {"found": self.found},
             "near_repeats": self.near_repeats,
+            "disagreements": self.check.to_list(),
             "regions": table.where(table.notna(), None).to_dict("records"),
         }
 
@@ -107,6 +117,12 @@ class Forecasts:
         return find_near_repeats(
             expectation.history, expectation.learned, self.domain.scaling.units
         )
+
+    @cached_property
+    def check(self) -> Check:
+        past = Hindsight(self._study, self._posterior, self.setting.windows)
+        parts = [*past.same_dates(self.whole), *past.lately()]
+        return Check(parts, self.domain.labels, self.dataset.noun)
 
     @cached_property
     def later(self) -> Later:

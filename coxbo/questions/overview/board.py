@@ -6,6 +6,7 @@ import numpy as np
 
 from coxbo.domain.clock import MONTHS
 from coxbo.figures.board.parts import Board, Profile, Series, Timeline
+from coxbo.figures.board.residuals import check_chart, check_layer
 from coxbo.quantities import capital, counted
 from coxbo.questions.overview import words
 from coxbo.questions.overview.columns import columns_of, keys_for
@@ -33,6 +34,10 @@ def overview_board(overview: Overview) -> Board:
     layers = layers_of(overview) if domain.partition else []
     briefed = layers[:1] + [each for each in layers if each.title == "Change" and not overview.by]
     keys = keys_for(overview, rate, "events", rate, *_BRIEFED) if layers else []
+    columns = columns_of(overview) if layers else {}
+    if overview.fitted.size > 1:
+        layer, more = check_layer({name: each.check for name, each in panels_of(overview).items()})
+        layers, columns = [*layers, layer], columns | more
     return Board(
         subject="Overview",
         dataset=overview.dataset,
@@ -41,14 +46,16 @@ def overview_board(overview: Overview) -> Board:
         units=table_units(overview),
         extent=extent,
         findings=(words.side_by_side if overview.by else words.findings)(overview),
-        warnings=overview.warnings,
+        warnings=[each for each in overview.warnings if each not in overview.cautions],
+        cautions=overview.cautions,
         remarks=words.opposite_ways(overview) if not overview.by else (),
         table=overview_table(overview),
         layers=layers,
-        columns=columns_of(overview) if layers else {},
+        columns=columns,
         briefed=(briefed, keys),
         timeline=partial(_timeline, overview) if domain.period else None,
         profiles=_profiles(overview, None),
+        check=check_chart(overview.check),
         own_profiles=partial(_profiles, overview),
     )
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from coxbo.analysis.check import Check
 from coxbo.analysis.time_steps import TimeSteps, time_steps
 from coxbo.dataset import Dataset
 from coxbo.domain.clock import Clock, TimeLike
@@ -20,6 +21,7 @@ from coxbo.questions.overview.change import FEWEST_EVENTS, Change, change_of, is
 from coxbo.questions.overview.comparison import Comparison, comparison_for
 from coxbo.questions.overview.cycles import Cycles, cycles_of
 from coxbo.questions.overview.fitted import Fitted, limits
+from coxbo.questions.overview.residuals import residuals_of
 from coxbo.questions.overview.units import Units
 from coxbo.reading.local_time import zone_to_offer
 from coxbo.reading.table import listed, named
@@ -196,6 +198,7 @@ class Overview:
                 f"Hours are in {events.zone}. “Use local time” (--zone {local}) converts them."
             )
         return (
+            *self.cautions,
             *warnings,
             *self._compared.warnings,
             *self.fitted.posterior.diagnostics.warnings,
@@ -207,6 +210,20 @@ class Overview:
     @property
     def outside(self) -> int:
         return len(self.dataset.events) - self.events
+
+    @cached_property
+    def check(self) -> Check:
+        parts = residuals_of(self.fitted, self.steps.spans if self.domain.period else None)
+        return Check(list(parts), self.domain.labels, self.dataset.noun)
+
+    @property
+    def cautions(self) -> tuple[str, ...]:
+        """Where the model disagrees with the record, for all the events or for a category."""
+        checks = self.categories.items()
+        kinds = (
+            f"{self.by} {name}: {text}" for name, each in checks for text in each.check.warnings
+        )
+        return *self.check.warnings, *kinds
 
     def cycles_in(self, tract: int | None) -> Cycles:
         period, fitted = self.domain.period, self.fitted

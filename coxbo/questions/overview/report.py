@@ -79,6 +79,7 @@ def _answers(overview: Overview) -> dict[str, Any]:
     return {
         "events": overview.events,
         "cycles": {name: each and each.values.tolist() for name, each in cycles.items()},
+        "disagreements": overview.check.to_list(),
         "regions": regions.where(regions.notna(), None).to_dict("records"),
         **{
             key: None if np.isnan(each) else float(each)

@@ -152,7 +152,8 @@ def _change(overview: Overview) -> str | None:
     if ratios is None:
         return f"Too few {overview.dataset.noun} to tell a change: {compared(overview)}. {record}."
     text, comparison = change_in_words(ratios), overview.comparison
-    if _opposed(overview.recorded_change(found), ratios[0]) and text[:2] != "no":
+    recorded = overview.recorded_change(found)
+    if found.all() and not ratios[1] <= recorded <= ratios[2]:
         record += ", before allowing for " + ("the seasons" if comparison.adjusted else "gaps")
     caveat = f" That may be {overview.cycle_in_change}." * (
         comparison.seasonal and text[:2] != "no"

@@ -113,7 +113,9 @@ class Board {
     const shown = layers[index].columns.map((key) => columns[key]);
     this.ranks.show(map.layout.meta.tracts.names, map.noun, shown, columns[layers[index].ranksBy]);
     this.ask({ type: "layer", layer: index });
-    return this.maps.show(index);
+    // A chart with the layer's title goes with it.
+    const chart = this.charts.findIndex(({ title }) => title === layers[index].title);
+    return Promise.all([this.maps.show(index), chart >= 0 && this.showChart(chart)]);
   }
 
   showChart(view) {
