@@ -116,7 +116,7 @@ def overview_statements(answer: dict, rows: pd.DataFrame) -> Iterator[Statement]
             yield f"{name}: {label}", bool(holds.get(label, now < then * lengths)), False
     if way := re.search(r"\b(Up|Down) \d", text):
         holds = (after.sum() > before.sum() * lengths) == (way[1] == "Up")
-        yield f"{way[1]} in all", holds, "before allowing for" in text
+        yield f"{way[1]} in all", holds, " left in" in text
     if top := re.search(r"highest in .*?, with ([\d,]+) ", text):
         yield f"highest, on {top[1]} events", int(top[1].replace(",", "")) >= 10, False
     yield from busiest_statements(text.partition("Busiest")[2], rows["time"], start, end)

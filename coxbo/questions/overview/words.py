@@ -55,9 +55,10 @@ def category_findings(overview: Overview) -> list[str]:
         if (tract := _highest(each)) is not None:
             facts.append(f"highest in {overview.domain.labels.tract(tract)}")
         if each.change and (ratios := each.overall_change) is not None:
-            recorded = float(each.recorded_change(each.change.found.sum(axis=0)))
+            found = each.change.found.sum(axis=0)
+            recorded = float(each.recorded_change(found))
             plain = f", recorded {signed(recorded)}" if np.isfinite(recorded) else ""
-            facts.append(change_in_words(ratios) + plain)
+            facts.append(change_in_words(ratios) + plain + _unlike(each, found, ratios))
         sentences.append(f"{category_title(overview, name)}: {', '.join(facts)}.")
     return sentences
 
@@ -152,9 +153,7 @@ def _change(overview: Overview) -> str | None:
     if ratios is None:
         return f"Too few {overview.dataset.noun} to tell a change: {compared(overview)}. {record}."
     text, comparison = change_in_words(ratios), overview.comparison
-    recorded = overview.recorded_change(found)
-    if found.all() and not ratios[1] <= recorded <= ratios[2]:
-        record += ", before allowing for " + ("the seasons" if comparison.adjusted else "gaps")
+    record += _unlike(overview, found, ratios)
     caveat = f" That may be {overview.cycle_in_change}." * (
         comparison.seasonal and text[:2] != "no"
     )
@@ -171,6 +170,14 @@ def _recorded(overview: Overview, found: Floats) -> str:
     return f"{text}, {signed(ratio)}" + " for the time" * bool(
         np.ptp(lengths) > 0.01 * lengths.max()
     )
+
+
+def _unlike(overview: Overview, found: Floats, ratios: Floats) -> str:
+    """Why the whole area's recorded change lies outside the limits of its estimate, if it does."""
+    assert overview.comparison is not None
+    if not found.all() or ratios[1] <= overview.recorded_change(found) <= ratios[2]:
+        return ""
+    return f" with the {'seasons' if overview.comparison.adjusted else 'gaps'} left in"
 
 
 def _opposed(recorded: Floats, estimated: Floats) -> Mask:
