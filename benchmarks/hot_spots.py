@@ -117,7 +117,8 @@ def coverage(events: int, spread: float, rng) -> tuple[float, float]:
     domain = coxbo.Domain.around(simulated, regions=regions, start=0.0, end=100.0)
     table = coxbo.overview(simulated, domain).regions.sort_index()
     total = pd.Series(means.sum(axis=1)).between(table["low"], table["high"])
-    return total.mean(), pd.Series(change).between(table["change_low"], table["change_high"]).mean()
+    held = pd.Series(change).between(table["change_low"], table["change_high"])
+    return total.mean(), held[table["change"].notna()].mean()
 
 
 def coverage_rows(seeds: int) -> None:

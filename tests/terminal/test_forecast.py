@@ -36,7 +36,7 @@ def test_the_backtests_csv_has_just_its_columns_and_the_forecasts_figures(coxbo)
     assert rows["found"].sum() == table(days=105)["time"].between(day(77), day(98)).sum()
 
     ahead = json.loads(coxbo(f"forecast {IN_WARDS} --as-of 2022-04-04 --json"))
-    assert list(ahead["total"]) == ["expected", "low", "high"] and ahead["zone"] is None
+    assert list(ahead["total"]) == ["expected", "low", "high", "found"] and ahead["zone"] is None
     by_name = {row["region"]: row for row in ahead["regions"]}
     for name, row in zip(NAMES, rows[-4:].drop(columns=["region", "found"]).iloc, strict=True):
         assert (row["start"], row["end"]) == ("2022-04-04T00:00:00", "2022-04-11T00:00:00")
@@ -49,7 +49,7 @@ def test_a_forecast_is_printed_and_saved_as_each_kind_of_file(coxbo, tmp_path):
         said = coxbo(f"{line} --out week.{suffix}")
     assert "18 April to 1 May 2022" in said and "The most are expected in region 007" in said
     briefing = (tmp_path / "week.html").read_text("utf-8")
-    assert "1. 007" in briefing and "ward" in briefing and briefing.count("<img") == 3
+    assert "1st</i> 007" in briefing and "ward" in briefing and briefing.count("<img") == 3
     assert (tmp_path / "week.png").read_bytes().startswith(b"\x89PNG")
     layer = gpd.read_file("week.gpkg")
     assert len(layer) == 8 and layer["source"].unique().tolist() == ["town.csv"]

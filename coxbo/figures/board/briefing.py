@@ -63,7 +63,7 @@ def _maps(board: Board) -> str:
 
 def _map_height(board: Board) -> float:
     """In inches. The maps give way to long text, so that all of it prints on one page."""
-    lines = sum(math.ceil(len(each) / 95) for each in board.findings)
+    lines = sum(math.ceil(len(each) / 95) for each in (*board.findings, *board.cautions))
     small = " ".join([*board.warnings, *board.notes, board.briefed_units, board.period])
     text = 0.172 * lines + 0.127 * (len(small) / 135 + 2)
     return min(max(4.95 - text, 1.7), 2.8)

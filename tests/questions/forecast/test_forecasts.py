@@ -94,6 +94,14 @@ def test_a_forecast_from_a_past_date_shows_what_came_where_the_records_cover_it(
     assert ahead.board.columns["found"].values.sum() == came
 
 
+def test_a_filter_keeps_the_files_end_and_its_lull_is_no_gap():
+    rows = table()[["time"]]
+    rows["kind"] = np.where((rows.index % 3 == 0) & (rows["time"] < day(150)), "rare", "common")
+    ahead = coxbo.forecast(coxbo.read_events(rows, where=["kind=rare"]), window=7)
+    assert ahead.regions["start"].iloc[0] == day(210)
+    assert "gap" not in " ".join(ahead.warnings) and ahead.check.parts[0].found == 0
+
+
 def test_what_the_domain_was_given_holds_and_its_own_defaults_do_not():
     rows = table()[["time"]]
     given = coxbo.Domain.around(events(rows), start=day(70), end=day(140), window=10)

@@ -133,11 +133,13 @@ class Maps {
     const stops = colorscale.map(([at, colour]) => `${colour} ${100 * at}%`);
     const bar = h("i", { style: `background:linear-gradient(to right,${stops})` });
     const labels = ticks.map(([at, text]) => h("b", { style: `left:${100 * at}%` }, text));
-    this.key.replaceChildren(...(kinds.length ? kinds.map((kind, i) => swatch(kind, colorscale[i][1])) : [bar, ...labels]));
+    const swatches = kinds.map((kind, i) => swatch(kind, colorscale[i][1]));
+    this.key.replaceChildren(...(kinds.length ? swatches : [bar, ...labels]));
   }
 
   draw() {
     const { backdrop, layout, bounds, plane } = this.board.data.map;
+    const { unknown } = this.board.data.map.colours;
     const margin = { ...layout.margin, r: 0 };
     const meta = { ...layout.meta, streets: this.streets.checked ? plane : null };
     const shadings = this.frame === null ? this.layer.shadings : this.film.frames[this.frame];
@@ -145,7 +147,7 @@ class Maps {
     this.drawKey();
     const drawn = this.panels.map((panel, i) => {
       panel.shading = shadings[i];
-      const colours = { colorscale: this.scale.colorscale, zmin: 0, zmax: 1, unknown: this.board.data.map.colours.unknown };
+      const colours = { colorscale: this.scale.colorscale, zmin: 0, zmax: 1, unknown };
       const shaded = { ...OVERLAID, ...shadings[i], ...colours, x: bounds[0], y: bounds[1] };
       const figure = { data: [shaded, ...backdrop, ...marks], layout: { ...layout, margin, meta } };
       return panel.show({ caption: shadings[i].title, figure }, true);
@@ -169,10 +171,8 @@ class Maps {
     const top = ranks.order.slice(0, NUMBERED);
     const [x, y] = data.map.centres.map(numbers).map((each) => top.map((tract) => each[tract]));
     const text = top.map((tract, rank) => data.map.tags?.[tract] ?? ordinal(rank + 1));
-    return [
-      ...marks,
-      { ...OVERLAID, mode: "text", x, y, text, apart: true, textfont: { color: ink, size: 12 }, line: { color: paper } },
-    ];
+    const looks = { apart: true, textfont: { color: ink, size: 12 }, line: { color: paper } };
+    return [...marks, { ...OVERLAID, mode: "text", x, y, text, ...looks }];
   }
 }
 
