@@ -240,11 +240,7 @@ class Expectation:
         wander = max(errors.local - errors.overall, _LEAST_WANDER)
         wait = 10 * YEAR if self._dated else 2.5 * length
         trust = 1 / (1 + learned.bursts.nearby) ** 2
-        own = OwnFactors.of(found, mapped, edges, trust, wander, wait)
-        # They only share the total out.
-        return replace(
-            own, factors=own.factors * mapped[:, -1].sum() / (own.factors @ mapped[:, -1])
-        )
+        return OwnFactors.of(found, mapped, edges, trust, wander, wait)
 
     def _rate(self, places: Floats, step: Indices, width: float) -> Floats:
         ladder, course = self.learned.ladder, self._course

@@ -31,6 +31,8 @@ class Maps:
         """`shares` is (events, half-lives): how much of each event each decay takes."""
         ladder, usual, memory = learned.ladder, learned.usual.rate, learned.memory
         background = np.array([lead.weights.background for lead in leads])
+        # The weights were learned on a usual rate with the level of all that came before.
+        background *= len(history.times) / np.diff(history.spans).sum() / (usual @ ladder.cover)
         flat = usual @ ladder.cover / ladder.cover.sum()
         maps = background[:, 0, :, None] * usual + background[:, 1, :, None] * flat
         if memory is None:

@@ -61,6 +61,12 @@ class OwnFactors:
         squares = (chances * mean**2 * (1 + lasts / shape)).sum(axis=(0, 1))
         doubt[rows] = np.log(np.maximum(squares / factors[rows] ** 2, 1))
 
+        # The factors only share the total out, so the tracts that have not moved give way.
+        still, now = np.ones(len(found)), mapped[:, -1] / mapped[:, -1].sum()
+        still[rows] = (chances * ~lasts).sum(axis=(0, 1))
+        factors += still * np.clip((1 - factors @ now) / (still @ now + 1e-9), -0.9, 1)
+        factors /= factors @ now
+
         surprises, starts = [], (chances * lasts).sum(axis=0)[1:]
         for column in np.flatnonzero(starts.sum(axis=0) > _SURE):
             tract, first = int(rows[column]), 1 + int(starts[:, column].argmax())

@@ -1,12 +1,12 @@
 """What every term of the rate provides, the model as their sum, and what a fit found of it."""
 
 from abc import ABC
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, fields
 from inspect import isabstract
 from math import inf
 from numbers import Real
-from typing import Any, ClassVar, TypeVar
+from typing import Any, ClassVar, TypeVar, cast
 
 from surrogate.errors import InputError
 from surrogate.model.kernels import as_kernel, is_table
@@ -107,8 +107,9 @@ class Model:
 
     # What follows serves the surrogates and the run file, and is not public.
 
-    def having(self, kind: type[_Kind]) -> list[_Kind]:
-        return [term for term in self if isinstance(term, kind)]
+    def having(self, kind: Callable[..., _Kind]) -> list[_Kind]:
+        """The terms of that class, which may be abstract."""
+        return [cast(_Kind, term) for term in self if isinstance(term, cast(type, kind))]
 
     def to_json(self) -> list[dict[str, Any]]:
         return [{"term": type(term).__name__, **asdict(term)} for term in self]
