@@ -189,11 +189,11 @@ def _draw_layer(
         _draw_map(axes, board, partition, shading, layer.scale)
     if count == 1 and marks:
         # The key takes its room only later, so the scale is put a little low.
-        points = (figure.bbox.size * 72 / _DPI - [10, 45]) / np.diff(partition.bounds)[:, 0] / 1.02
+        points = (room * 72 / _DPI - np.array([10, 45]) / np.diff(partition.bounds)[:, 0]) / 1.02
         _draw_marks(grid[0], partition.centres[list(marks)], list(marks.values()), points.min())
     scale, colours = layer.scale, _colours(layer.scale.ramp)
     shares = scale.shares(np.arange(len(scale.kinds), dtype=float)) if scale.kinds else ()
-    swatches = dict(zip(scale.kinds, map(colours, shares), strict=True))
+    swatches: dict[str, Any] = dict(zip(scale.kinds, map(colours, shares), strict=True))
     swatches |= {layer.blank_key: _rgba("unknown")} if layer.blank_key else {}
     if swatches:
         patches = [Patch(color=each) for each in swatches.values()]
@@ -213,17 +213,17 @@ def _draw_marks(axes: Axes, centres: Floats, tags: Sequence[str], points: float)
     """`points` is the number of them to a unit of the plane."""
     sizes = np.array([(5.8 * len(tag) + 2, 9) for tag in tags]) / points
     halo = [withStroke(linewidth=2.2, foreground="white")]
-    for tag, centre, place in zip(tags, centres, apart(centres, sizes), strict=True):
-        if (place != centre).any():
-            axes.plot(*np.transpose([centre, place]), color=_rgba("ink"), linewidth=0.5)
+    for tag, centre, (x, y) in zip(tags, centres, apart(centres, sizes), strict=True):
+        if (centre != (x, y)).any():
+            axes.plot([centre[0], x], [centre[1], y], color=_rgba("ink"), linewidth=0.5)
             axes.plot(*centre, ".", color=_rgba("ink"), markersize=2.5)
-        axes.text(*place, tag, ha="center", va="center", weight="bold", path_effects=halo)
+        axes.text(x, y, tag, ha="center", va="center", weight="bold", path_effects=halo)
 
 
 def apart(centres: Floats, sizes: Floats) -> Floats:
     """(n, 2): for each box in turn, the nearest place to its centre that overlaps none before."""
-    steps = np.indices((41, 41)).reshape(2, -1).T - 20
-    steps = steps[np.argsort(np.hypot(*steps.T), kind="stable")] / 2
+    steps = np.indices((41, 41)).reshape(2, -1).T / 2 - 10
+    steps = steps[np.argsort(np.hypot(*steps.T), kind="stable")]
     places = np.empty((0, 2))
     for centre, size in zip(centres, sizes, strict=True):
         tries = centre + steps * size[1]

@@ -185,8 +185,8 @@ class Setting:
             times = events.record_times[events.record_times < date]
             start = period_around(clock, times, keep_strays=dataset.keep_strays)[0]
         unfiltered = None
-        if (times := events.report.times) is not None:
-            unfiltered = replace(events.take(slice(0)), x=None, y=None, t=times, attributes={})
+        if (kept := events.report.times) is not None:
+            unfiltered = replace(events.take(slice(0)), x=None, y=None, t=kept, attributes={})
         inside, places = located(ahead, inside)
         last = end_of_records(dataset) if end is None else clock.read(end)
         return cls(windows, start, model, inside, places, warnings, known, last, unfiltered)
