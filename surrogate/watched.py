@@ -10,7 +10,6 @@ import numpy as np
 
 from surrogate.arrays import Floats, Indices
 from surrogate.checks import inside
-from surrogate.model.process import Extent
 from surrogate.observations import Observation, Observations, Units
 from surrogate.regions import Regions
 
@@ -101,10 +100,6 @@ class Watched:
     def sides(self) -> Floats:
         """The real length of each axis of space."""
         return np.asarray(np.diff(self.space_bounds)[:, 0] * self.space_scale)
-
-    @property
-    def extent(self) -> Extent:
-        return Extent(self.sides, self.duration)
 
     @cached_property
     def found(self) -> int:

@@ -11,7 +11,7 @@ from surrogate.arrays import Floats, Indices
 from surrogate.errors import InputError
 from surrogate.grid import Grid
 from surrogate.model.model import Model
-from surrogate.model.process import Process, lengths_in
+from surrogate.model.process import Extent, Process, lengths_in
 from surrogate.model.terms import Clusters, Covariate, Cycle
 from surrogate.regions import expand
 from surrogate.watched import Watched
@@ -114,7 +114,7 @@ def _site_shape(model: Model, watched: Watched) -> tuple[int, ...]:
     (fewest, most), sides = _CELLS[d], watched.sides
     wanted = [np.zeros(d)]
     for term in (each for each in model.having(Process) if each.in_space):
-        lengths = term.lengths_along(watched.extent)
+        lengths = term.lengths_along(Extent(sides, watched.duration))
         wanted.append((5 if d == 1 else _SITES_PER_LENGTH) * lengths)
         if wanted[-1].max() > most * 1.001:
             least = float(np.max(sides / lengths) * wanted[-1].max() / most)
@@ -159,7 +159,8 @@ def _time_grid(model: Model, watched: Watched) -> tuple[TimeGrid, tuple[Cycle, .
         for each in model.having(Cycle)
         if duration >= 8 * each.period and each.period not in seasons
     )
-    steps = {term: term.time_nodes(watched.extent) for term in timed if term not in quick}
+    extent = Extent(watched.sides, duration)
+    steps = {term: term.time_nodes(extent) for term in timed if term not in quick}
     for term, wanted in steps.items():
         if term.turn:
             # With fewer nodes, a long record would blur its seasons.

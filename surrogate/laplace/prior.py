@@ -12,7 +12,7 @@ from surrogate.laplace.features import Block, Features
 from surrogate.laplace.layers import Layers
 from surrogate.laplace.layout import Layout
 from surrogate.model.model import Model
-from surrogate.model.process import Process
+from surrogate.model.process import Extent, Process
 from surrogate.watched import Watched
 
 # Of the level, and of the coefficient of a covariate that is scaled to a deviation of 1.
@@ -45,7 +45,7 @@ class Prior:
     ) -> "Prior":
         terms = [term for term in model.having(Process) if term not in layout.quick]
         terms.sort(key=lambda term: term.in_time * (1 + term.in_space))
-        extent = replace(watched.extent, kernel=kernel)
+        extent = Extent(watched.sides, watched.duration, kernel)
         moments = (layout.times.nodes - watched.hull[0]) * watched.time_scale
         sites, times = np.ones((layout.sites.size, 1)), np.ones((len(layout.times), 1))
         known, central = np.hstack([sites, layers.covariates]), None
