@@ -21,7 +21,7 @@ def find_densest(context: FindingContext) -> Found:
         context.observed,
     )
     unseen = context.completed(lattice.cells, context.cell_draws * (1 - observed.seen).ravel())
-    found = np.bincount(observed.revealed.tract, observed.found, lattice.shape[0])
+    found = np.bincount(observed.revealed.tract, observed.found, lattice.shape[0]).astype(float)
     counts = found + unseen.reshape(-1, *lattice.shape).sum(axis=2)
     means, extents = (
         context.cell_draws.reshape(-1, *lattice.shape),
