@@ -64,7 +64,9 @@ def count_draws(
         means = posterior.rough_count_draws(regions, draws, rng).reshape(draws, shares.shape[0], -1)
     # What no term resolves is a tract's own: shapes in one share it, and it averages out over many.
     spread, size = posterior.unresolved, (shares.shape[1], draws)
-    gains = [shares @ rng.lognormal(-spread / 2, spread**0.5, size) for _ in range(means.shape[2])]
+    gains: Any = [
+        shares @ rng.lognormal(-spread / 2, spread**0.5, size) for _ in range(means.shape[2])
+    ]
     means = (means * np.transpose(gains)).clip(1e-9, 1e12)
     companions = dispersion(posterior, observed, regions).reshape(means.shape[1:])
     return Draws(means, np.asarray(rng.negative_binomial(*negative_binomials(means, companions))))
