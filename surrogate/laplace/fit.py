@@ -14,12 +14,12 @@ from surrogate.laplace.cycles import fit_cycle
 from surrogate.laplace.detail import Detail, Spots
 from surrogate.laplace.districts import DistrictFactors
 from surrogate.laplace.field import Field
-from surrogate.laplace.layers import Layers
+from surrogate.laplace.layers import FIXED_SD, Layers
 from surrogate.laplace.layout import Layout, TimeGrid
 from surrogate.laplace.links import Exponential, Link, Quadratic, Sigmoid, Softplus
 from surrogate.laplace.node_weights import NodeWeights
 from surrogate.laplace.posterior import LaplacePosterior
-from surrogate.laplace.prior import FIXED_SD, Prior
+from surrogate.laplace.prior import Prior
 from surrogate.laplace.solving.inference import Gaussian, State, infer
 from surrogate.laplace.steps import fit_steps
 from surrogate.model.defaults import default_model

@@ -22,6 +22,11 @@ _LEAST_EXPOSURE = 0.02
 _SURROUNDINGS = 0.15
 # Deviations below the mean, beyond which a remote islet is no emptier.
 _MOST_REMOTE = 4.0
+# Of the level, and of the coefficient of a covariate that is scaled to a deviation of 1.
+FIXED_SD = 2.0
+# Districts are drawn smaller where more goes on: the slope of the log rate in the log area, and its
+# deviation. Beyond this many powers of e from the median area, a district is a sliver or a waste.
+_SIZE_SLOPE, _MOST_SIZE = (-0.5, 0.35), 3.0
 _VALUES: WeakKeyDictionary[Layer, tuple[object, Floats]] = WeakKeyDictionary()
 
 
@@ -31,12 +36,15 @@ class DistrictLayer:
     Attributes:
         density: (districts,) of people, over the whole area's. 1 where the model has no exposure.
         covariates: (districts, k), scaled as those of the sites are.
+        means, sds: (k,) their coefficients' priors.
     """
 
     term: Districts
     atlas: Atlas
     density: Floats
     covariates: Floats
+    means: Floats
+    sds: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +78,13 @@ class Layers:
                 raise InputError("Districts() needs two or more named regions. Leave it out.")
             people = atlas.people if model.having(Exposure) else None
             columns, spreads = _scaled({name: atlas.covariates[name] for name in names}, len(atlas))
-            districts = DistrictLayer(term, atlas, _density(atlas, people), columns)
+            priors = [(0.0, FIXED_SD)] * len(names)
+            if centrality is not None:
+                sizes = np.log(atlas.places.volumes / np.median(atlas.places.volumes))
+                columns = np.column_stack([columns, sizes.clip(-_MOST_SIZE, _MOST_SIZE)])
+                priors.append(_SIZE_SLOPE)
+            means, sds = np.reshape(priors, (-1, 2)).T
+            districts = DistrictLayer(term, atlas, _density(atlas, people), columns, means, sds)
             return cls(None, np.empty((layout.sites.size, 0)), spreads, centrality, districts)
 
         if model.having(Exposure) and observations.exposure is not None:

@@ -18,7 +18,6 @@ from surrogate.arrays import Floats, Indices
 from surrogate.laplace.features import Features
 from surrogate.laplace.layers import DistrictLayer
 from surrogate.laplace.likelihood import Curvature, Likelihood
-from surrogate.laplace.prior import FIXED_SD
 from surrogate.laplace.sums import Sums
 from surrogate.model.terms import Districts
 
@@ -48,8 +47,8 @@ class Beliefs:
 
     @classmethod
     def before(cls, layer: DistrictLayer) -> "Beliefs":
-        (count, columns), usual = layer.covariates.shape, layer.term.size**2
-        slopes = np.zeros(columns), FIXED_SD**2 * np.eye(columns)
+        count, usual = len(layer.covariates), layer.term.size**2
+        slopes = layer.means, np.diag(layer.sds**2)
         return cls(np.full(count, usual), np.zeros(count), usual, *slopes)
 
 
@@ -138,10 +137,10 @@ class Levels:
         """A Newton step that allows for what the field and the levels would then give up."""
         values, slopes = self.layer.covariates[self.districts], self.beliefs.slopes
         weighted = values * (now.grip / self._variances)[:, None]
-        through_field, prior = weighted.T @ loadings, np.eye(len(slopes)) / FIXED_SD**2
+        through_field, prior = weighted.T @ loadings, np.diag(self.layer.sds**-2)
         sizes, axes = np.linalg.eigh(weighted.T @ values - through_field @ through_field.T)
         covariance = np.linalg.inv(axes * np.abs(sizes) @ axes.T + prior)
-        pull = values.T @ (now.logs / self._variances) - prior @ slopes
+        pull = values.T @ (now.logs / self._variances) - prior @ (slopes - self.layer.means)
         return slopes + covariance @ pull, covariance
 
     @cached_property

@@ -9,14 +9,12 @@ import numpy as np
 from surrogate.arrays import Floats, Indices
 from surrogate.errors import InputError
 from surrogate.laplace.features import Block, Features
-from surrogate.laplace.layers import Layers
+from surrogate.laplace.layers import FIXED_SD, Layers
 from surrogate.laplace.layout import Layout
 from surrogate.model.model import Model
 from surrogate.model.process import Extent, Process
 from surrogate.watched import Watched
 
-# Of the level, and of the coefficient of a covariate that is scaled to a deviation of 1.
-FIXED_SD = 2.0
 # The slope of the centrality, as it is in whole records of cities and countries.
 _SLOPE, _SLOPE_SD = 0.5, 0.3
 _MOST_FEATURES = 4000

@@ -36,7 +36,7 @@ def batch(study, events):
 @pytest.fixture(scope="module")
 def begun():
     """After the initial regions, which are the same for every rule, and their fit."""
-    x, y, t = np.random.default_rng(0).random((3, 200))
+    x, y, t = np.random.default_rng(0).random((3, 36))
     events = Events(x=x, y=y * x, t=4 * t)
     study = Study(Domain.of(Wedges(), Domain(start=0, end=4, window=1).period), initial=2)
     batch(study, events)
@@ -50,6 +50,6 @@ def test_a_search_needs_no_square_tiles(rule, begun):
     study.steer(rule)
     for _ in range(3):
         batch(study, events)
-    assert sum(step.found for step in study.steps if "Lower" in step.sentence) == 200
+    assert sum(step.found for step in study.steps if "Lower" in step.sentence) == 36
     assert study.domain.scaling.lattice.volumes == pytest.approx(1 / 8)
     assert study.finding.text

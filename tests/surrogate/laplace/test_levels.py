@@ -29,7 +29,9 @@ def small():
     sums = Sums.of(csr_array(places), csr_array(spans), span, owner, 3)
     dense = np.zeros((3, SITES * TIMES))
     np.add.at(dense, owner, (places[:, :, None] * spans[span, None]).reshape(4, -1))
-    layer = DistrictLayer(Districts(size=0.7), None, np.ones(3), np.empty((3, 0)))
+    layer = DistrictLayer(
+        Districts(size=0.7), None, np.ones(3), np.empty((3, 0)), *np.empty((2, 0))
+    )
     found = np.array([0.0, 4, 30])
     levels = Levels(layer, np.arange(3), sums, sums, found, found, None, Beliefs.before(layer))
     events = found @ (dense / dense.sum(axis=1, keepdims=True))
