@@ -206,7 +206,7 @@ def test_stray_dates_neither_set_the_date_nor_go_unmentioned():
         ({"window": 1e9}, "off the calendar"),
         ({"domain": "wards"}, "coxbo.Domain"),
         ({"domain": coxbo.Domain.around(events(), axes="space")}, "along time"),
-        ({"domain": coxbo.Domain(regions="us-states")}, "None of the .* inside"),
+        ({"domain": coxbo.Domain(regions="us-states")}, "hold none of the events.* km apart"),
     ],
 )
 def test_bad_input_is_refused_with_its_cause(options, message):
