@@ -1,5 +1,7 @@
 """Sudden changes of the rate, in words."""
 
+import numpy as np
+
 from coxbo.domain.domain import Domain
 from coxbo.quantities import capital, number
 from surrogate.posterior import Posterior
@@ -65,4 +67,7 @@ def _told(domain: Domain, surprise: Surprise) -> str:
 
 def _date(domain: Domain, surprise: Surprise) -> str:
     assert domain.period is not None
-    return domain.period.clock.label(surprise.time, domain.period.window_length / 8)
+    clock = domain.period.clock
+    # Months and years differ in length, so an onset can fall just short of the first day.
+    nearest, _ = clock.grain_around(np.array([surprise.time + (clock.grain or 0) / 2]))
+    return clock.label(float(nearest[0]), domain.period.window_length / 8)

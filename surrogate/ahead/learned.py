@@ -73,7 +73,8 @@ class Learned:
         history = _settled(observations.history.before(min(until, observations.history.end)))
         named = bool(observations.atlas and observations.atlas.named)
         ground = observations.bounds[:-1].tobytes(), named, _layers(observations)
-        key = history.key, model, options, ground
+        units = observations.units
+        key = history.key, model, options, ground, units.dated, units.geographic
         for earlier in _LATEST:
             if earlier.key == key:
                 return earlier

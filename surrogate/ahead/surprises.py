@@ -259,5 +259,6 @@ def _log_prior(past: Hindcast, onsets: Indices) -> Floats:
 def _lateness(past: Hindcast, onsets: Indices) -> Floats:
     """The odds that a fall from each onset is of the reports alone."""
     # Records by the week or the month are often cut off within their last.
-    unit = max(past.day, (past.now - past.spans[len(past.found) - 1, 0]) / 2)
+    last = len(past.found) - 1
+    unit = np.where(onsets == last, max(past.day, (past.now - past.spans[last, 0]) / 2), past.day)
     return np.asarray(np.minimum((_LATE * unit / (past.now - past.spans[onsets, 0])) ** 2, 300))

@@ -92,6 +92,9 @@ def fit_laplace(
     """
     watched = Watched(observations, _time_axis(observations, model))
     model = default_model(watched) if model is None else _checked(model, watched)
+    if link == "quadratic":
+        # Near this link's zero the field fits noise for free, and levels would let it sink there.
+        model = Model(*(term for term in model if not isinstance(term, Districts)))
     layout, start = Layout.of(model, watched), None
     key = model, layout.key, layout.fine.key
     if isinstance(warm_start, WarmStart) and warm_start.key == key:

@@ -112,3 +112,10 @@ def test_a_level_is_judged_district_by_district(town):
     run.study.steer(level=float(np.sort(rates)[-3:-1].prod() ** 0.5))
     above = run.study.frame(0).chances > 0.5
     assert {NAMES[each] for each in np.flatnonzero(above)} == {DENSEST, SECOND}
+
+
+def test_many_events_in_a_first_look_at_a_small_district_are_believed(town):
+    study = Study(town[1])
+    first, second = (town[1].at(NAMES.index("Lane"), each, each + 1) for each in (0, 1))
+    study.tell(first, 900)
+    assert study.forecast(second).expected == pytest.approx(900, rel=0.2)

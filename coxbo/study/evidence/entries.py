@@ -17,6 +17,7 @@ from surrogate.regions import Regions
 
 # Records that cover less of a tract or a slice than this leave it open, and do not count there.
 _LEAST_COVER = 0.1
+_FULL_COVER = 0.99
 # Where more times than this share are placeholders, the rest cannot be trusted to show the hours.
 _MOST_PLACEHOLDERS = 0.1
 # Above this share, times on the hour were rounded, and their ties would pass for near repeats.
@@ -65,6 +66,14 @@ class Entry:
         counts = np.bincount(self.cells, minlength=shape[0] * shape[1]).reshape(shape)
         return np.asarray(counts[self.tracts, self.first : self.last].ravel(), float)
 
+    @cached_property
+    def shares(self) -> Floats:
+        """(k,): the share of the events in each that would have been seen."""
+        if self.covers is None:
+            return np.array([self.effort])
+        of_tracts, of_slices = (np.where(each > _FULL_COVER, 1, each) for each in self.covers)
+        return np.outer(of_tracts, of_slices).ravel()
+
     @property
     def whole(self) -> tuple[Indices, int, int]:
         """The tracts and the slices in which every event was seen."""
@@ -74,9 +83,9 @@ class Entry:
     def _covered(self) -> tuple[Indices, int, int]:
         if self.covers is None:
             return self.tracts, self.first, self.last
-        full = self.first + np.flatnonzero(self.covers[1] > 0.99)
+        full = self.first + np.flatnonzero(self.covers[1] > _FULL_COVER)
         first, last = (int(full[0]), int(full[-1]) + 1) if len(full) else (0, 0)
-        return self.tracts[self.covers[0] > 0.99], first, last
+        return self.tracts[self.covers[0] > _FULL_COVER], first, last
 
     @cached_property
     def bin_counts(self) -> tuple[Indices, slice, Floats]:

@@ -14,8 +14,8 @@ from surrogate.arrays import Floats, Mask
 from surrogate.observations import Observations
 
 # One event on a sliver's edge would set a vast rate for the whole map. So until there is more to
-# go on, what was watched counts as this share of a region.
-_LEAST_LOOK = 0.4
+# go on, what was watched counts as this share of a region. More than a few events are no accident.
+_LEAST_LOOK, _FEW = 0.4, 5
 
 
 class Observed:
@@ -35,7 +35,8 @@ class Observed:
     def observations(self) -> Observations:
         scaling, log = self.domain.scaling, tuple(entry.observation for entry in self.entries)
         if log and not self.history and (share := self.revealed.fullness.sum()) < _LEAST_LOOK:
-            log = tuple(replace(o, region=o.region.weighted(_LEAST_LOOK / share)) for o in log)
+            weight = 1 + (_LEAST_LOOK / share - 1) * _FEW / max(self.count, _FEW)
+            log = tuple(replace(o, region=o.region.weighted(weight)) for o in log)
         # The times of a few events, among many that are finer, do not hide a cycle.
         grains = np.array([entry.grain for entry in self.entries])
         counts = np.array([0 if each.times is None else len(each.times) for each in self.entries])
@@ -78,16 +79,16 @@ class Observed:
     @cached_property
     def efforts(self) -> Floats:
         """The share of the events in each of `revealed` that its look would have seen."""
-        parts = (np.full(len(entry.keys), entry.effort) for entry in self.entries)
-        return np.concatenate([np.empty(0), *parts])
+        return np.concatenate([np.empty(0), *(entry.shares for entry in self.entries)])
 
     @cached_property
     def seen(self) -> Floats:
         """(tracts, slices): the same share for each cell, and 0 where it is hidden."""
         seen = np.zeros(self.domain.scaling.shape)
         for entry in self.entries:
-            seen[entry.tracts, entry.first : entry.last] = entry.effort
-        return seen
+            shares = entry.shares.reshape(len(entry.tracts), -1)
+            seen[entry.tracts, entry.first : entry.last] += shares
+        return np.where(seen > 1 - 1e-9, 1, seen)
 
     @property
     def bin_efforts(self) -> Floats:

@@ -3,6 +3,8 @@
 Its chance is that of being first in a plain count once all is revealed, so the record can check it.
 """
 
+import math
+
 import numpy as np
 import shapely
 from scipy.special import ndtri
@@ -107,7 +109,8 @@ def _record(context: FindingContext, tract: int) -> str:
     found = counted(round(observed.found[own].sum()))
     if not observed.hidden[tract].any():
         return f" Looks there found {found} in the whole period."
-    return f" Looks there found {found} in {counted(int(own.sum()), 'window')}."
+    windows = math.ceil((~observed.hidden[tract]).sum() / context.domain.scaling.lattice.window)
+    return f" Looks there found {found} in {counted(windows, 'window')}."
 
 
 def _radius(context: FindingContext, leader: int, tracts: Indices) -> float:

@@ -9,7 +9,7 @@ from coxbo.quantities import counted, number, percent
 from coxbo.study.evidence.observed import Observed
 from coxbo.study.findings.contest import chances_of, contenders, of_region, of_tract, rivals_text
 from coxbo.study.findings.finding import Contender, Finding, FindingContext, Found
-from surrogate.arrays import Indices
+from surrogate.arrays import Floats
 
 # A region with less than this share of its full volume is quiet for want of room.
 _SLIVER = 0.4
@@ -19,14 +19,12 @@ _BEATEN = 0.25
 
 def find_busiest(context: FindingContext) -> Found:
     observed, hidden = context.observed, context.observed.candidates()
-    seen, lattice, draws = observed.revealed, hidden.lattice, context.cell_draws
-    runs = Runs(
-        lattice, *(np.append(*each) for each in zip(_keys(seen), _keys(hidden), strict=True))
-    )
+    (seen, found, efforts), lattice, draws = _watched(observed), hidden.lattice, context.cell_draws
+    runs = _joined(seen, hidden)
     unseen = context.completed(lattice.cells, draws * (1 - observed.seen).ravel())
-    counts = runs.over_cells(np.add, unseen) + np.pad(observed.found, (0, len(hidden)))
+    counts = runs.over_cells(np.add, unseen) + np.pad(found, (0, len(hidden)))
     # Of equal counts, one that is known goes first, and then the one with the higher rate.
-    known = np.pad(observed.efforts == 1, (0, len(hidden)))
+    known = np.pad(efforts == 1, (0, len(hidden)))
     means = runs.over_cells(np.add, draws.mean(axis=0))
     winners = (counts + known / 2 + means / means.max() / 4).argmax(axis=1)
     chances, medians = chances_of(winners, len(runs)), np.median(counts, axis=0)
@@ -34,7 +32,7 @@ def find_busiest(context: FindingContext) -> Found:
     field = contenders(
         chances, best, lambda row, p: of_region(context, _region(context, runs, row), p)
     )
-    name, most = field[0].name, int(observed.found[known[: len(seen)]].max(initial=-1))
+    name, most = field[0].name, int(found[known[: len(seen)]].max(initial=-1))
 
     if weak := not known[best]:
         low, middle, high = np.quantile(counts[:, best], [0.05, 0.5, 0.95])
@@ -47,7 +45,8 @@ def find_busiest(context: FindingContext) -> Found:
         )
     else:
         text = f"The busiest region{' so far' * (not known.all())} is {name}, with {counted(most)}."
-        chance = f"chance that a hidden region holds more is {percent(1 - chances[best])}"
+        rival = "a hidden" if len(hidden) else "another"
+        chance = f"chance that {rival} region holds more is {percent(1 - chances[best])}"
         # A large district may have the most events at an ordinary rate.
         size = np.mean(runs.volumes) if lattice.districts else runs.volumes[best]
         if weak := not _differs(context, runs, best, float(size), above=True):
@@ -151,8 +150,30 @@ def _differs(context: FindingContext, runs: Runs, row: int, volume: float, *, ab
     return bool(ndtr((-mean if above else mean) / spread)[0] <= context.doubt)
 
 
-def _keys(runs: Runs) -> tuple[Indices, Indices, Indices]:
-    return runs.tract, runs.first, runs.last
+def _watched(observed: Observed) -> tuple[Runs, Floats, Floats]:
+    """The regions that were watched, with their counts and efforts."""
+    seen, found, efforts = observed.revealed, observed.found, observed.efforts
+    if seen.lattice.window == 1:
+        return seen, found, efforts
+    # Records are told slice by slice, and with a stride a region is several slices long.
+    counts, single = np.zeros(seen.lattice.shape), seen.last - seen.first == 1
+    cells = seen.tract[single], seen.first[single]
+    np.add.at(counts, cells, found[single])
+    told = np.zeros_like(counts)
+    told[cells] = observed.seen[cells]
+    windows = Observed(observed.domain, ()).candidates()
+    least = windows.over_cells(np.minimum, told.ravel())
+    windows = windows.where(least > 0)
+    return (
+        _joined(seen, windows),
+        np.append(found, windows.over_cells(np.add, counts.ravel())),
+        np.append(efforts, least[least > 0]),
+    )
+
+
+def _joined(one: Runs, other: Runs) -> Runs:
+    keys = [(runs.tract, runs.first, runs.last) for runs in (one, other)]
+    return Runs(one.lattice, *np.concatenate(keys, axis=1))
 
 
 def _region(context: FindingContext, runs: Runs, row: int) -> Region:

@@ -91,3 +91,21 @@ def test_a_district_with_nobody_has_no_clear_rise_on_steady_data(people):
     row = forecast(lambda _, t: 1 + 0 * t, 1, across=3, daily=0.5, people=population).regions.loc[4]
     assert row["usual"] == pytest.approx(3.5, rel=0.12)
     assert row["change_low"] < 1 < row["change_high"]
+
+
+def coarse_forecast(unit, periods, changed, factor):
+    """From 200 events a month or a year, with the last few at a factor of that."""
+    starts = (np.datetime64("2020", unit) - periods + np.arange(periods)).astype("datetime64[D]")
+    means = 200 * np.where(np.arange(periods) >= periods - changed, factor, 1)
+    times = np.repeat(starts.astype(float), np.random.default_rng(0).poisson(means))
+    events = coxbo.Events(t=times, dated=True, precision={"Y": "year", "M": "month"}[unit])
+    return coxbo.forecast(events, as_of=NEW_YEAR_2020)
+
+
+@pytest.mark.parametrize(
+    ("unit", "periods", "changed", "date"), [("Y", 30, 3, "2017"), ("M", 72, 4, "September 2019")]
+)
+def test_a_fall_in_coarse_records_is_followed_and_dated(unit, periods, changed, date):
+    ahead = coarse_forecast(unit, periods, changed, 0.4)
+    assert ahead.total.expected == pytest.approx(80, rel=0.2)
+    assert f"about {date}," in told(ahead)
