@@ -1,1 +1,1 @@
-"""The domain and its regions, the ask/tell loop, findings, run files and comparison."""
+"""The ask/tell loop: its evidence, its choices and its findings."""

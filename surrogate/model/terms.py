@@ -1,6 +1,7 @@
 """The terms of the rate.
 
-    λ(x, t) = exposure(x) · clusters(x) · κ(level + space + trend + cycles + season + drift + βᵀz)
+    λ(x, t) = exposure(x) · clusters(x) · districts(x, t) · steps(t)
+              · κ(level + space + trend + cycles + season + drift + βᵀz)
               + excitation by earlier events
 
 Lengths and durations are in km and days, or in the data's own units.
