@@ -74,7 +74,7 @@ class Learned:
         named = bool(observations.atlas and observations.atlas.named)
         ground = observations.bounds[:-1].tobytes(), named, _layers(observations)
         units = observations.units
-        key = history.key, model, options, ground, units.dated, units.geographic
+        key = history.key, model, options, ground, units and (units.dated, units.geographic)
         for earlier in _LATEST:
             if earlier.key == key:
                 return earlier

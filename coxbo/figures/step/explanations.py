@@ -39,8 +39,11 @@ def why_of(shot: Shot) -> dict[str, Any] | None:
     unit = (shot.frame.merit or f"{RULES[shot.frame.acquisition].merit}").replace(
         "events", shot.run.about.noun
     )
+    text = _verdict(shot, first)
+    if np.ptp(costs) and shot.frame.acquisition == "ucb" and shot.domain.scaling.lattice.districts:
+        text += " Cost counts only among the districts that could be the peak."
     return {
-        "text": _verdict(shot, first),
+        "text": text,
         "unit": unit + (f", over the cost in {prices.unit}" if prices else ""),
         "rows": rows,
     }

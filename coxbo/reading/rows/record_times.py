@@ -10,6 +10,7 @@ Mask = NDArray[np.bool_]
 
 # Matches that come in under this share of the runs that chance would give are a stretch of time.
 _FEW_RUNS = 0.05
+_FEWEST_IN_YEARS, _LAST_DAY = 3, 2_932_896
 
 
 def record_times(
@@ -23,11 +24,23 @@ def record_times(
     shuffled = np.random.default_rng(0).permutation(len(t))
     order = shuffled[np.argsort(t[shuffled])]
     for name, match in matches.items():
-        if match.any() and (name in time_columns or _is_a_stretch(match[order])):
+        if not match.any():
+            continue
+        if name in time_columns or _is_a_stretch(match[order]) or _is_whole_years(t, match):
             first, last = t[match].min(), t[match].max()
             whole = whole[whole >= first] if first > t.min() else whole
             whole = whole[whole <= last] if last < t.max() else whole
     return whole
+
+
+def _is_whole_years(t: Times, match: Mask) -> bool:
+    """A short file has too few rows to tell a column of years by its runs."""
+    if match.sum() < _FEWEST_IN_YEARS or np.abs(t).max() > _LAST_DAY:
+        return False
+    ends = np.floor([t[match].min(), t[match].max()]).astype("datetime64[D]")
+    years = ends.astype("datetime64[Y]") + np.array([0, 1], "timedelta64[Y]")
+    start, end = years.astype("datetime64[D]").astype(float)
+    return bool(np.array_equal(match, (t >= start) & (t < end)))
 
 
 def _is_a_stretch(match: Mask) -> bool:

@@ -46,7 +46,7 @@ class Finding(Mark):
         weak: Whether the evidence is too thin to rely on. The text says so too.
         earliest, latest: A 90% interval for the time of a peak or change, or a region's window.
         radius: A peak is 90% likely to lie within this of the place, in km or the data's units.
-        others: Lesser peaks, highest first.
+        others: Lesser peaks or rival districts, in order.
         chance: That what is named is the right answer.
         contenders: That answer, and then its likeliest rivals.
         enough: Whether more looks for the worst region would cost more than they could gain.

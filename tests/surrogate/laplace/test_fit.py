@@ -9,6 +9,7 @@ import coxbo
 from coxbo.terms import Space
 from surrogate.laplace import layout
 from surrogate.laplace.solving import inference
+from surrogate.model import process
 from surrogate.model.kernels import KERNELS
 from surrogate.registry import SURROGATES
 
@@ -106,7 +107,8 @@ def test_halving_the_cell_moves_totals_by_under_a_hundredth(d, monkeypatch):
     events = np.random.default_rng(0).beta(2, 2.5, (1000, d))
     coarse = quarters()
     monkeypatch.setattr(layout, "_SITES_PER_LENGTH", 2 * layout._SITES_PER_LENGTH)
-    monkeypatch.setattr(layout, "_STEPS_PER_DURATION", 2 * layout._STEPS_PER_DURATION)
+    for name in ("_STEPS", "_LINE_STEPS"):
+        monkeypatch.setattr(process, name, 2 * getattr(process, name))
     fine = quarters()
     assert not np.array_equal(fine, coarse)
     np.testing.assert_allclose(fine, coarse, rtol=0.01)
