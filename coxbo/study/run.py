@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 from pydantic import field_validator
 from shapely.geometry.base import BaseGeometry
 
@@ -122,7 +123,11 @@ class Run:
         """The shares of the events found, and of the volume revealed, after that many steps."""
         observed, volumes = self.study.observed(step), self.study.domain.scaling.lattice.volumes
         found = float(observed.found.sum()) / len(self.hidden) if self.hidden else None
-        return found, float((volumes * observed.seen)[~observed.hidden].sum() / volumes.sum())
+        # Past records close a cell to the search even where they cover only part of it.
+        spent = np.zeros_like(volumes)
+        for entry in observed.entries:
+            spent[entry.tracts, entry.first : entry.last] = entry.effort
+        return found, float((volumes * spent)[~observed.hidden].sum() / volumes.sum())
 
 
 def domain_for(dataset: Dataset, *, history: bool = False, **options: Any) -> Domain:
